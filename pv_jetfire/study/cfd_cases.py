@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkFiltersCore import vtkCellDataToPointData, vtkContourFilter
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields.hazards import HAZARDS
@@ -31,11 +30,12 @@ from pv_jetfire.filters.parallel import Team
 from pv_jetfire.parameters import ArrayName, FilePath, Number, Parameter
 from pv_jetfire.physics.common import Array
 from pv_jetfire.study import vtk_files
+from pv_jetfire.study.cfd_zones import add_pictures
 from pv_jetfire.study.chapters import Chapter, columns_of
 from pv_jetfire.study.document import Document, Section
 from pv_jetfire.study.plan import plan_figure
 from pv_jetfire.study.plant import request
-from pv_jetfire.study.scales import FLAME, GAS, RADIATION, TITLES
+from pv_jetfire.study.scales import FLAME, GAS, RADIATION
 from pv_jetfire.study.setting import Setting
 from pv_jetfire.study.views import View, add_views, camera_on
 
@@ -133,58 +133,7 @@ def work(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
             "At {time:g} s, {flammable_volume_m3:.3g} m3 lies between the flammable limits. The "
             "variance is from {variance_source}.".format(**row)
         )
-    _pictures(mesh, array, setting, chapter)
-
-
-def _zones(mesh: Any, array: str, levels: tuple[float, ...]) -> Any:
-    """Isosurfaces, with the level as their array."""
-    vertices, triangles, labels = [np.empty((0, 3))], [np.empty((0, 3), dtype=int)], [np.empty(0)]
-    for dataset in meshes.datasets(mesh):
-        if dataset.GetPointData().GetArray(array) is None:
-            spread = vtkCellDataToPointData()
-            spread.SetInputData(dataset)
-            spread.Update()
-            dataset = spread.GetOutput()
-        for level in levels if dataset.GetPointData().GetArray(array) else ():
-            contour = vtkContourFilter()
-            contour.SetInputData(dataset)
-            contour.SetInputArrayToProcess(0, 0, 0, 0, array)
-            contour.SetOutputPointsPrecision(contour.DOUBLE_PRECISION)
-            contour.SetValue(0, level)
-            contour.Update()
-            corners = meshes.triangle_corners(contour.GetOutput())
-            points = np.array(meshes.coordinates(contour.GetOutput()))
-            sound = np.isfinite(points).all(axis=1)  # NaN in the field gives such points
-            corners = (np.cumsum(sound) - 1)[corners[sound[corners].all(axis=1)]]
-            triangles.append(corners + sum(map(len, vertices)))
-            vertices.append(points[sound])
-            labels.append(np.full(sound.sum(), level))
-    zones = meshes.surface(np.concatenate(vertices), np.concatenate(triangles))
-    meshes.attach_smooth_normals(zones)
-    meshes.attach(zones.GetPointData(), array, np.concatenate(labels), active=True)
-    return zones
-
-
-def _pictures(mesh: Any, array: str, setting: Setting, chapter: Chapter) -> None:
-    frame, plant = setting.frame, setting.plant
-    levels = HAZARDS[array].usual_levels if array else ()
-    zones = _zones(mesh, array, levels) if array else None
-    if zones is None or not zones.GetNumberOfPolys():
-        boxes = [np.reshape(one.GetBounds(), (3, 2)).T for one in meshes.datasets(mesh)]
-        chapter.shown = chapter.layers[:1]
-        chapter.camera = camera_on(setting.around(frame.to_world(np.vstack(boxes))), 200, frame)
-        chapter.findings.append("It has no zone to draw.")
-        return
-    points = frame.to_world(meshes.coordinates(zones))
-    layers = [chapter.add_mesh("zones", zones, array, 0.5)]
-    if plant.parts:
-        layers.insert(0, chapter.add_mesh("plant", plant.blocks, ""))
-    figure = plan_figure(setting.plan(points), zones, array, levels, plant.parts, frame, [])
-    chapter.add_picture("plan", f"{TITLES[array]}: the greatest at any height.", figure)
-    camera = camera_on(setting.around(points), 200, frame)
-    add_views(chapter, [View("view", f"{TITLES[array]}.", layers, camera)])
-    size = " by ".join(f"{side:.3g}" for side in np.ptp(points, axis=0))
-    chapter.findings.append(f"{TITLES[array]} of {levels[0]:g} spans {size} m (east, north, up).")
+    add_pictures(mesh, array, setting, chapter)
 
 
 def _fire(case: CFDCase, data: Any, setting: Setting) -> Any:
