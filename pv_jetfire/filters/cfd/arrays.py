@@ -67,6 +67,10 @@ def scalars(dataset: Any, where: str, name: str) -> Array | None:
     return np.where(blanked(dataset, where) | ~np.isfinite(values), np.nan, values.astype(float))
 
 
+def holds(dataset: Any, names: Iterable[str]) -> bool:
+    return set(names) <= _names_in(dataset)
+
+
 def extremes(arrays: Iterable[Array], team: Team) -> tuple[float, float]:
     """The least and the greatest known value on any rank; inf and -inf if there is none."""
     own = [

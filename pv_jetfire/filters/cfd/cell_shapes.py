@@ -7,31 +7,41 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import (
-    VTK_HEXAHEDRON,
-    VTK_POLY_VERTEX,
-    VTK_POLYHEDRON,
-    VTK_PYRAMID,
-    VTK_WEDGE,
-    vtkGenericCell,
-    vtkUnstructuredGrid,
-)
-from vtkmodules.vtkFiltersCore import vtkAppendFilter
-from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules import vtkCommonDataModel as model
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkIdList, vtkPoints
+from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkThreshold
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters import meshes
-from pv_jetfire.physics.common import Array
+from pv_jetfire.filters.cell_types import cell_types
+from pv_jetfire.filters.cfd.curved_cells import SIMPLEX_AXES, curved_sizes
+from pv_jetfire.physics.common import Array, row_norms
 from pv_jetfire.physics.frame import ModelFrame
 
 _POLYHEDRA_AT_ONCE = 20_000
-# The faces of the cells whose sides may be warped.
-_FACES = {
-    VTK_HEXAHEDRON: ("0321", "4567", "0154", "1265", "2376", "3047"),
-    VTK_WEDGE: ("021", "345", "0143", "1254", "2035"),
-    VTK_PYRAMID: ("0321", "014", "124", "234", "304"),
+
+
+def _prism(sides: int) -> list[list[int]]:
+    ring = list(range(sides))
+    walls = [[a, b, b + sides, a + sides] for a, b in zip(ring, ring[1:] + ring[:1])]
+    return [ring[::-1], [n + sides for n in ring], *walls]
+
+
+FACES = {
+    model.VTK_TETRA: [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
+    model.VTK_PYRAMID: [[0, 3, 2, 1], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]],
+    model.VTK_WEDGE: _prism(3),
+    model.VTK_HEXAHEDRON: _prism(4),
+    model.VTK_PENTAGONAL_PRISM: _prism(5),
+    model.VTK_HEXAGONAL_PRISM: _prism(6),
 }
+# VTK takes these to lie along the axes, which they no longer do once a grid has been turned.
+_UPRIGHT = {
+    model.VTK_PIXEL: (model.VTK_QUAD, [0, 1, 3, 2]),
+    model.VTK_VOXEL: (model.VTK_HEXAHEDRON, [0, 1, 3, 2, 4, 5, 7, 6]),
+}
+_POLYGONS = (model.VTK_TRIANGLE, model.VTK_QUAD, model.VTK_POLYGON)
 
 
 def positions_of(dataset: Any) -> Array:
@@ -60,11 +70,16 @@ def fingerprint(datasets: Sequence[Any]) -> list[tuple[int, ...]]:
 
 
 class CellShapes:
-    """Cell i has the points corners[offsets[i]:offsets[i + 1]]."""
+    """Cell i has the points corners[offsets[i]:offsets[i + 1]].
+
+    Voxels and pixels become hexahedra and quadrilaterals. `sizes` are volumes or areas, in the
+    model's unit.
+    """
 
     def __init__(self, dataset: Any) -> None:
         self.offsets, self.corners = np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int64)
         self.dimensions, self.sizes = np.empty(0, dtype=np.int8), np.empty(0)
+        self.types = np.empty(0, dtype=np.uint8)
         if not dataset.GetNumberOfCells():
             return
         grid = _unstructured(dataset)
@@ -73,15 +88,69 @@ class CellShapes:
             dataset.GetNumberOfPoints()
         ):
             raise InputError("A cell uses a point that the mesh lacks. Is the file cut short?")
-        types = _types(grid)
-        self.dimensions = np.zeros(len(types), dtype=np.int8)
-        cell = vtkGenericCell()
-        for kind in np.unique(types):
-            cell.SetCellType(int(kind))
-            self.dimensions[types == kind] = cell.GetCellDimension()
-        self.sizes = _sizes(
-            grid, types, self.offsets, self.corners
-        )  # volume or area, in the model's unit
+        self.types = cell_types(grid).copy()
+        for kind, (general, order) in _UPRIGHT.items():
+            starts = self.offsets[:-1][self.types == kind, None]
+            self.corners[starts + np.arange(len(order))] = self.corners[starts + order]
+            self.types[self.types == kind] = general
+        self.dimensions = np.zeros(len(self.types), dtype=np.int8)
+        self.sizes = np.zeros(len(self.types))
+        cell, positions = model.vtkGenericCell(), positions_of(dataset)
+        for kind in np.unique(self.types).tolist():
+            cell.SetCellType(kind)
+            if cell.GetCellType() != kind:
+                raise InputError(f"The mesh has cells of type {kind}, which VTK cannot measure.")
+            cells = np.flatnonzero(self.types == kind)
+            self.dimensions[cells] = cell.GetCellDimension()
+            if cell.GetCellDimension() > 1:
+                self.sizes[cells] = self._measured(grid, kind, cells, positions)
+
+    def corners_of(self, cells: Array) -> tuple[Array, Array]:
+        """The point indices of these cells in turn, and how many each has."""
+        counts = self.offsets[cells + 1] - self.offsets[cells]
+        return self.corners[_runs(self.offsets[cells], counts)], counts
+
+    def grid(self, dataset: Any, cells: Array, **point_arrays: Array) -> Any:
+        """Only these cells of the block, as an unstructured grid that VTK handles at any angle."""
+        grid = model.vtkUnstructuredGrid()
+        if (self.types == model.VTK_POLYHEDRON).any():
+            grid.CopyStructure(dataset)
+        else:
+            points, lists = vtkPoints(), model.vtkCellArray()
+            points.SetData(numpy_to_vtk(positions_of(dataset), deep=True))
+            lists.SetData(*(numpy_to_vtkIdTypeArray(a, True) for a in (self.offsets, self.corners)))
+            grid.SetPoints(points)
+            grid.SetCells(numpy_to_vtk(self.types, deep=True), lists)
+        for name, values in point_arrays.items():
+            meshes.attach(grid.GetPointData(), name, values, active=True)
+        meshes.attach(grid.GetCellData(), "chosen", np.bincount(cells, minlength=len(self.types)))
+        choose = vtkThreshold()
+        choose.SetInputData(grid)
+        choose.SetInputArrayToProcess(0, 0, 0, grid.FIELD_ASSOCIATION_CELLS, "chosen")
+        choose.SetLowerThreshold(0.5)
+        choose.Update()
+        return choose.GetOutput()
+
+    def _measured(self, grid: Any, kind: int, cells: Array, positions: Array) -> Array:
+        """VTK's own filter gives a concave cell the size of its hull, and cuts warped faces."""
+        if kind in SIMPLEX_AXES:
+            return curved_sizes(grid, cells, self.types, self.offsets, self.corners, positions)
+        if kind == model.VTK_POLYHEDRON:
+            return _polyhedra(grid, cells, positions)
+        sizes = []
+        for some in np.array_split(cells, len(cells) // _POLYHEDRA_AT_ONCE + 1):
+            if kind in FACES:
+                faces = FACES[kind]
+                owners = np.repeat(np.arange(len(some)), len(faces))
+                lengths = np.tile([len(face) for face in faces], len(some))
+                indices = self.corners[self.offsets[some, None] + np.concatenate(faces)].ravel()
+                sizes.append(_enclosed(owners, lengths, indices, positions))
+            elif kind in _POLYGONS:
+                indices, counts = self.corners_of(some)
+                sizes.append(row_norms(_polygons(positions[indices], counts)[1]))
+            else:
+                sizes.append(np.array([_by_simplices(grid.GetCell(n), positions) for n in some]))
+        return np.concatenate(sizes)
 
 
 def _lists(cells: Any) -> tuple[Array, Array]:
@@ -89,13 +158,6 @@ def _lists(cells: Any) -> tuple[Array, Array]:
     arrays = cells.GetOffsetsArray(), cells.GetConnectivityArray()
     offsets, items = (vtk_to_numpy(array).astype(np.int64) for array in arrays)
     return offsets, items
-
-
-def _types(grid: Any) -> Array:
-    try:
-        return vtk_to_numpy(grid.GetCellTypes())
-    except TypeError:  # before VTK 9.6
-        return vtk_to_numpy(grid.GetCellTypesArray())
 
 
 def _unstructured(dataset: Any) -> Any:
@@ -112,38 +174,25 @@ def _unstructured(dataset: Any) -> Any:
     return convert.GetOutput()
 
 
-def _sizes(grid: Any, types: Array, offsets: Array, corners: Array) -> Array:
-    """VTK gives a polyhedron the volume of its hull, and cuts warped faces, so not for those."""
-    plain = vtkUnstructuredGrid()
-    plain.SetPoints(grid.GetPoints())
-    plain_types = np.where(
-        np.isin(types, [VTK_POLYHEDRON, *_FACES]), VTK_POLY_VERTEX, types
-    ).astype(np.uint8)
-    plain.SetCells(numpy_to_vtk(plain_types, deep=True), grid.GetCells())
-    measure = vtkCellSizeFilter()
-    measure.ComputeVertexCountOff()
-    measure.ComputeLengthOff()
-    measure.SetInputData(plain)
-    measure.Update()
-    found = measure.GetOutput().GetCellData()
-    sizes = np.abs(vtk_to_numpy(found.GetArray("Volume"))) + vtk_to_numpy(found.GetArray("Area"))
-    positions = positions_of(grid)
-    for kind, faces in _FACES.items():
-        cells, pattern = np.flatnonzero(types == kind), [int(n) for n in "".join(faces)]
-        for first in range(0, len(cells), _POLYHEDRA_AT_ONCE):
-            some = cells[first : first + _POLYHEDRA_AT_ONCE]
-            owners = np.repeat(np.arange(len(some)), len(faces))
-            lengths = np.tile([len(face) for face in faces], len(some))
-            indices = corners[offsets[some, None] + pattern].ravel()
-            sizes[some] = _enclosed(owners, lengths, indices, positions)
-    polyhedra = np.flatnonzero(types == VTK_POLYHEDRON)
-    if len(polyhedra):
-        owners, starts, lengths, items = _faces(grid, polyhedra)
-        for first in range(0, len(polyhedra), _POLYHEDRA_AT_ONCE):
-            part = slice(*np.searchsorted(owners, [first, first + _POLYHEDRA_AT_ONCE]))
-            indices = items[_runs(starts[part], lengths[part])]
-            volumes = _enclosed(owners[part] - first, lengths[part], indices, positions)
-            sizes[polyhedra[first : first + len(volumes)]] = volumes
+def _by_simplices(cell: Any, positions: Array) -> float:
+    """For the rare kinds: strips, quadratic polygons and convex point sets."""
+    ids, axes = vtkIdList(), cell.GetCellDimension()
+    cell.Triangulate(0, ids, vtkPoints())
+    corners = positions[[ids.GetId(n) for n in range(ids.GetNumberOfIds())]]
+    edges = np.diff(corners.reshape(-1, axes + 1, 3), axis=1)
+    if axes == 3:
+        return float(np.abs(np.linalg.det(edges)).sum() / 6)
+    return float(row_norms(np.cross(edges[:, 0], edges[:, 1])).sum() / 2)
+
+
+def _polyhedra(grid: Any, polyhedra: Array, positions: Array) -> Array:
+    owners, starts, lengths, items = _faces(grid, polyhedra)
+    sizes = np.zeros(len(polyhedra))
+    for first in range(0, len(polyhedra), _POLYHEDRA_AT_ONCE):
+        part = slice(*np.searchsorted(owners, [first, first + _POLYHEDRA_AT_ONCE]))
+        indices = items[_runs(starts[part], lengths[part])]
+        volumes = _enclosed(owners[part] - first, lengths[part], indices, positions)
+        sizes[first : first + len(volumes)] = volumes
     return sizes
 
 
@@ -173,14 +222,20 @@ def _faces(grid: Any, polyhedra: Array) -> tuple[Array, Array, Array, Array]:
     return np.repeat(np.arange(len(polyhedra)), counts), starts, items[starts - 1], items
 
 
-def _enclosed(owners: Array, lengths: Array, indices: Array, positions: Array) -> Array:
-    """The volumes of polyhedra, as pyramids on their faces, whose corners are listed in turn."""
-    firsts, corners = np.cumsum(lengths) - lengths, positions[indices]
+def _polygons(corners: Array, lengths: Array) -> tuple[Array, Array, Array]:
+    """Each one's middle and vector area, and the index of the corner that follows each corner."""
+    firsts = np.cumsum(lengths) - lengths
     middles = np.add.reduceat(corners, firsts) / lengths[:, None]
     spokes = corners - np.repeat(middles, lengths, axis=0)
     following = np.arange(len(corners)) + 1
     following[firsts + lengths - 1] = firsts
-    areas = np.add.reduceat(np.cross(spokes, spokes[following]), firsts) / 2
+    return middles, np.add.reduceat(np.cross(spokes, spokes[following]), firsts) / 2, following
+
+
+def _enclosed(owners: Array, lengths: Array, indices: Array, positions: Array) -> Array:
+    """The volumes of polyhedra, as pyramids on their faces, whose corners are listed in turn."""
+    firsts = np.cumsum(lengths) - lengths
+    middles, areas, following = _polygons(positions[indices], lengths)
 
     def by_cell(values: Array) -> Array:
         return np.add.reduceat(values, np.searchsorted(owners, np.arange(owners[-1] + 1)))

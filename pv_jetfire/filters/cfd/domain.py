@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from vtkmodules.vtkCommonCore import VTK_FLOAT
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes as Attributes
 
 from pv_jetfire.errors import InputError, warn
@@ -19,12 +20,14 @@ from pv_jetfire.filters import meshes
 from pv_jetfire.filters.cfd import arrays
 from pv_jetfire.filters.cfd.arrays import CELLS, POINTS
 from pv_jetfire.filters.cfd.cell_shapes import CellShapes, positions_of
+from pv_jetfire.filters.cfd.overlaps import Mesh, merged_meshes, uncovered_shares
 from pv_jetfire.filters.parallel import Team
 from pv_jetfire.physics.common import Array
 
 _NOT_ITS_OWN = Attributes.DUPLICATECELL | Attributes.REFINEDCELL
 _ROWS, _COLUMNS = np.triu_indices(3)
 _CELLS_AT_ONCE = 100_000
+_ROUNDING = 0.02  # of a cell's width; coordinates in coarser steps than this distort it
 MAX_CELLS = 200_000_000
 
 
@@ -37,14 +40,17 @@ class Field:
 
 
 class Domain:
-    """Lengths are in the model's own unit. Every rank must make the same calls."""
+    """Lengths are in the model's own unit. Every rank must make the same calls.
 
-    def __init__(self, datasets: Sequence[Any], team: Team) -> None:
+    `names` are the arrays that matter: a block without them gives way to one that has them.
+    """
+
+    def __init__(self, datasets: Sequence[Any], team: Team, names: Sequence[str] = ()) -> None:
         from scipy.sparse import csr_matrix
 
         refuse_if_too_large(datasets)
         self._team = team
-        shapes = [CellShapes(dataset) for dataset in datasets]
+        self.shapes = shapes = [CellShapes(dataset) for dataset in datasets]
         listed = np.concatenate([np.empty((0, 3)), *map(positions_of, datasets)])
         self._keys, firsts, self._merged = np.unique(
             _keys_of(listed), return_index=True, return_inverse=True
@@ -57,6 +63,9 @@ class Domain:
             (np.ones(len(corners)), self._merged[corners], np.append(0, np.cumsum(counts))),
             shape=(len(counts), len(firsts)),
         )
+        self._own_corners = csr_matrix(  # each block's own points, where blocks meet
+            (self._corners.data, corners, self._corners.indptr), shape=(len(counts), len(listed))
+        )
         self._counts = np.where(counts > 0, counts, np.nan)
         self.centres = self._corners @ self.positions / self._counts[:, None]
         self.sizes = _joined([shape.sizes for shape in shapes], float)
@@ -65,10 +74,38 @@ class Domain:
         self._inner = (dimensions == self.dimension) & (counts > 0)
         if broken := np.isnan(self.centres[self._inner]).any(axis=1).sum():
             warn(f"{broken} cells have corners that are not numbers, so their size is unknown.")
-        self._blocks = len(datasets)
-        self.mark(datasets)
+        self._warn_if_rounded(datasets)
+        self._starts = np.cumsum([0, *(len(shape.types) for shape in shapes)])
+        self._labels = [
+            merged_meshes(shape, self._keys[self._merged[start:end]])
+            if dataset.IsA("vtkUnstructuredGrid")
+            else np.zeros(len(shape.types), dtype=int)
+            for dataset, shape, start, end in zip(datasets, shapes, starts, starts[1:])
+        ]
+        self._marks: Array | None = None
+        self.mark(datasets, names)
 
-    def mark(self, datasets: Sequence[Any]) -> None:
+    def _warn_if_rounded(self, datasets: Sequence[Any]) -> None:
+        single = _spread(np.array([_is_float32(one) for one in datasets], bool), datasets, CELLS)
+        if (self._inner & (self.sizes == 0)).any():  # perhaps rounded first, and widened since
+            with np.errstate(over="ignore"):
+                single |= np.array_equal(self.positions.astype(np.float32), self.positions)
+        suspects = single & self._inner & np.isfinite(self.sizes)
+        steps = np.spacing(np.abs(self.centres[suspects]).max(axis=1).astype(np.float32))
+        widths = self.sizes[suspects] ** (1 / max(self.dimension, 1))
+        far = steps > 1e-6 * meshes.longest_side(list(datasets))
+        rounded = far & (steps > _ROUNDING * widths) & (self.dimension > 1)
+        ranks = self._team.gather((rounded.sum(), self._inner.sum(), steps.max(initial=0)))
+        count, cells, _ = np.sum(ranks, axis=0)
+        if count > 0.01 * cells:
+            warn(
+                "The mesh's coordinates are in single precision (float32) and far from the origin, "
+                f"so they go in steps of {np.max(ranks, axis=0)[2]:.2g}. That distorts or "
+                f"collapses {count:.0f} of its {cells:.0f} cells, and volumes and totals with "
+                "them. Export it in double precision, or about an origin on the site."
+            )
+
+    def mark(self, datasets: Sequence[Any], names: Sequence[str] = ()) -> None:
         """Take blanking and ghosts from these blocks, which have this domain's shape."""
         hidden = _joined([arrays.blanked(dataset, POINTS) for dataset in datasets], bool)
         seen = np.bincount(self._merged, ~hidden, len(self.positions)) > 0
@@ -78,13 +115,43 @@ class Domain:
             hidden,
         )
         ghost = _joined([arrays.flagged(one, CELLS, _NOT_ITS_OWN) for one in datasets], bool)
-        # The cells that fill the space once: no ghosts, blanked cells or boundary patches.
-        self.counted = self._inner & ~ghost & ~self.blanked.cells
-        if self._blocks > 1:  # readers offer zones and sets as copies of cells
-            candidates = np.flatnonzero(self.counted)
-            corner_keys = self._corners[candidates] @ (self._keys >> np.uint64(24)).astype(float)
-            self.counted[:] = False
-            self.counted[candidates[np.unique(corner_keys, return_index=True)[1]]] = True
+        holders = np.array([arrays.holds(dataset, names) for dataset in datasets], dtype=bool)
+        marks = np.concatenate([ghost, self.blanked.cells, holders])
+        if not all(self._team.gather(self._marks is not None and (marks == self._marks).all())):
+            self._marks = marks
+            self._share_out(datasets, self._inner & ~ghost, holders)
+
+    def _share_out(self, datasets: Sequence[Any], present: Array, holders: Array) -> None:
+        """Decide which cells fill the space, and how much of it each."""
+        found = []
+        for block, (start, end) in enumerate(zip(self._starts, self._starts[1:])):
+            own, labels = np.flatnonzero(present[start:end]), self._labels[block]
+            for label in np.unique(labels[own]):
+                cells = own[labels[own] == label]
+                mesh = Mesh(datasets[block], self.shapes[block], cells, cells, bool(holders[block]))
+                found.append((start, mesh))
+        found.sort(key=lambda pair: pair[1].precedence)
+        candidates = _joined([start + mesh.cells for start, mesh in found], int)
+        candidates = candidates[~self.blanked.cells[candidates]]
+        # The cells that were solved for: no ghosts, blanked cells or boundary patches, nor the
+        # copies that readers offer as zones and sets.
+        self.solved = np.zeros(len(present), dtype=bool)
+        self.solved[candidates[np.unique(self._cell_keys[candidates], return_index=True)[1]]] = True
+        self.shares = self.solved.astype(float)  # of each cell, that no finer mesh covers
+        for start, mesh in found:
+            mesh.counted = mesh.cells[self.solved[start + mesh.cells]]
+        if self.dimension > 1:
+            shares = uncovered_shares([mesh for _, mesh in found], self._team)
+            for (start, mesh), share in zip(found, shares):
+                self.shares[start + mesh.counted] = share
+        self.counted = self.shares > 0
+        self.has_overlaps = any(self._team.gather(bool((self.shares[self.solved] < 1).any())))
+
+    @cached_property
+    def _cell_keys(self) -> Array:
+        """Equal for cells with the same corners."""
+        sums = np.cumsum(np.append(np.uint64(0), self._keys[self._corners.indices]))
+        return np.diff(sums[self._corners.indptr])
 
     @property
     def counted_points(self) -> Array:
@@ -119,10 +186,11 @@ class Domain:
                 meshes.attach(arrays.attributes(dataset, where), name, part, active)
 
     def to_cells(self, values: Array) -> Array:
-        """The mean over each cell's corners."""
+        """The mean over each cell's corners. A corner with no value borrows another block's."""
         known, size = ~np.isnan(values), len(self.positions)
         sums = np.bincount(self._merged, np.where(known, values, 0), size)
-        return self._corners @ _ratio(sums, np.bincount(self._merged, known, size)) / self._counts
+        borrowed = _ratio(sums, np.bincount(self._merged, known, size))[self._merged]
+        return self._own_corners @ np.where(known, values, borrowed) / self._counts
 
     def to_points(self, values: Array) -> Array:
         """The mean over the counted cells at each point; failing those, over any cells there."""
@@ -133,8 +201,8 @@ class Domain:
         return np.where(np.isnan(counted), others, counted)[self._merged]
 
     def gradient_squared(self, values: Array) -> Array:
-        """|grad|^2 in the counted cells: a plane fitted to the cells that share a corner."""
-        usable = self.counted & ~np.isnan(values) & np.isfinite(self.centres).all(axis=1)
+        """|grad|^2 in the solved cells: a plane fitted to the cells that share a corner."""
+        usable = self.solved & ~np.isnan(values) & np.isfinite(self.centres).all(axis=1)
         boxes = [box for box in self._boxes if np.isfinite(box).all()]
         middle = np.mean(boxes, axis=(0, 1)) if boxes else np.zeros(3)
         centres = np.where(usable[:, None], self.centres - middle, 0.0)
@@ -198,6 +266,14 @@ def refuse_if_too_large(datasets: Sequence[Any]) -> None:
             f"The result has {cells:,} cells, over the limit of {MAX_CELLS:,} for one process. "
             "Clip it, or run in parallel."
         )
+
+
+def _is_float32(dataset: Any) -> bool:
+    if dataset.IsA("vtkRectilinearGrid"):
+        stored = [dataset.GetXCoordinates(), dataset.GetYCoordinates(), dataset.GetZCoordinates()]
+    else:
+        stored = [dataset.GetPoints()] if dataset.IsA("vtkPointSet") else []
+    return any(one is not None and one.GetDataType() == VTK_FLOAT for one in stored)
 
 
 def _joined(parts: Sequence[Array], kind: type) -> Array:

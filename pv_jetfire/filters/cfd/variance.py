@@ -174,7 +174,7 @@ def from_turbulence(
     cells = np.minimum(fluctuations.equilibrium_variance(k, epsilon, gradient_squared), 0.25)
     points = domain.to_points(cells)
     points[np.isnan(fields[0].points + fields[1].points)] = np.nan
-    cells = np.where(domain.counted | np.isnan(k + rate), cells, domain.to_cells(points))
+    cells = np.where(domain.solved | np.isnan(k + rate), cells, domain.to_cells(points))
     return Field(
         fluctuations.with_transport(cells, mean.cells),
         fluctuations.with_transport(points, mean.points),
