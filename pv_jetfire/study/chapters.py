@@ -16,8 +16,8 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.equipment.part_files import as_blocks
+from pv_jetfire.io.vtk_files import faults_refused
 from pv_jetfire.study.geometry import named_leaves
-from pv_jetfire.study.vtk_files import faults_refused
 
 Columns = Mapping[str, Sequence[Any]]
 # By a file's ending: the kind of data, which also names VTK's and ParaView's readers of it.
@@ -107,6 +107,7 @@ class Chapter:
     shown: list[Layer] = dataclasses.field(default_factory=list)  # when ParaView opens it
     camera: Camera | None = None
     lacks_views: bool = False  # for want of OpenGL
+    warnings: list[str] = dataclasses.field(default_factory=list)
 
     def add_mesh(self, kind: str, data: Any, array: str, opacity: float = 1.0) -> Layer:
         ending = next((e for e, name in XML_KINDS.items() if data.IsA(f"vtk{name}")), ".vtm")
