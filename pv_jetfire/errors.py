@@ -2,7 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+import contextvars
+import inspect
 import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+OUTSIDE_ITS_RANGE = " is used outside its range: "
 
 
 class InputError(ValueError):
@@ -21,15 +28,68 @@ class RangeWarning(JetFireWarning):
     """A model is used outside the range that it was fitted on."""
 
 
+class Note(NamedTuple):
+    """A warning that has not been given yet."""
+
+    text: str
+    category: type[Warning] = JetFireWarning
+    subject: str = ""  # which of several releases, scenarios or cases it is of
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.text}" if self.subject else self.text
+
+    def about(self, subject: str) -> Note:
+        return Note(self.text, self.category, subject)
+
+
+# Not warnings.catch_warnings, which is slow and acts on every thread at once.
+_held: contextvars.ContextVar[dict[Note, None] | None]
+_held = contextvars.ContextVar("held_warnings", default=None)
+
+
+@contextlib.contextmanager
+def held_warnings() -> Iterator[dict[Note, None]]:
+    """Keep this thread's warnings from the user, and yield the distinct ones in their order."""
+    notes: dict[Note, None] = {}
+    token = _held.set(notes)
+    try:
+        yield notes
+    finally:
+        _held.reset(token)
+
+
+@contextlib.contextmanager
+def each_warning_once() -> Iterator[None]:
+    """For a block, or as the decorator of a function, that may meet one warning many times."""
+    with held_warnings() as notes:
+        yield
+    for note in notes:
+        issue(note)
+
+
+def is_holding() -> bool:
+    return _held.get() is not None
+
+
+def issue(note: Note) -> None:
+    if (notes := _held.get()) is not None:
+        notes[note] = None
+        return
+    # Python shows a warning once for each line that it blames, so that must be the user's line.
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("pv_jetfire.", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(str(note), note.category, stacklevel=level)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, JetFireWarning, stacklevel=3)
+    issue(Note(message))
 
 
 def warn_range(model: str, reasons: list[str]) -> None:
     """One warning that names the model and every way in which it is stretched, if any."""
     if reasons:
-        message = f"{model} is used outside its range: {'; '.join(reasons)}."
-        warnings.warn(message, RangeWarning, stacklevel=3)
+        issue(Note(f"{model}{OUTSIDE_ITS_RANGE}{'; '.join(reasons)}.", RangeWarning))
 
 
 def outside(what: str, value: float, low: float, high: float, unit: str = "") -> list[str]:

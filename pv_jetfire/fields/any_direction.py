@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from pv_jetfire.errors import RangeWarning
+from pv_jetfire.errors import held_warnings
 from pv_jetfire.fields import progress
 from pv_jetfire.fields.points import as_points, as_releases, evaluate
 from pv_jetfire.fields.probabilities import union
@@ -40,8 +39,7 @@ def flames_all_round(release: Release, count: int) -> list[Flame]:
     """The release's flame in each of `count` even directions. Only its own direction warns."""
     release.flame  # noqa: B018
     flames: list[Flame] = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RangeWarning)  # every sweep holds some downward jets
+    with held_warnings():  # every sweep holds some downward jets
         for direction in directions.leak_directions(count, release.wind_direction):
             progress.report(len(flames) / count)
             flames.append(directions.aimed(release, direction).flame)
@@ -53,7 +51,7 @@ class AnyDirection:
 
     def __init__(self, releases: Sequence[Release], count: int) -> None:
         self._sweeps = []
-        for index, release in enumerate(releases):
+        for index, release in enumerate(as_releases(releases)):
             with progress.stage(index / len(releases), (index + 1) / len(releases)):
                 spreads = [Spread.among(flame, count) for flame in flames_all_round(release, count)]
             self._sweeps.append([(spread, spread.bounds()) for spread in spreads])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pv_jetfire.errors import InputError
+from pv_jetfire.errors import InputError, each_warning_once
 from pv_jetfire.fields import progress
 from pv_jetfire.fields.hazards import Radiation
 from pv_jetfire.fields.obstacles import as_obstacles
@@ -80,6 +80,7 @@ def _polished(point: Array, hole: Array, score: Score) -> tuple[Array, float]:
     return points[np.argmax(scores)], float(scores.max())
 
 
+@each_warning_once()
 def hazard_distances(
     release: Release | Sequence[Release],
     levels: Sequence[float] = (),

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.errors import InputError, warn
+from pv_jetfire.errors import InputError, each_warning_once, warn
 from pv_jetfire.fields import progress
 from pv_jetfire.fields.points import as_points, as_releases
 from pv_jetfire.fields.probabilities import flame_occurrence
@@ -78,6 +78,7 @@ def _walk(route: Any, step: float) -> tuple[Array, Array]:
     return np.stack([np.interp(distance, along, axis) for axis in corners.T], axis=1), distance
 
 
+@each_warning_once()
 def escape_dose(
     route: Any,
     release: Release | Sequence[Release],

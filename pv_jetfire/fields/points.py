@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.errors import Cancelled, InputError
+from pv_jetfire.errors import Cancelled, InputError, Note, held_warnings, issue
 from pv_jetfire.fields import backend, progress
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.release import Release
@@ -150,10 +150,14 @@ def as_points(points: Any) -> Points:
 
 
 def as_releases(release: Release | Sequence[Release]) -> list[Release]:
+    """Each gives its warnings once in the call that asks, and says which of several it is."""
     releases = list(release) if isinstance(release, (list, tuple)) else [release]
     if not releases or not all(isinstance(item, Release) for item in releases):
         raise InputError(f"release is {release!r}, but must be a Release or a list of them.")
-    return releases  # type: ignore[return-value]
+    return [
+        one.for_one_call(f"Release {number}" if len(releases) > 1 else "")  # type: ignore[union-attr]
+        for number, one in enumerate(releases, 1)
+    ]
 
 
 def evaluate(
@@ -164,7 +168,7 @@ def evaluate(
 ) -> list[Array]:
     """Run `field(chunk, its place)` on `size` points at a time. Broken points get NaN.
 
-    `field` runs on several threads, so it must not warn or call VTK. It may report progress.
+    `field` runs on several threads, so it must not call VTK. It may warn and report progress.
     """
     results = [np.empty(len(points)) for _ in range(outputs)]
 
@@ -191,25 +195,26 @@ def evaluate(
 
 
 def _run_together(task: Callable[[int], None], count: int, workers: int) -> None:
-    """Only the calling thread talks to the listener, and no thread outlives the call.
+    """Only the calling thread warns and talks to the listener, and no thread outlives the call.
 
     ParaView needs both: its progress bar is not thread-safe, and it keeps Python's lock.
     """
     waiting, lock, stopped = iter(range(count)), threading.Lock(), threading.Event()
     shares = np.zeros(count)
+    warned: set[Note] = set()
 
-    def work() -> None:
+    def work() -> dict[Note, None]:
         def listen(share: float) -> None:
             shares[index] = share
             if stopped.is_set():
                 raise Cancelled
 
-        with progress.listening(listen):
+        with progress.listening(listen), held_warnings() as notes:
             while True:
                 with lock:
                     index = next(waiting, None)
                 if index is None:
-                    return
+                    return notes
                 task(index)
                 listen(1.0)
 
@@ -220,7 +225,9 @@ def _run_together(task: Callable[[int], None], count: int, workers: int) -> None
             while running:
                 done, running = futures.wait(running, _REPORT_EVERY, futures.FIRST_EXCEPTION)
                 for worker in done:
-                    worker.result()
+                    warned.update(worker.result())
                 progress.report(float(shares.mean()))
         finally:
             stopped.set()
+    for note in sorted(warned, key=str):
+        issue(note)

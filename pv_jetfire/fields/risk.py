@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 import itertools
 import math
@@ -109,9 +108,7 @@ def _fires(
         elif frequency and winds:
             yield scenario.release.replace(**weather), frequency
         elif frequency:
-            twin = copy.copy(scenario.release)  # spares solving the discharge again
-            vars(twin)["discharge"] = copy.copy(twin.discharge)
-            yield twin, frequency
+            yield scenario.release.detached(), frequency  # spares solving the discharge again
 
 
 class _Sums:
@@ -220,7 +217,7 @@ def scenario_risk(
     chosen, obstacles = RiskOptions(**options), as_obstacles(obstacles)
     total, done = _count_fires(scenarios, winds, chosen.leak_directions), itertools.count()
     points = GatheredPoints([as_points(points)])
-    sums, notices = _Sums(points.coordinates, chosen), Notices("scenario")
+    sums, notices = _Sums(points.coordinates, chosen), Notices()
 
     def fires_of(scenario: Scenario) -> Iterator[tuple[Release, float, Array]]:
         settings = {"obstacles": obstacles, **vars(scenario.radiation)}
@@ -230,13 +227,15 @@ def scenario_risk(
                 flux = incident_radiation(points, release, **settings)
             yield release, frequency, flux
 
-    maxima = np.empty((3, len(scenarios)))
+    maxima, mass_flows, warned = np.empty((3, len(scenarios))), np.empty(len(scenarios)), []
     for index, scenario in enumerate(scenarios):
         try:
-            with notices.of(scenario.name):
+            with notices.of(scenario.name) as own:
+                mass_flows[index] = scenario.release.discharge.mass_flow
                 maxima[:, index] = sums.add_scenario(index, scenario, fires_of(scenario))
         except InputError as error:
             raise InputError(f"Scenario {scenario.name!r}: {error}") from None
+        warned.append(" ".join(own))
     notices.warn()
     sums.deaths *= chosen.occupancy
     for array in (sums.deaths, sums.impingement, sums.worst, *sums.above.values()):
@@ -245,9 +244,10 @@ def scenario_risk(
         "scenario": np.arange(len(scenarios), dtype=np.int32),
         "name": [scenario.name for scenario in scenarios],
         "fire_frequency": np.array([scenario.fire_frequency for scenario in scenarios]),
-        "mass_flow": np.array([scenario.release.discharge.mass_flow for scenario in scenarios]),
+        "mass_flow": mass_flows,
         "max_flame_length": maxima[0],
         "max_incident_radiation": maxima[1],
         "max_individual_risk": maxima[2],
+        "warnings": warned,
     }
     return Risk(sums.deaths, sums.impingement, sums.above, sums.worst, sums.worst_scenario, table)

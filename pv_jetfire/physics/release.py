@@ -22,8 +22,10 @@ from pv_jetfire.parameters import (
 )
 from pv_jetfire.physics import discharge as flow
 from pv_jetfire.physics.atmosphere import Atmosphere
+from pv_jetfire.physics.cached_models import ModelCache, cached_model
 from pv_jetfire.physics.common import Array, unit
 from pv_jetfire.physics.flame import Flame
+from pv_jetfire.physics.flame_length import lowesmith
 from pv_jetfire.physics.flame_models import FLAME_MODELS
 from pv_jetfire.physics.fuels import FUEL, Fuel, FuelParameter
 from pv_jetfire.physics.gant import GantJet
@@ -43,9 +45,14 @@ class _Unstated(float):
     """A default that can be told from the same number typed."""
 
 
+USUAL_HOLE = _Unstated(0.02)  # m
+# A given flame's length over Lowesmith's. The 'auto' flames span this, from gales to slow vents.
+_PLAUSIBLE_LENGTH = (0.3, 2.0)
+
+
 # fmt: off
 @dataclasses.dataclass(frozen=True)
-class Release:
+class Release(ModelCache):
     """A steady leak or vent, in SI units. It needs a pressure or a mass flow.
 
     >>> release = Release(fuel="methane", hole_diameter=0.02, pressure=60e5)
@@ -60,7 +67,7 @@ class Release:
     direction: Sequence[float] = declare(
         Vector, (1.0, 0.0, 0.0), "The way the jet leaves the hole.", nonzero=True, group="Place")
     hole_diameter: float = declare(
-        Number, _Unstated(0.02), "Diameter of the hole.", unit="m", group="Release",
+        Number, USUAL_HOLE, "Diameter of the hole.", unit="m", group="Release",
         minimum=1e-5, maximum=1.5, slip=(1.5, 2000.0, "Is it in mm? 20 mm is 0.02 m."))
     pressure: float | None = declare(
         Number, None, "Absolute pressure behind the hole.", unit="Pa", group="Release",
@@ -126,8 +133,11 @@ class Release:
     # fmt: on
 
     def __post_init__(self) -> None:
-        no_hole = isinstance(self.hole_diameter, _Unstated)
+        hole = USUAL_HOLE if self.hole_diameter is None else self.hole_diameter
+        object.__setattr__(self, "hole_diameter", hole)
         check_fields(self, PARAMETERS)
+        if isinstance(hole, _Unstated):  # the check made a plain number of it
+            object.__setattr__(self, "hole_diameter", hole)
         if self.flame_model == "given":
             self.flame  # noqa: B018 - refuses sizes that do not fit together
         else:
@@ -139,19 +149,6 @@ class Release:
                     )
         if self.has_flow or self.flame_model != "given":
             self.discharge  # noqa: B018 - refuses a flow that cannot be
-        # 0.5 to 1.5 passes the check on hole_diameter, yet is more often a size in mm.
-        if self.has_flow and self.hole_diameter >= 0.5 and self.discharge.choked:
-            warn(
-                f"hole_diameter (HoleDiameter) is {self.hole_diameter:g} m, which lets out "
-                f"{self.discharge.mass_flow:.0f} kg/s. Is it in mm? 1 mm is 0.001 m."
-            )
-        speed_matters = self.flame_model != "given" or isinstance(self.radiant_fraction, str)
-        if no_hole and self.mass_flow and self.pressure is None and speed_matters:
-            warn(
-                f"mass_flow is given without hole_diameter, so the hole is {self.hole_diameter:g} "
-                f"m and the pressure {self.discharge.pressure:.3g} Pa. A wider hole gives a slower "
-                "flame, which can radiate twice as much."
-            )
 
     def __hash__(self) -> int:
         return hash((self.gas, tuple(self.position), tuple(self.direction), self.hole_diameter))
@@ -162,11 +159,17 @@ class Release:
         return cls(**values)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in PARAMETERS}
+        """Plain values. Beside a mass flow, a hole that was not given is None, and stays so."""
+        hole = None if self._hole_is_a_guess else float(self.hole_diameter)
+        return {**{name: getattr(self, name) for name in PARAMETERS}, "hole_diameter": hole}
 
     def replace(self, **changes: Any) -> Release:
         """A copy with some parameters changed."""
-        return self.from_dict({**self.to_dict(), **changes})
+        return self.from_dict({**{name: getattr(self, name) for name in PARAMETERS}, **changes})
+
+    @property
+    def _hole_is_a_guess(self) -> bool:
+        return self.mass_flow is not None and isinstance(self.hole_diameter, _Unstated)
 
     @cached_property
     def gas(self) -> Fuel:
@@ -197,13 +200,30 @@ class Release:
         """False only for a given flame, which can be mapped without one."""
         return self.pressure is not None or self.mass_flow is not None
 
-    @cached_property
+    @cached_model
     def discharge(self) -> flow.Discharge:
         if not self.has_flow:
             raise InputError("A release needs a pressure (Pressure) or a mass_flow (MassFlow).")
         vessel = flow.Vessel(self.gas, self.temperature, self.ambient_pressure)
         area = self.discharge_coefficient * math.pi / 4 * self.hole_diameter**2
-        return flow.discharge_through(vessel, area, self.pressure, self.mass_flow, self.phase)
+        discharge = flow.discharge_through(vessel, area, self.pressure, self.mass_flow, self.phase)
+        self._warn_of_the_hole(discharge)
+        return discharge
+
+    def _warn_of_the_hole(self, discharge: flow.Discharge) -> None:
+        # 0.5 to 1.5 passes the check on hole_diameter, yet is more often a size in mm.
+        if self.hole_diameter >= 0.5 and discharge.choked:
+            warn(
+                f"hole_diameter (HoleDiameter) is {self.hole_diameter:g} m, which lets out "
+                f"{discharge.mass_flow:.0f} kg/s. Is it in mm? 1 mm is 0.001 m."
+            )
+        speed_matters = self.flame_model != "given" or isinstance(self.radiant_fraction, str)
+        if self._hole_is_a_guess and speed_matters:
+            warn(
+                f"mass_flow is given without hole_diameter, so the hole is {self.hole_diameter:g} "
+                f"m and the pressure {discharge.pressure:.3g} Pa. A wider hole gives a slower "
+                "flame, which can radiate twice as much."
+            )
 
     @property
     def nozzle(self) -> flow.Nozzle:
@@ -215,24 +235,37 @@ class Release:
         """Net heat release, W."""
         return self.discharge.mass_flow * self.gas.heat_of_combustion
 
-    @cached_property
+    @cached_model
     def limits(self) -> tuple[float, float]:
         """Flammable limits by volume of the released gas; both 1 if it cannot burn."""
         warn_if_uncertain(self.gas)
         return flammable_limits(self.gas)
 
-    @cached_property
+    @cached_model
     def flame(self) -> Flame:
         if self.limits[0] >= 1:
             warn("This mixture is too inert to ignite; the flame assumes that it burns.")
-        return FLAME_MODELS[self.flame_model](self)
+        flame = FLAME_MODELS[self.flame_model](self)
+        if self.flame_model == "given" and self.has_flow:
+            self._warn_unless_the_flow_feeds(flame)
+        return flame
 
-    @cached_property
+    def _warn_unless_the_flow_feeds(self, flame: Flame) -> None:
+        fed = lowesmith(self.power)
+        if not _PLAUSIBLE_LENGTH[0] <= flame.length / fed <= _PLAUSIBLE_LENGTH[1]:
+            warn(
+                f"flame_length (FlameLength) is {flame.length:.4g} m, but the flow of "
+                f"{self.discharge.mass_flow:.3g} kg/s feeds a flame of about {fed:.3g} m. The heat "
+                f"comes from the flow, so it is far too {'low' if flame.length > fed else 'high'} "
+                "for such a flame. Check the pressure, hole_diameter and mass_flow."
+            )
+
+    @cached_model
     def jet(self) -> Jet:
         self.limits  # noqa: B018 - warns where they are uncertain
         return JET_MODELS[self.jet_model](self)
 
-    @cached_property
+    @cached_model
     def fraction_radiated(self) -> float:
         """`radiant_fraction` as a number."""
         if isinstance(self.radiant_fraction, str):

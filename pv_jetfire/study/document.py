@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pv_jetfire.errors import InputError
+from pv_jetfire.errors import InputError, Note, held_warnings, issue
 from pv_jetfire.parameters import FilePath, Parameter, normal_name, suggestion
 from pv_jetfire.tables.faults import Faults
 from pv_jetfire.tables.quantities import values_of
@@ -52,6 +53,7 @@ class Document:
     def __init__(self, path: Path, keys: Iterable[str]) -> None:
         self.path, self.faults = path, Faults()
         self.sections: list[Section] = []
+        self.notes: dict[str, list[Note]] = {}  # what reading warned of, by chapter's title
         self.text = read_text(path)
         self._top = self._normal(_parsed(self.text, path.name), path.name)
         _check_format(self._top.pop("format", FORMAT_VERSION), path.name)
@@ -61,6 +63,16 @@ class Document:
             if key not in keys:
                 hint = suggestion(key, keys) or f" It may have {', '.join(keys)}."
                 self.faults.add(f"{path.name}, {key}", f"A study has no such section.{hint}")
+
+    @contextlib.contextmanager
+    def noting(self, title: str, subject: str = "") -> Iterator[None]:
+        """The block's warnings are of this chapter, and of the `subject` in it."""
+        with held_warnings() as held:
+            yield
+        for note in held:
+            own = Note(str(note), note.category, subject)
+            self.notes.setdefault(title, []).append(own)
+            issue(Note(str(own), note.category, title))
 
     def _normal(self, table: Mapping[str, Any], where: str) -> dict[str, Any]:
         """HoleDiameter, as ParaView has it, and Hole-diameter are both hole_diameter."""

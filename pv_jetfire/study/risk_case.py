@@ -6,12 +6,12 @@ import dataclasses
 
 import numpy as np
 
+from pv_jetfire.errors import held_warnings
 from pv_jetfire.fields import progress
 from pv_jetfire.fields.risk import RISK_PARAMETERS, GatheredPoints, RiskOptions, scenario_risk
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.equipment.part_files import as_blocks
 from pv_jetfire.parameters import FilePath, Integer, Number, Parameter
-from pv_jetfire.physics.notices import Notices
 from pv_jetfire.physics.radiation import RADIATION_PARAMETERS
 from pv_jetfire.physics.release import PARAMETERS
 from pv_jetfire.physics.scenarios import Scenario, Wind
@@ -24,6 +24,7 @@ from pv_jetfire.study.views import camera_on
 from pv_jetfire.tables.scenarios import read_scenarios
 from pv_jetfire.tables.wind_rose import read_wind_rose
 
+TITLE = "Risk"
 _OWN = [name for name in RISK_PARAMETERS if name not in ("exposure_time", "probit")]
 _KEYS = (
     FilePath("scenario_table", None, "A row a release, with its frequency."),
@@ -55,10 +56,10 @@ def read(document: Document, setting: Setting, weather: Section) -> RiskCase | N
         defaults = {key: value for key, value in defaults.items() if not key.startswith("wind_")}
     with document.faults.at(section.where):
         RiskOptions(**section.pick(_OWN))
-    with document.faults.at(section.where):
+    with document.faults.at(section.where), document.noting(TITLE):
         if table:
             scenarios = read_scenarios(table, setting.frame, defaults, section["scenario_sheet"])
-    with document.faults.at(section.where):
+    with document.faults.at(section.where), document.noting(TITLE):
         winds = read_wind_rose(rose, section["wind_sheet"]) if rose else None
     return RiskCase(section, scenarios, winds)
 
@@ -66,8 +67,8 @@ def read(document: Document, setting: Setting, weather: Section) -> RiskCase | N
 def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     frame, plant = setting.frame, setting.plant
     holes = np.array([scenario.release.position for scenario in case.scenarios])
-    with Notices("scenario").of(""):  # the sum below warns of each flame that it uses
-        longest = max(scenario.release.replace().flame.length for scenario in case.scenarios)
+    with held_warnings():  # the sum below warns of each flame that it uses
+        longest = max(scenario.release.detached().flame.length for scenario in case.scenarios)
     margin = case.section["margin"] or _MARGIN * longest
     plan = setting.plan(np.vstack([holes - margin, holes + margin]), case.section["resolution"])
     grid, receivers = plan.grid(frame), meshes.clone(as_blocks(plant.receivers))
@@ -92,7 +93,10 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     levels = scales.bands(scales.RISK).edges[1:-1]
     figure = plan_figure(plan, grid, scales.RISK, levels, plant.parts, frame, leaks)
     chapter.add_picture("plan", f"Individual risk, {setting.plan_place}.", figure)
-    columns = {name: np.asarray(column).tolist() for name, column in risk.table.items()}
+    columns = {
+        name: column if isinstance(column, list) else column.tolist()
+        for name, column in risk.table.items()
+    }
     chapter.add_table("scenarios", "Scenarios", "Greatest values are over the receivers.", columns)
     _add_inputs(case, chapter)
 

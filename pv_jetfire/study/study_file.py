@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.errors import InputError
+from pv_jetfire.errors import InputError, held_warnings
 from pv_jetfire.fields import distances
 from pv_jetfire.fields.escape import ESCAPE_PARAMETERS
 from pv_jetfire.fields.hazards import HAZARDS, Radiation
@@ -22,7 +22,6 @@ from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch, V
 from pv_jetfire.physics import harm
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
-from pv_jetfire.physics.notices import Notices
 from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions, fire_of
 from pv_jetfire.physics.release import PARAMETERS, Release
 from pv_jetfire.study import cfd_cases, risk_case
@@ -171,7 +170,7 @@ def _with_bearing(typed: Mapping[str, Any]) -> dict[str, Any]:
 def _cases(
     document: Document, frame: ModelFrame, weather: Section, options: RadiationOptions
 ) -> dict[str, list[tuple[str, Release]]]:
-    tables, notices = document.tables("release"), Notices("release")
+    tables = document.tables("release")
     if len(tables) > MAX_RELEASES:
         raise InputError(f"A study may have {MAX_RELEASES:,} releases. Put more in a [risk] table.")
     cases: dict[str, list[tuple[str, Release]]] = {}
@@ -186,7 +185,8 @@ def _cases(
             {"position": frame.length_unit},
         )
         name = section["name"] or f"Release {number + 1}"
-        with document.faults.at(section.where), notices.of(name):
+        title = section["case"] or name
+        with document.faults.at(section.where), document.noting(title, name * (name != title)):
             if name in names or (name in shared and not section["case"]):
                 raise InputError(f"Another release or case is also called {name!r}.")
             names.add(name)
@@ -196,8 +196,7 @@ def _cases(
                 }
                 release = Release(**{**section.pick(PARAMETERS), **turned})
                 fire_of(release, options), release.jet
-                cases.setdefault(section["case"] or name, []).append((name, release))
-    notices.warn()
+                cases.setdefault(title, []).append((name, release))
     return cases
 
 
@@ -217,7 +216,7 @@ def _check_names(document: Document, plant: Plant, equipment: Section) -> None:
 def _zones(document: Document, releases: list[Release], options: RadiationOptions) -> Section:
     zones = document.section("zones", _ZONES)
     for name, hazard in HAZARDS.items() if releases else ():
-        with document.faults.at(f"{zones.where}, {name}"):
+        with document.faults.at(f"{zones.where}, {name}"), held_warnings():  # each case has them
             field = Radiation(releases, options) if hazard is Radiation else hazard(releases)
             levels = field.checked_levels(zones[name])
             if len(levels) > distances.MAX_LEVELS:

@@ -74,15 +74,19 @@ def read_scenarios(
     for choices in (["fuel"], ["hole_diameter"], ["pressure", "mass_flow"]):
         if not any(defaults.get(name) for name in choices):
             table.require(*([name] for name in choices))
-    scenarios, notices, whole = [], Notices("scenario"), not table.faults
+    scenarios, notices, whole = [], Notices(), not table.faults
     for row in table.rows():
-        with table.faults.at(row.where()), notices.of(row.where()):
+        with table.faults.at(row.where()), notices.of(_name_of(row)):
             if scenario := _scenario(row, frame, defaults, whole):
                 scenarios.append(scenario)
     table.faults.raise_if_any()
     notices.warn()
     _warn_of_repeats(table)
     return scenarios
+
+
+def _name_of(row: Row) -> str:
+    return row.text("name") or f"row {row.number}"
 
 
 def _warn_of_repeats(table: Table) -> None:
@@ -109,7 +113,7 @@ def _scenario(
     if len(row.table.faults) > before or not whole:
         return None
     return Scenario(
-        row.text("name") or f"row {row.number}",
+        _name_of(row),
         Release(**{name: values[name] for name in PARAMETERS if name in values}),
         frequency,
         IGNITION.default if ignition is None else ignition,

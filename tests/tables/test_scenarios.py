@@ -131,7 +131,8 @@ def test_a_thousand_rows_give_one_warning_of_a_kind(read):
         warnings.simplefilter("always")
         read(*rows)
     assert len(caught) == 1
-    assert "row 2 and 999 more scenarios" in str(caught[0].message)
+    assert "Flange and 999 more scenarios" in str(caught[0].message)
+    assert "is 1.1e+08 to 1.2e+08 Pa" in str(caught[0].message)
 
 
 def test_a_row_pasted_twice_is_told(read):
