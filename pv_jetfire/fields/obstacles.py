@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import collections
-import hashlib
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +12,11 @@ from pv_jetfire.fields import backend, shells
 from pv_jetfire.fields.binned_rays import BinnedRays
 from pv_jetfire.fields.rays import TOUCHING, Mesh
 from pv_jetfire.physics.common import Array, row_norms
+from pv_jetfire.runtime.cache import Cache, content_key
 
 MOST_TRIANGLES = 50_000_000
-_REMEMBERED = 2
 
-_recent: collections.OrderedDict[bytes, Obstacles] = collections.OrderedDict()
+_recent: Cache[Obstacles] = Cache(2)
 
 
 class Obstacles:
@@ -130,16 +128,7 @@ def _sealed(vertices: Array, triangles: Array, transmission: Array, first_part: 
 def remembered(vertices: Any, triangles: Any, transmission: Any = 0.0) -> Obstacles:
     """`Obstacles`, or the same object again if these very values were seen lately."""
     arrays = _checked(vertices, triangles, transmission)
-    digest = hashlib.sha256(repr([array.shape for array in arrays]).encode())
-    for array in arrays:
-        digest.update(np.ascontiguousarray(array).ravel().data)
-    key = digest.digest()
-    if key not in _recent:
-        _recent[key] = Obstacles(*arrays)
-    _recent.move_to_end(key)
-    if len(_recent) > _REMEMBERED:
-        _recent.popitem(last=False)
-    return _recent[key]
+    return _recent.get(content_key(*arrays), lambda: Obstacles(*arrays))
 
 
 def as_obstacles(obstacles: Any) -> Obstacles | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import re
 import time
 import traceback
 import warnings
@@ -16,15 +17,24 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from pv_jetfire.errors import Cancelled, InputError, JetFireWarning
+from pv_jetfire.errors import Cancelled, InputError, JetFireWarning, warn
 from pv_jetfire.fields import progress
-from pv_jetfire.filters import meshes
+from pv_jetfire.filters import meshes, unused_settings, upstream
 from pv_jetfire.filters.parallel import Team, TeamFailure
-from pv_jetfire.parameters import Numbers, Parameter, Vector, refuse_unknown
+from pv_jetfire.filters.stale_arrays import drop_stale
+from pv_jetfire.parameters import FilePath, Numbers, Parameter, Vector, refuse_unknown
 
 # Field data on the empty output of a failed algorithm; it holds the message.
 ERROR_ARRAY = "jet_fire_error"
 SAME_AS_INPUT = "vtkDataObject"
+# What UpdateTimeStep, UpdatePiece and UpdateExtent leave on an output.
+_REQUESTS = (
+    Pipeline.UPDATE_TIME_STEP(),
+    Pipeline.UPDATE_PIECE_NUMBER(),
+    Pipeline.UPDATE_NUMBER_OF_PIECES(),
+    Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS(),
+    Pipeline.UPDATE_EXTENT(),
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -84,35 +94,107 @@ class Algorithm(VTKPythonAlgorithmBase):
         self._stop: BaseException | None = None  # VTK would swallow it, so `apply` raises it again
         self._last_run: tuple[str | None, int] = (None, 0)
         self.started = 0.0  # when the last run began, s since the epoch
-        self.error: str | None = None  # why the last run gave nothing
+        self._error: str | None = None
+        self._awaiting_inputs = False  # VTK has begun an update, and has not yet called for data
+        self._vtk_errors: list[str] = []  # shown while `apply` was updating the inputs
+        self._last_warnings: set[str] = set()  # in the last run
+        # For each port that `apply` connected: its connection, and the producer and port before.
+        self._borrowed: dict[int, tuple[Any, Any, int]] = {}
+        self._times_before: list[tuple[Any, float | None]] | None = None
+        self._times_visited: set[float | None] = set()
+
+    @property
+    def error(self) -> str | None:
+        """Why the last run gave nothing."""
+        return self._read_fault() if self._awaiting_inputs else self._error
+
+    @error.setter
+    def error(self, message: str | None) -> None:
+        self._error, self._awaiting_inputs = message, False
 
     def compute(self, request: Request) -> Any:
         """The output, or a tuple of them; None leaves one empty. Raise InputError to refuse."""
         raise NotImplementedError
 
+    def is_last_pass(self) -> bool:
+        """False while an algorithm that visits several time steps has more to come."""
+        return True
+
+    def unused_settings(self, values: Mapping[str, Any]) -> dict[str, str]:
+        """Why each typed setting had no effect on the run just made, by its name in scripts."""
+        return unused_settings.unused_settings(self.parameters, values)
+
     def apply(self, *inputs: Any) -> Any:
-        """Run once on datasets or algorithms, one a port, and raise InputError on failure."""
+        """Run once on datasets or algorithms, one a port, and raise InputError on failure.
+
+        No input of an earlier call fills a port that this one leaves out; with no inputs at all it
+        runs again on what is connected. A reader is left at the time that it had. The result
+        shares its points and the input's own arrays with the input, as any VTK filter's does.
+        """
         if len(inputs) > len(self.inputs):
             raise InputError(f"{type(self).__name__} takes only {len(self.inputs)} inputs.")
-        for port, data in enumerate(inputs):
-            if isinstance(data, vtkAlgorithm):
-                self.SetInputConnection(port, data.GetOutputPort())
-            else:
-                self.SetInputDataObject(port, self.as_data(data))
+        self._connect(
+            [one if isinstance(one, vtkAlgorithm) else self.as_data(one) for one in inputs]
+        )
         for port, declared in enumerate(self.inputs):
             if not declared.optional and not self.GetNumberOfInputConnections(port):
                 raise InputError(f"{type(self).__name__} needs its {declared.name}.")
-        self._applying = True
-        self.Modified()
+        self._start_afresh()
         try:
-            self.Update()
+            with upstream.times_kept(self) as self._times_visited:
+                with upstream.errors_heard(self._vtk_errors):
+                    self.Update()
+                if self._awaiting_inputs:  # an input failed in a way that stops VTK
+                    self.error = self.error or self._unread("An input", "its reader failed.")
+                # Copies, so that the next run does not change what this one gave.
+                ports = range(0 if self.error else len(self.outputs))
+                results = [meshes.clone(self.GetOutputDataObject(port)) for port in ports]
         finally:
-            self._applying = False
+            self._applying, self._vtk_errors, self._times_before = False, [], None
         if self.error:
+            for producer, _ in upstream.all_feeding(self):
+                if not producer.IsA("vtkTrivialProducer"):  # or it would pass for read next time
+                    producer.Modified()
             raise self._stop or InputError(self.error)
-        # Copies, so that the next run does not change what this one gave.
-        results = [meshes.clone(self.GetOutputDataObject(n)) for n in range(len(self.outputs))]
         return results[0] if len(results) == 1 else tuple(results)
+
+    def _connect(self, inputs: Sequence[Any]) -> None:
+        """In place of the last call's. What was connected by other means serves the other ports."""
+        if not inputs:
+            return
+        for port, (connection, producer, index) in self._borrowed.items():
+            if self._connection(port) is connection:
+                self.SetInputConnection(port, producer and producer.GetOutputPort(index))
+        self._borrowed = {}
+        for port, data in enumerate(inputs):
+            before = self._connection(port)
+            kept = (None, 0) if before is None else (before.GetProducer(), before.GetIndex())
+            if isinstance(data, vtkAlgorithm):
+                self.SetInputConnection(port, data.GetOutputPort())
+            else:
+                self.SetInputDataObject(port, data)
+            self._borrowed[port] = (self._connection(port), *kept)
+
+    def _connection(self, port: int) -> Any:
+        return self.GetInputConnection(port, 0) if self.GetNumberOfInputConnections(port) else None
+
+    def _start_afresh(self) -> None:
+        for port in range(len(self.outputs)):
+            for key in _REQUESTS:
+                self.GetOutputInformation(port).Remove(key)
+        upstream.reread_if_changed(self)
+        for one in self._own_kind_upstream():
+            if (
+                any(isinstance(parameter, FilePath) for parameter in one.parameters)
+                or one._last_warnings
+            ):
+                one.Modified()  # its files may have changed, and its warnings belong to this call
+        self.SetAbortExecute(0)
+        self.Modified()
+        self._applying, self._awaiting_inputs, self._stop = True, True, None
+
+    def _own_kind_upstream(self) -> list[Algorithm]:
+        return [one for one, _ in upstream.all_feeding(self) if isinstance(one, Algorithm)]
 
     def as_data(self, value: Any) -> Any:
         """What `apply` was given, as a data object."""
@@ -138,6 +220,29 @@ class Algorithm(VTKPythonAlgorithmBase):
     def FillOutputPortInformation(self, port: int, info: Any) -> int:
         info.Set(vtkDataObject.DATA_TYPE_NAME(), self.outputs[port].data_type)
         return 1
+
+    def ProcessRequest(self, request: Any, in_info: Any, out_info: Any) -> int:
+        if request.Has(Pipeline.REQUEST_DATA_OBJECT()):
+            self._times_before = None
+            self._await_inputs(out_info)
+        asking = request.Has(Pipeline.REQUEST_UPDATE_EXTENT())
+        before = upstream.times_asked(self) if asking else []
+        done = super().ProcessRequest(request, in_info, out_info)
+        if asking:
+            self._await_inputs(out_info)
+            after = upstream.times_asked(self)
+            self._times_visited |= {new for (_, old), (_, new) in zip(before, after) if new != old}
+            if self._times_before is None and after != before:
+                self._times_before = before
+        return done
+
+    def _await_inputs(self, out_info: Any) -> None:
+        """If a reader now fails, VTK calls nothing more here, and would keep the last result."""
+        if self.inputs and not self._awaiting_inputs:
+            self._awaiting_inputs = True
+            for port in range(len(self.outputs)):
+                if (output := self.GetOutputData(out_info, port)) is not None:
+                    output.ReleaseData()
 
     def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
         for port, declared in enumerate(self.outputs):
@@ -177,6 +282,11 @@ class Algorithm(VTKPythonAlgorithmBase):
         }
         run = Request({}, inputs, team, out_info.GetInformationObject(0))
         results, notes, self.error = self._attempt(run)
+        self._vtk_errors.clear()
+        if (self.error or self.is_last_pass()) and self._times_before is not None:
+            # A time that this algorithm chose must not pass for the user's in the next run.
+            upstream.ask_again(self._times_before)
+            self._times_before = None
         for port in range(len(self.outputs)):
             output = self.GetOutputData(out_info, port)
             # Not Initialize as well: a piece of a grid would forget the whole, and run again.
@@ -190,9 +300,13 @@ class Algorithm(VTKPythonAlgorithmBase):
             request.Remove(Pipeline.CONTINUE_EXECUTING())
         # An empty grid never has the extent that was asked for, so VTK runs this again and again.
         earlier, self._last_run = self._last_run, (self.error, self.GetMTime())
+        self._last_warnings = set(map(str, notes))
         if team.leads:
+            # A release's own warnings come with each use of it, but a pipeline gives them once.
+            repeated = {text for one in self._own_kind_upstream() for text in one._last_warnings}
             for note in notes:
-                self.show_warning(note)
+                if str(note) not in repeated:
+                    self.show_warning(note)
             told = self._applying or earlier == self._last_run or _upstream_error(inputs.values())
             if self.error and not told:
                 self.show_error(self.error)
@@ -204,11 +318,11 @@ class Algorithm(VTKPythonAlgorithmBase):
         self._stop = None
         with warnings.catch_warnings(record=True) as caught, self._reporting():
             warnings.simplefilter("always", JetFireWarning)
-            failure = _upstream_error(run.inputs.values())
+            failure = _upstream_error(run.inputs.values()) or self._read_fault(run.team)
             try:
                 if failure is None:
                     values = {p.name: self._checked(p) for p in self.parameters}
-                    results = self.compute(dataclasses.replace(run, values=values))
+                    results = self._computed(dataclasses.replace(run, values=values), caught)
             except TeamFailure as error:
                 return (), [], str(error)
             except (Exception, KeyboardInterrupt) as error:
@@ -221,6 +335,35 @@ class Algorithm(VTKPythonAlgorithmBase):
         notes = {str(note): note for notes in everyones for note in notes}
         several = isinstance(results, tuple)
         return (results if several else (results,) * len(self.outputs)), list(notes.values()), None
+
+    def _computed(self, request: Request, caught: Sequence[warnings.WarningMessage]) -> Any:
+        with meshes.noting_attached() as attached:
+            results = self.compute(request)
+        if self.inputs and self.outputs[0].data_type == SAME_AS_INPUT:
+            drop_stale(results[0] if isinstance(results, tuple) else results, attached)
+        if self.is_last_pass():
+            # An algorithm may have named some of them itself, with a better reason.
+            said = " ".join(str(note.message) for note in caught if "ignored" in str(note.message))
+            unused = self.unused_settings(request.values)
+            reasons = {
+                name: why for name, why in unused.items() if not re.search(rf"\b{name}\b", said)
+            }
+            for message in unused_settings.messages(reasons):
+                warn(message)
+        return results
+
+    def _read_fault(self, team: Team | None = None) -> str | None:
+        """Why an input is not what its file holds."""
+        # One piece of many may be empty, whatever the reader's state.
+        for port, declared in enumerate(self.inputs if team is None or team.pieces == 1 else ()):
+            if reason := upstream.read_fault(self, port):
+                return self._unread(declared.name, reason)
+        if self._vtk_errors and (team is None or self.is_last_pass()):
+            return self._unread("An input", f"{self._vtk_errors[0]}.")
+        return None
+
+    def _unread(self, port: str, reason: str) -> str:
+        return f"{self.label.replace(' ', '')}: {port} could not be read: {reason}"
 
     def _checked(self, parameter: Parameter) -> Any:
         value = self._values[parameter.name]

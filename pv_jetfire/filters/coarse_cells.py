@@ -2,130 +2,150 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import dataclasses
+import math
+import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import VTK_TRIANGLE
 
-from pv_jetfire.errors import warn
+from pv_jetfire.errors import JetFireWarning, warn
 from pv_jetfire.fields.refinement import flame_spine, jet_spine
-from pv_jetfire.filters import meshes
+from pv_jetfire.filters.long_cells import Cells, long_cells
+from pv_jetfire.filters.parallel import Team
+from pv_jetfire.physics import directions
 from pv_jetfire.physics.common import Array, row_norms
 from pv_jetfire.physics.frame import ModelFrame
 from pv_jetfire.physics.release import Release
 
-# Of a larger mesh, only this many evenly spread cells are measured.
-_SURFACE_CELLS, _VOLUME_CELLS = 1_000_000, 100_000
 _RADIATION_REACH = 2.0  # flame lengths from the centre-line
-_Cells = tuple[Array, Array, Array]  # each one's longest edge, least corner and greatest corner
-_NO_CELLS = (np.empty(0), np.empty((0, 3)), np.empty((0, 3)))
+_SIX_WAYS = np.vstack([np.eye(3), -np.eye(3)])
+_REMEDY = "Use a finer grid, or Refine Near Flame (RefineNearFlame) on a surface."
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Hazard:
+    """Where a field has its peak, in the world's frame and in m.
+
+    The field can pass between a mesh's points if it comes close to a cell that is longer than the
+    flame is wide; radiation also if such a cell is longer than its distance from the flame.
+    """
+
+    centres: Array  # (N, 3)
+    width: float
+    radiation_reach: float = 0.0
+    radius: float = 0.0  # the flame may be anywhere within this of the centres
+    name: str = "the flame"
+    remedy: str = _REMEDY
+
+    @classmethod
+    def of_flame(cls, release: Release, radiates: bool) -> Hazard:
+        flame = release.flame
+        reach = radiates * _RADIATION_REACH * flame.length
+        return cls(flame_spine(flame)[:, :3], flame.width, reach)
+
+    @classmethod
+    def of_any_direction(cls, release: Release, radiates: bool) -> Hazard:
+        ways = [cls.of_flame(directions.aimed(release, way), radiates) for way in _SIX_WAYS]
+        hole = np.array([release.position], dtype=float)
+        return cls(
+            hole,
+            min(way.width for way in ways),
+            max(way.radiation_reach for way in ways),
+            max(row_norms(way.centres - hole).max() for way in ways),
+            remedy="The flame may point any way, so use a finer grid all round the hole, or "
+            "Refine Near Flame (RefineNearFlame) with a Cell Size on a surface.",
+        )
 
 
 def warn_if_coarse(
-    datasets: Sequence[Any], releases: Sequence[Release], frame: ModelFrame, field: str
+    datasets: Sequence[Any],
+    releases: Sequence[Release],
+    frame: ModelFrame,
+    field: str,
+    team: Team | None = None,
 ) -> None:
-    """Warn once if the field with this array name could pass between a mesh's points.
+    """Warn once if the field with this array name could pass between a mesh's points."""
 
-    That is, if the flame or jet comes close to a cell that is longer than the flame is wide;
-    for radiation, also if such a cell is longer than its distance from the flame.
-    """
-    unignited = field in ("flammability_factor", "mean_concentration")
-    widths = [release.flame.width / frame.scale for release in releases]
-    found = [cells for dataset in datasets for cells in _long_cells(dataset, min(widths))]
-    edges, lows, highs = (np.concatenate(column) for column in zip(_NO_CELLS, *found))
-    for release, width in zip(releases, widths):
-        reach = np.full(len(edges), width)
-        if field == "incident_radiation":
-            reach = np.minimum(edges, _RADIATION_REACH * release.flame.length / frame.scale)
-        spine = jet_spine(release.jet) if unignited else flame_spine(release.flame)
-        line = frame.to_model(spine[:, :3])
-        gaps = np.maximum(lows - line.max(axis=0), line.min(axis=0) - highs)
-        near = np.flatnonzero((edges > width) & (gaps.max(axis=1) < reach))
-        centres, halves = (lows[near] + highs[near]) / 2, (highs[near] - lows[near]) / 2
-        nearest = line[cKDTree(line).query(centres)[1]]
-        near = near[row_norms(np.maximum(np.abs(nearest - centres) - halves, 0)) < reach[near]]
-        if len(near):
-            warn(
-                f"Cells near the {'jet' if unignited else 'flame'} are up to "
-                f"{edges[near].max() * frame.scale:.3g} m long, but the flame is only "
-                f"{width * frame.scale:.3g} m wide, so the peak can fall between the points. "
-                "Use a finer grid, or Refine Near Flame (RefineNearFlame) on a surface."
+    def hazard_of(release: Release) -> Hazard:
+        if field in ("flammability_factor", "mean_concentration"):
+            return Hazard(jet_spine(release.jet)[:, :3], release.flame.width, name="the jet")
+        if field == "any_direction_occurrence":
+            return Hazard.of_any_direction(release, radiates=False)
+        return Hazard.of_flame(release, radiates=field == "incident_radiation")
+
+    warn_if_coarse_for(datasets, map(hazard_of, releases), frame, team)
+
+
+def warn_if_coarse_near(
+    datasets: Sequence[Any],
+    centres_m: Array,
+    width_m: float,
+    frame: ModelFrame,
+    team: Team | None = None,
+) -> None:
+    """The same for the radiation of a simulated fire, from the (N, 3) world positions of its
+    burning cells. With a `team` every rank must call it, and they give one warning together."""
+    centres = np.asarray(centres_m, dtype=float).reshape(-1, 3)
+    hazards = []
+    if len(centres):
+        length = max(float(np.linalg.norm(np.ptp(centres, axis=0))), width_m)
+        remedy = "Use a finer grid, or subdivide the surface."
+        hazards.append(Hazard(centres, width_m, _RADIATION_REACH * length, remedy=remedy))
+    warn_if_coarse_for(datasets, hazards, frame, team)
+
+
+def warn_if_coarse_for(
+    datasets: Sequence[Any], hazards: Iterable[Hazard], frame: ModelFrame, team: Team | None = None
+) -> None:
+    """Warn of the first hazard that the mesh could miss, with the longest cell of any rank."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", JetFireWarning)  # the flames have given their own
+        own = _first_missed(datasets, hazards, frame)
+    if found := [one for one in (team or Team()).gather(own) if one is not None]:
+        warn(min(found)[2])
+
+
+def _first_missed(
+    datasets: Sequence[Any], hazards: Iterable[Hazard], frame: ModelFrame
+) -> tuple[int, float, str] | None:
+    """The hazard's index, minus the cell's length, and the message: the least is the one told."""
+    cells, measured_from = long_cells([], 0.0), math.inf
+    if not any(dataset.GetNumberOfCells() for dataset in datasets):
+        return None
+    for index, hazard in enumerate(hazards):
+        if hazard.width < measured_from:
+            # With room to spare from the second time on, so that many flames need few passes.
+            measured_from = hazard.width / (2 if index else 1)
+            cells = long_cells(datasets, measured_from / frame.scale)
+        if length := _longest_near(cells, hazard, frame) * frame.scale:
+            message = (
+                f"Cells near {hazard.name} are up to {length:.3g} m long, but the flame is only "
+                f"{hazard.width:.3g} m wide, so the peak can fall between the points. "
             )
-            return
+            return index, -length, message + hazard.remedy
+    return None
 
 
-def _long_cells(dataset: Any, length: float) -> list[_Cells]:
-    """Cells with an edge over `length`, all in the model's unit. Lines are not cells here."""
-    if not dataset.GetNumberOfCells() or dataset.GetLength() <= length:
-        return []
-    if dataset.IsA("vtkPolyData"):
-        lists = (dataset.GetPolys(), dataset.GetStrips())
-        return [_listed(dataset, cells, _SURFACE_CELLS, length) for cells in lists]
-    if dataset.IsA("vtkUnstructuredGrid"):
-        return [_listed(dataset, dataset.GetCells(), _VOLUME_CELLS, length)]
-    if not hasattr(dataset, "GetExtent") or dataset.IsA("vtkExplicitStructuredGrid"):
-        return []
-    counts = np.diff(dataset.GetExtent())[::2] + 1
-    if (counts > 1).sum() < 2:
-        return []
-    if dataset.IsA("vtkImageData"):  # its cells are alike, so one box stands for them all
-        edge = np.abs(dataset.GetSpacing())[counts > 1].max(keepdims=True)
-        low, high = np.reshape(dataset.GetBounds(), (3, 2)).T
-        return [(edge, low[None], high[None])]
-    return [_structured(dataset, counts, length)]
-
-
-def _listed(dataset: Any, cells: Any, most: int, length: float) -> _Cells:
-    count = cells.GetNumberOfCells()
-    if not count:
-        return _NO_CELLS
-    offsets = vtk_to_numpy(cells.GetOffsetsArray())
-    chosen = np.arange(0, count, -(-count // most))
-    starts, sizes = offsets[chosen], offsets[chosen + 1] - offsets[chosen]
-    kept = sizes > 2
-    if dataset.IsA("vtkUnstructuredGrid"):  # the types before a triangle are points and lines
-        odd = np.flatnonzero(kept)
-        kept[odd] = _cell_types(dataset)[chosen[odd]] >= VTK_TRIANGLE
-    starts, sizes = starts[kept], sizes[kept]
-    if not len(sizes):
-        return _NO_CELLS
-    firsts = np.cumsum(sizes) - sizes
-    places = np.repeat(starts - firsts, sizes) + np.arange(sizes.sum())
-    ids = vtk_to_numpy(cells.GetConnectivityArray())[places]
-    return _measured(np.take(meshes.coordinates(dataset), ids, axis=0), firsts, length)
-
-
-def _cell_types(grid: Any) -> Array:
-    try:
-        return vtk_to_numpy(grid.GetCellTypes())
-    except TypeError:  # before VTK 9.6
-        return vtk_to_numpy(grid.GetCellTypesArray())
-
-
-def _structured(dataset: Any, counts: Array, length: float) -> _Cells:
-    each = round(_VOLUME_CELLS ** (1 / (counts > 1).sum()))
-    spread = [np.unique(np.linspace(0, max(n - 2, 0), each).astype(int)) for n in counts]
-    first = np.stack(np.meshgrid(*spread), axis=-1).reshape(-1, 1, 3)
-    index = np.minimum(first + np.tri(4, 3, -1, dtype=int), counts - 1).reshape(-1, 3).T
-    if dataset.IsA("vtkRectilinearGrid"):
-        axes = (dataset.GetXCoordinates(), dataset.GetYCoordinates(), dataset.GetZCoordinates())
-        corners = np.column_stack([vtk_to_numpy(axis)[at] for axis, at in zip(axes, index)])
-    else:
-        corners = meshes.coordinates(dataset)[np.ravel_multi_index(index, counts, order="F")]
-    return _measured(corners, np.arange(0, len(corners), 4), length)
-
-
-def _measured(corners: Array, firsts: Array, length: float) -> _Cells:
-    """`corners` lists every cell's in turn, and `firsts` says where each cell starts."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        steps = np.append(row_norms(np.diff(corners, axis=0)), 0)
-        steps[firsts[1:] - 1] = 0
-        edges = np.maximum.reduceat(steps, firsts)
-        long = (edges > length) & np.isfinite(edges)
-        if not long.any():
-            return _NO_CELLS
-        lows, highs = (way.reduceat(corners, firsts)[long] for way in (np.minimum, np.maximum))
-    return edges[long], lows, highs
+def _longest_near(cells: Cells, hazard: Hazard, frame: ModelFrame) -> float:
+    """In the model's unit; 0 if no cell that is longer than the flame is wide comes near it."""
+    width, centres = hazard.width / frame.scale, frame.to_model(hazard.centres)
+    count = np.count_nonzero(cells.lengths > width)
+    lengths, lows, highs = (column[:count] for column in cells)
+    reach = np.maximum(np.minimum(lengths, hazard.radiation_reach / frame.scale), width)
+    reach = reach + hazard.radius / frame.scale
+    gaps = np.maximum(lows - centres.max(axis=0), centres.min(axis=0) - highs)
+    near = np.flatnonzero(row_norms(np.maximum(gaps, 0)) < reach)
+    if not len(near):
+        return 0.0
+    tree = cKDTree(centres, balanced_tree=False)
+    for some in np.array_split(near, -(-len(near) // 4096)):
+        middles, halves = (lows[some] + highs[some]) / 2, (highs[some] - lows[some]) / 2
+        around = reach[some] + row_norms(halves)
+        for at in np.flatnonzero(tree.query(middles)[0] < around):
+            offsets = centres[tree.query_ball_point(middles[at], around[at])] - middles[at]
+            if (row_norms(np.maximum(np.abs(offsets) - halves[at], 0)) < reach[some[at]]).any():
+                return float(lengths[some[at]])
+    return 0.0

@@ -29,14 +29,15 @@ def with_arrays(
     datasets = meshes.datasets(output)
     frame.warn_if_implausible(meshes.longest_side(datasets))
     total, done = max(sum(dataset.GetNumberOfPoints() for dataset in datasets), 1), 0
+    arrays: Mapping[str, Array] = {}
     for dataset in datasets:
         with progress.stage(done / total, (done + dataset.GetNumberOfPoints()) / total):
             arrays = arrays_for(dataset)
         done += dataset.GetNumberOfPoints()
         for index, (name, values) in enumerate(arrays.items()):
             meshes.attach(dataset.GetPointData(), name, values, active=index == 0)
-    if releases and datasets:
-        warn_if_coarse(datasets, releases, frame, next(iter(arrays)))
+    if releases:
+        warn_if_coarse(datasets, releases, frame, next(iter(arrays), ""), request.team)
     return output
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.errors import InputError
 from pv_jetfire.fields import progress
 from pv_jetfire.fields.facing import joined_normals
 from pv_jetfire.fields.points import JoinedPoints
@@ -16,9 +15,8 @@ from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import MESH, RELEASE, Request
 from pv_jetfire.filters.field_filter import with_arrays
 from pv_jetfire.filters.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
-from pv_jetfire.filters.receivers import FACING_PARAMETERS, read_normals, split_sharp_edges
+from pv_jetfire.filters.receivers import FACING_PARAMETERS, read_normals, with_split_edges
 from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
-from pv_jetfire.filters.surfaces import stamp
 from pv_jetfire.parameters import Switch
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions
@@ -45,14 +43,13 @@ class IncidentRadiation(ReleaseFilter):
         *OBSTACLE_PARAMETERS,
         *RADIATION_PARAMETERS.values(),
     )
-    _last_split: tuple[Any, Any] = (None, None)
 
     def compute(self, request: Request) -> Any:
         releases, frame = read_releases(request)
         options = RadiationOptions(**request.pick(RADIATION_PARAMETERS))
         obstacles = read_obstacles(request, frame)
         if request.values["split_sharp_edges"] and request.values["facing"] == "surface_normal":
-            inputs = {**request.inputs, "Input": self._split(request.inputs["Input"])}
+            inputs = {**request.inputs, "Input": with_split_edges(request.inputs["Input"])}
             request = dataclasses.replace(request, inputs=inputs)
         datasets = meshes.datasets(request.inputs["Input"])
         normals = read_normals(request, datasets, frame, [one.position for one in releases])
@@ -71,13 +68,6 @@ class IncidentRadiation(ReleaseFilter):
         with progress.stage(1, 1):
             return with_arrays(request, frame, lambda _: next(blocks), releases)
 
-    def _split(self, data: Any) -> Any:
-        """The same object while the input is unchanged, so that its normals are kept too."""
-        stamps = [data.GetMTime(), *map(stamp, meshes.datasets(data))]
-        if self._last_split[0] != stamps:
-            self._last_split = (stamps, _with_split_edges(data))
-        return self._last_split[1]
-
 
 def _share(flux: Array, unshaded: Array, solar: float) -> Array:
     """1 where the flame sends nothing anyway."""
@@ -85,16 +75,3 @@ def _share(flux: Array, unshaded: Array, solar: float) -> Array:
     np.divide(share, unshaded - solar, out=share, where=lit)
     share[~lit] = 1.0
     return share
-
-
-def _with_split_edges(data: Any) -> Any:
-    copy = meshes.clone(data)
-    for dataset in meshes.datasets(copy):
-        if not dataset.IsA("vtkPolyData") and dataset.GetNumberOfCells():
-            raise InputError(
-                f"split_sharp_edges (SplitSharpEdges) needs surfaces, but Input holds a "
-                f"{dataset.GetClassName()}. Apply Extract Surface first."
-            )
-        if dataset.GetNumberOfCells() and dataset.GetNumberOfPolys() + dataset.GetNumberOfStrips():
-            split_sharp_edges(dataset)
-    return copy

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import contextvars
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,6 +16,8 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.fields.points import GridPoints, ListedPoints, Points
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.frame import ModelFrame
+
+_attached: contextvars.ContextVar[set[tuple[str, str]]] = contextvars.ContextVar("attached")
 
 
 def _positions(tree: Any) -> Iterator[Any]:
@@ -84,6 +88,12 @@ def coordinates(dataset: Any) -> Array:
     return vtk_to_numpy(dataset.GetPoints().GetData())
 
 
+def axes_of(grid: Any) -> list[Array]:
+    """The x, y and z of a rectilinear grid's planes, as stored."""
+    stored = (grid.GetXCoordinates(), grid.GetYCoordinates(), grid.GetZCoordinates())
+    return [vtk_to_numpy(axis) for axis in stored]
+
+
 def points_of(dataset: Any, frame: ModelFrame) -> Points:
     """In the world's frame. A grid's are made as they are asked for."""
     if dataset.IsA("vtkPointSet") or not dataset.GetNumberOfPoints():
@@ -94,19 +104,28 @@ def points_of(dataset: Any, frame: ModelFrame) -> Points:
         steps = np.reshape(dataset.GetDirectionMatrix().GetData(), (3, 3)) * dataset.GetSpacing()
         return GridPoints(axes, frame.to_world(dataset.GetOrigin()), frame.matrix @ steps)
     if dataset.IsA("vtkRectilinearGrid"):
-        stored = (dataset.GetXCoordinates(), dataset.GetYCoordinates(), dataset.GetZCoordinates())
-        axes = [vtk_to_numpy(axis).astype(float) for axis in stored]
+        axes = [axis.astype(float) for axis in axes_of(dataset)]
         return GridPoints(axes, np.zeros(3), frame.matrix)
     listed = [dataset.GetPoint(index) for index in range(dataset.GetNumberOfPoints())]
     return ListedPoints(np.array(listed), frame.matrix)
 
 
+def bounds_of(dataset: Any) -> Array:
+    """(2, 3): the least and greatest corner of a dataset that has points."""
+    if dataset.IsA("vtkPointSet"):
+        # VTK keeps the bounds that it found, even once the points are written through numpy.
+        points = vtkPoints()
+        points.SetData(numpy_to_vtk(coordinates(dataset)))
+        return np.reshape(points.GetBounds(), (3, 2)).T
+    return np.reshape(dataset.GetBounds(), (3, 2)).T
+
+
 def longest_side(meshes: list[Any]) -> float:
     """Of the box around them all, in their own unit; 0 if they are empty."""
-    bounds = np.array([mesh.GetBounds() for mesh in meshes if mesh.GetNumberOfPoints()])
+    bounds = np.array([bounds_of(mesh) for mesh in meshes if mesh.GetNumberOfPoints()])
     if not len(bounds):
         return 0.0
-    sides = bounds[:, 1::2].max(axis=0) - bounds[:, ::2].min(axis=0)
+    sides = bounds[:, 1].max(axis=0) - bounds[:, 0].min(axis=0)
     return float(sides[np.isfinite(sides)].max(initial=0))
 
 
@@ -114,7 +133,7 @@ def attach(attributes: Any, name: str, values: Array, active: bool = False) -> N
     """Add an array to point, cell, row or field data. ParaView colours by the active one."""
     array = numpy_to_vtk(np.ascontiguousarray(values), deep=not len(values))
     array.SetName(name)
-    attributes.AddArray(array)
+    _add(attributes, array)
     if active:
         attributes.SetActiveScalars(name)
 
@@ -123,7 +142,22 @@ def attach_text(data: Any, name: str, text: str) -> None:
     array = vtkStringArray()
     array.SetName(name)
     array.InsertNextValue(text)
-    data.GetFieldData().AddArray(array)
+    _add(data.GetFieldData(), array)
+
+
+def _add(attributes: Any, array: Any) -> None:
+    attributes.AddArray(array)
+    _attached.get(set()).add((attributes.GetClassName(), array.GetName()))
+
+
+@contextlib.contextmanager
+def noting_attached() -> Iterator[set[tuple[str, str]]]:
+    """Gives a set that gets the holder's class and the name of each array attached meanwhile."""
+    token = _attached.set(set())
+    try:
+        yield _attached.get()
+    finally:
+        _attached.reset(token)
 
 
 def text_of(data: Any, name: str) -> str | None:

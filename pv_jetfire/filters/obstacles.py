@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import collections
 import fnmatch
 import re
 from collections.abc import Sequence
@@ -15,11 +14,13 @@ from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields.obstacles import Obstacles, remembered
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import Input, Request
+from pv_jetfire.filters.content import shape_key
 from pv_jetfire.filters.release_data import RELEASE_ARRAY
-from pv_jetfire.filters.surfaces import Surface, joined, stamp, surface_of
+from pv_jetfire.filters.surfaces import Surface, joined, surface_of
 from pv_jetfire.parameters import Number, Parameter, Switch, normal_name, suggestion
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.runtime.cache import Cache, content_key
 
 OBSTACLES = Input("Obstacles", "Surfaces or solids that cast shadows.", optional=True)
 SELF_SHADING = Switch(
@@ -44,9 +45,8 @@ TRANSMISSION_PARAMETERS = (
 )
 OBSTACLE_PARAMETERS = (SELF_SHADING, *TRANSMISSION_PARAMETERS)
 TRANSMISSION_ARRAY = "transmission"
-_REMEMBERED = 2
 
-_recent: collections.OrderedDict[str, Obstacles] = collections.OrderedDict()
+_recent: Cache[Obstacles] = Cache(2)
 
 
 def read_obstacles(request: Request, frame: ModelFrame, own: str = "Input") -> Obstacles | None:
@@ -72,23 +72,58 @@ def read_obstacles(request: Request, frame: ModelFrame, own: str = "Input") -> O
                 raise InputError("Obstacles holds a JetRelease. Are the inputs swapped?")
             parts.append((port, [normal_name(name) for name in names], dataset, default))
 
-    stamps = [
-        (port, names, default, stamp(mesh, _array(mesh.GetCellData()), _array(mesh.GetPointData())))
-        for port, names, mesh, default in parts
-    ]
-    everyones = request.team.gather(stamps)
-    _check_names(rules, {name for rank in everyones for part in rank for name in part[1]})
-    key = repr((everyones, rules, frame))
-    if not all(request.team.gather(key in _recent)):
+    keys, uses = [], []
+    for port, names, dataset, default in parts:
+        arrays = [_array(dataset.GetCellData()), _array(dataset.GetPointData())]
+        keys.append(content_key(port, names, default, shape_key(dataset), arrays))
+        has_array = any(array is not None for array in arrays)
+        uses.append((port, names, has_array, dataset.GetNumberOfCells()))
+    everyones = request.team.gather((keys, uses))
+    uses = [use for _, rank in everyones for use in rank]
+    _check_names(rules, {name for _, names, _, _ in uses for name in names})
+    key = content_key([keys for keys, _ in everyones], rules, frame, given is None)
+    obstacles = _recent.find(key)
+    if not all(request.team.gather(obstacles is not None)):
         pieces = []
         for port, names, dataset, default in parts:
             surface = surface_of(dataset, frame)
             pieces.append((port, surface, _transmission(dataset, surface, names, rules, default)))
-        _recent[key] = _built([one for rank in request.team.gather(pieces) for one in rank], given)
-    _recent.move_to_end(key)
-    if len(_recent) > _REMEMBERED:
-        _recent.popitem(last=False)
-    return _recent[key]
+        pieces = [one for rank in request.team.gather(pieces) for one in rank]
+        obstacles = _recent.keep(key, _built(pieces, given))
+    blocks = [(port, names, has_array) for port, names, has_array, cells in uses if cells]
+    _warn_of_unused(blocks, rules, values["obstacle_transmission"], own)
+    return obstacles
+
+
+def _warn_of_unused(
+    blocks: Sequence[tuple[str, Sequence[str], bool]],
+    rules: Sequence[tuple[str, float]],
+    default: float,
+    own: str,
+) -> None:
+    """Of shares that no block takes. A block is its port, its names, and if it has the array."""
+    ruling = [_last_rule(rules, names) for _, names, _ in blocks]
+    for index, (pattern, share) in enumerate(rules):
+        if index not in ruling and any(_matches(pattern, names) for _, names, _ in blocks):
+            warn(
+                f"PartTransmissions: {pattern!r} = {share:g} is ignored, because later rules name "
+                "all its blocks, and the last rule counts."
+            )
+    takers = [
+        rule is None and not has_array
+        for (port, _, has_array), rule in zip(blocks, ruling)
+        if port == OBSTACLES.name
+    ]
+    if default and not takers:
+        warn(
+            "ObstacleTransmission: ignored, because it is for the Obstacles, and there are none. "
+            f"Name the blocks of {own} that let radiation through in PartTransmissions."
+        )
+    elif default and not any(takers):
+        warn(
+            "ObstacleTransmission: ignored, because every block of the Obstacles has its own "
+            f"share, from PartTransmissions or from an array called {TRANSMISSION_ARRAY!r}."
+        )
 
 
 def _built(pieces: list[tuple[str, Surface, Array]], given: Any) -> Obstacles:
@@ -132,6 +167,10 @@ def _matches(pattern: str, names: Sequence[str]) -> bool:
     return any(name == pattern or fnmatch.fnmatchcase(name, pattern) for name in names)
 
 
+def _last_rule(rules: Sequence[tuple[str, float]], names: Sequence[str]) -> int | None:
+    return max((n for n, rule in enumerate(rules) if _matches(rule[0], names)), default=None)
+
+
 def _check_names(rules: Sequence[tuple[str, float]], names: set[str]) -> None:
     for pattern, _ in rules:
         if not _matches(pattern, list(names)):
@@ -150,9 +189,8 @@ def _transmission(
     default: float,
 ) -> Array:
     """For each triangle: by the last rule that names it, else by its array, else the default."""
-    for pattern, share in reversed(rules):
-        if _matches(pattern, names):
-            return np.full(len(surface.triangles), share)
+    if (rule := _last_rule(rules, names)) is not None:
+        return np.full(len(surface.triangles), rules[rule][1])
     if (values := _array(dataset.GetCellData())) is not None:
         return values[surface.cells]
     if (values := _array(dataset.GetPointData())) is not None:

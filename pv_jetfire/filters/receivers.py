@@ -13,11 +13,13 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.fields.facing import SHARP_ANGLE, Facing, SurfaceFaces
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import Request
+from pv_jetfire.filters.content import arrays_key, shape_key
 from pv_jetfire.filters.parallel import Team
-from pv_jetfire.filters.surfaces import joined, stamp, surface_of
+from pv_jetfire.filters.surfaces import joined, surface_of
 from pv_jetfire.parameters import Choice, Vector
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.runtime.cache import Cache, content_key
 
 FACING = Choice(
     "facing",
@@ -37,7 +39,9 @@ FACING_DIRECTION = Vector(
 FACING_PARAMETERS = (FACING, FACING_DIRECTION)
 _KEPT_NORMALS = "jet_fire_given_normals"
 
-_last: dict[str, tuple[SurfaceFaces, list[Facing]]] = {}  # kept while only the release changes
+# Both serve while only the release changes.
+_facings: Cache[tuple[SurfaceFaces, list[Facing]]] = Cache(1)
+_splits: Cache[list[Any]] = Cache(1)
 
 
 def read_normals(
@@ -61,11 +65,14 @@ def surface_normals(
     """
     team = team or Team()
     given = [_given_normals(dataset, frame) for dataset in datasets]
-    key = repr((team.gather(list(map(stamp, datasets, given))), frame))
-    if not all(team.gather(key in _last and _last[key][0].holds_for(holes))):
-        _last.clear()
-        _last[key] = _faces_and_facings(datasets, given, frame, holes, team)
-    return list(_last[key][1])
+    own = content_key([shape_key(dataset) for dataset in datasets], given)
+    key = content_key(team.gather(own), team.piece, frame)
+    found = _facings.find(key)
+    if not all(team.gather(found is not None and found[0].holds_for(holes))) or found is None:
+        del found
+        _facings.clear()  # first, so that two large surfaces are never held at once
+        found = _facings.keep(key, _faces_and_facings(datasets, given, frame, holes, team))
+    return list(found[1])
 
 
 def _faces_and_facings(
@@ -109,6 +116,40 @@ def _faces_and_facings(
                 found = np.concatenate([found, far_faces[same]])
         facings.append(faces.facing(dataset.GetNumberOfPoints(), points, found, normals))
     return faces, facings
+
+
+def with_split_edges(data: Any) -> Any:
+    """A copy of a surface or a tree of them, in which no point lies on two sides of an edge."""
+    copy = meshes.clone(data)
+    surfaces = []
+    for dataset in meshes.datasets(copy):
+        if not dataset.IsA("vtkPolyData") and dataset.GetNumberOfCells():
+            raise InputError(
+                f"split_sharp_edges (SplitSharpEdges) needs surfaces, but Input holds a "
+                f"{dataset.GetClassName()}. Apply Extract Surface first."
+            )
+        if dataset.GetNumberOfCells() and dataset.GetNumberOfPolys() + dataset.GetNumberOfStrips():
+            surfaces.append(dataset)
+
+    def split() -> list[Any]:
+        copies = [_deep_copy(surface) for surface in surfaces]
+        for one in copies:
+            split_sharp_edges(one)
+        return copies
+
+    key = content_key([(shape_key(surface), arrays_key(surface)) for surface in surfaces])
+    # Deep copies both ways, since the user may write to the input and to the result.
+    for surface, kept in zip(surfaces, _splits.get(key, split)):
+        fresh = _deep_copy(kept)
+        fresh.GetFieldData().ShallowCopy(surface.GetFieldData())
+        surface.ShallowCopy(fresh)
+    return copy
+
+
+def _deep_copy(dataset: Any) -> Any:
+    copy = dataset.NewInstance()
+    copy.DeepCopy(dataset)
+    return copy
 
 
 def split_sharp_edges(polydata: Any) -> None:

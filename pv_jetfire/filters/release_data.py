@@ -6,7 +6,6 @@ a few of the surface's points were, and a release whose points have moved is ref
 
 from __future__ import annotations
 
-import collections
 import json
 import math
 from collections.abc import Sequence
@@ -23,14 +22,14 @@ from pv_jetfire.physics.flame import Flame
 from pv_jetfire.physics.frame import ModelFrame
 from pv_jetfire.physics.occurrence import Shape
 from pv_jetfire.physics.release import Release
+from pv_jetfire.runtime.cache import Cache, content_key
 
 RELEASE_ARRAY = "jet_fire_release"
 FORMAT_VERSION = 1
 _RINGS, _AROUND = 63, 48
-_REMEMBERED = 256
 
-# A Release warns once, so filters downstream are handed the very object that their source made.
-_recent: collections.OrderedDict[str, Release] = collections.OrderedDict()
+# Filters downstream are handed the Release that their source made, with its flame and jet solved.
+_recent: Cache[Release] = Cache(256)
 
 
 def mean_flame(flame: Flame) -> tuple[Array, Array]:
@@ -72,12 +71,10 @@ def release_to_data(release: Release, frame: ModelFrame, with_surface: bool = Tr
 
 
 def _remember(record: dict[str, Any], release: Release | None = None) -> Release:
-    key = json.dumps(record["release"])
-    _recent[key] = release or _recent.get(key) or Release.from_dict(record["release"])
-    _recent.move_to_end(key)
-    if len(_recent) > _REMEMBERED:
-        _recent.popitem(last=False)
-    return _recent[key]
+    key = content_key(json.dumps(record["release"]))
+    if release is not None:
+        return _recent.keep(key, release)
+    return _recent.get(key, lambda: Release.from_dict(record["release"]))
 
 
 def _record_of(dataset: Any, text: str) -> dict[str, Any]:

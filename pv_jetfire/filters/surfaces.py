@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from pv_jetfire.fields import shells
 from pv_jetfire.filters import meshes
+from pv_jetfire.filters.cell_types import cell_types
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.frame import ModelFrame
 
@@ -69,14 +69,6 @@ class Surface:
     of_volume: bool
 
 
-def stamp(dataset: Any, *arrays: Array | None) -> tuple[int, ...]:
-    """Changes whenever the dataset does. VTK never gives two changes the same time; the checksums
-    catch its points, and these arrays, being written through numpy, which VTK does not see."""
-    points = meshes.coordinates(dataset) if dataset.IsA("vtkPointSet") else None
-    given = (np.ascontiguousarray(array) for array in (points, *arrays) if array is not None)
-    return (dataset.GetMTime(), *(zlib.crc32(array.ravel().data) for array in given))
-
-
 def surface_of(dataset: Any, frame: ModelFrame) -> Surface:
     faces = _outer_faces(dataset)
     of_volume = bool(faces.GetNumberOfPolys()) and _is_volume(dataset)
@@ -98,11 +90,7 @@ def _is_volume(dataset: Any) -> bool:
         return False
     if not dataset.IsA("vtkUnstructuredGrid"):
         return not hasattr(dataset, "GetDataDimension") or dataset.GetDataDimension() == 3
-    try:
-        types = dataset.GetCellTypes()
-    except TypeError:  # before VTK 9.6
-        types = dataset.GetCellTypesArray()
-    kinds = np.flatnonzero(np.bincount(vtk_to_numpy(types)))
+    kinds = np.flatnonzero(np.bincount(cell_types(dataset)))
     return all(_dimension(int(kind)) == 3 for kind in kinds)
 
 

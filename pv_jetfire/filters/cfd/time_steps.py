@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from pv_jetfire.errors import InputError, JetFireWarning
+from pv_jetfire.errors import InputError, JetFireWarning, warn
 from pv_jetfire.fields import progress
 from pv_jetfire.filters.base import Algorithm, Request
+
+# A number, but not the digits in a name such as CH4 or m3.
+_FIGURE = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
 
 
 def time_steps(information: Any) -> tuple[float, ...]:
@@ -30,14 +34,16 @@ def time_wanted(request: Any, source: Any, outputs: Any) -> float | None:
 
 
 class OverTime(Algorithm):
-    """Write `plan` and `visit`. Each warning is given once, after the last step."""
+    """Write `plan` and `visit`. Warnings come after the last step: its own as they are, then one
+    for each kind that other steps gave, with the first such time and that time's figures."""
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
         self.steps: tuple[float, ...] = ()  # all that the first input offers
         self._times: Sequence[float | None] = ()
         self._index = 0
-        self._notes: dict[str, Any] = {}
+        # By time, until anything upstream changes: a later plan may leave out the steps seen.
+        self._notes: dict[Any, list[Any]] = {}
 
     def plan(self, values: Mapping[str, Any], wanted: float | None) -> Sequence[float | None]:
         """The times to visit, at least one. None leaves the time to the input."""
@@ -50,8 +56,12 @@ class OverTime(Algorithm):
     def release(self) -> None:
         """Drop what was kept between steps; called after the last, and after a failure."""
 
+    def is_last_pass(self) -> bool:
+        return self._index >= len(self._times) - 1
+
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
         self.steps = time_steps(in_info[0].GetInformationObject(0))
+        self._notes = {}
         self._restart()
         return super().RequestInformation(request, in_info, out_info)
 
@@ -83,17 +93,42 @@ class OverTime(Algorithm):
             raise InputError("The ranks disagree about the input's time steps.")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", JetFireWarning)
+            if self._vtk_errors:
+                warn(f"Input may be incomplete, since its reader says: {self._vtk_errors[0]}.")
             with progress.stage(index / len(times), (index + 1) / len(times)):
                 progress.report(0.0)
                 result = self.visit(request, times, index)
-        for note in caught:
-            # Warnings of one kind differ only in their figures, after the first words.
-            self._notes.setdefault(str(note.message)[:40], note.message)
-        if index == len(times) - 1:
-            for message in self._notes.values():
+        own = [note.message for note in caught]
+        if (len(times) > 1 or self._notes) and times[index] in self.steps:
+            self._notes[times[index]] = own
+        if self.is_last_pass():
+            others = {time: notes for time, notes in self._notes.items() if time != times[index]}
+            for message in (*own, *_of_other_times(others, own)):
                 warnings.warn(message, stacklevel=2)
         return result
 
     def _restart(self) -> None:
-        self._index, self._notes = 0, {}
+        self._index = 0
         self.release()
+
+
+def _of_other_times(notes: Mapping[float, Sequence[Any]], own: Sequence[Any]) -> list[Warning]:
+    """One for each kind; those of a kind differ in their figures alone."""
+    said = set(map(str, own))
+    kinds: dict[str, dict[float, Any]] = {}
+    for time in sorted(notes):
+        for note in notes[time]:
+            if str(note) not in said:
+                kinds.setdefault(_FIGURE.sub("", str(note)), {}).setdefault(time, note)
+    merged = []
+    for by_time in kinds.values():
+        first, *later = by_time
+        text = f"At time {first:g}: {by_time[first]}"
+        if len(later) == 1:
+            text += f" Time {later[0]:g} gives a warning of this kind too."
+        elif later:
+            text += (
+                f" {len(later):,} later steps, up to time {later[-1]:g}, give one of this kind too."
+            )
+        merged.append(type(by_time[first])(text))
+    return merged

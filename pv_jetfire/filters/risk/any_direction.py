@@ -31,4 +31,4 @@ class AnyDirectionOccurrence(ReleaseFilter):
             return {"any_direction_occurrence": flames.occurrence(meshes.points_of(dataset, frame))}
 
         with progress.stage(0.3, 1.0):
-            return with_arrays(request, frame, arrays_for)
+            return with_arrays(request, frame, arrays_for, releases)

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import dataclasses
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from pv_jetfire.errors import InputError
+from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields.risk import RISK_PARAMETERS, GatheredPoints, scenario_risk
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import MESH, Algorithm, Output, Request
+from pv_jetfire.filters.coarse_cells import Hazard, warn_if_coarse_for
 from pv_jetfire.filters.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
 from pv_jetfire.filters.tables import table_of
+from pv_jetfire.filters.unused_settings import is_typed, messages, unused_settings
 from pv_jetfire.parameters import FilePath
 from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.physics.radiation import RADIATION_PARAMETERS
@@ -46,6 +50,39 @@ def _read_files(request: Request, frame: ModelFrame) -> tuple[list[Scenario], li
     return scenarios, winds
 
 
+def _hazards(scenarios: list[Scenario], winds: list[Wind] | None) -> Iterator[Hazard]:
+    """Each flame that adds to the risk, made when it is asked for."""
+    weathers = [
+        {"wind_speed": wind.speed, "wind_direction": wind.direction}
+        for wind in winds or ()
+        if wind.probability
+    ]
+    for scenario in scenarios:
+        of = Hazard.of_any_direction if scenario.any_direction else Hazard.of_flame
+        for weather in (weathers or [{}]) if scenario.fire_frequency else ():
+            hazard = of(scenario.release.replace(**weather), radiates=True)
+            yield dataclasses.replace(hazard, name=f"the flame of scenario {scenario.name!r}")
+
+
+def _warn_of_unused(values: Mapping[str, Any], scenarios: list[Scenario]) -> None:
+    """A setting counts if it has an effect on any row."""
+    rows = [vars(options) for options in {scenario.radiation for scenario in scenarios}]
+    ignored = [unused_settings(RADIATION_PARAMETERS.values(), row) for row in rows]
+    reasons = {}
+    for name, parameter in RADIATION_PARAMETERS.items():
+        if is_typed(parameter, values):
+            takers = [unused for row, unused in zip(rows, ignored) if row[name] == values[name]]
+            if not takers:
+                reasons[parameter.script_name] = "every row of the table gives its own"
+            elif all(parameter.script_name in unused for unused in takers):
+                reasons[parameter.script_name] = "no row's radiation model has such a setting"
+    directions = RISK_PARAMETERS["leak_directions"]
+    if is_typed(directions, values) and not any(one.any_direction for one in scenarios):
+        reasons[directions.script_name] = "every row of the table gives its leak a direction"
+    for message in messages(reasons):
+        warn(message)
+
+
 class ScenarioRisk(Algorithm):
     """Sums a table of releases over winds and leak directions. It adds individual_risk,
     impingement_frequency and frequency_above_LEVEL, all per year, and max_incident_radiation with
@@ -63,6 +100,11 @@ class ScenarioRisk(Algorithm):
         *OBSTACLE_PARAMETERS,
     )
 
+    def unused_settings(self, values: Mapping[str, Any]) -> dict[str, str]:
+        # A row may have a model of its own, so `compute` judges the radiation settings.
+        others = (one for one in self.parameters if one.name not in RADIATION_PARAMETERS)
+        return unused_settings(others, values)
+
     def compute(self, request: Request) -> Any:
         frame = ModelFrame(**request.pick(FRAME_PARAMETERS))
         scenarios, winds = _read_files(request, frame)
@@ -73,6 +115,8 @@ class ScenarioRisk(Algorithm):
         blocks = [meshes.points_of(dataset, frame) for dataset in datasets]
         points, obstacles = GatheredPoints(blocks), read_obstacles(request, frame)
         risk = scenario_risk(points, scenarios, winds, obstacles, **request.pick(RISK_PARAMETERS))
+        warn_if_coarse_for(datasets, _hazards(scenarios, winds), frame, request.team)
+        _warn_of_unused(request.values, scenarios)
         cuts = np.cumsum([len(block) for block in blocks], dtype=int)
         for name, values in risk.arrays().items():
             for dataset, share in zip(datasets, np.split(values, cuts)):

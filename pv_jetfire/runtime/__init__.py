@@ -1,0 +1,1 @@
+"""What a calculation runs with, apart from its physics."""
