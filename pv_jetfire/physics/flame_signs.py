@@ -25,9 +25,6 @@ FLAME_BRIGHTNESS = Number(
     "flame_brightness", 0.5,
     "There is flame where a pixel's brightest colour is above this share of full scale.",
     group="Flame", minimum=0.0, maximum=1.0, slip=(1.0, 65535.0, "128 of 255 is 0.5."))
-HEAT_RELEASE_UNIT = Choice(
-    "heat_release_unit", "W/m3", "OpenFOAM's Qdot is in W/m3, and FDS's HRRPUV in kW/m3.",
-    group="Flame", choices=tuple(KILOWATTS_IN))
 # fmt: on
 
 
@@ -54,7 +51,7 @@ def warn_if_wrong_temperature_unit(least: float, unit: str) -> None:
     if np.isfinite(least) and (least < _COLD if unit == "K" else least > _HOT):
         warn(
             f"The temperature may be in {'Celsius' if unit == 'K' else 'kelvin'}: its least value "
-            f"is {least:.4g}, and temperature_unit (TemperatureUnit) is {unit!r}."
+            f"is {least:.4g}, and it is read in {unit}. Check temperature_unit (TemperatureUnit)."
         )
 
 

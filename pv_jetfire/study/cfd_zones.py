@@ -5,12 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkFiltersCore import vtkCellDataToPointData, vtkContourFilter
 
 from pv_jetfire.fields.hazards import HAZARDS
-from pv_jetfire.filters import (
-    meshes,
-)
+from pv_jetfire.filters import meshes
+from pv_jetfire.filters.cfd.closed_zones import closed_zones
 from pv_jetfire.study.chapters import Chapter
 from pv_jetfire.study.plan import plan_figure
 from pv_jetfire.study.scales import TITLES
@@ -18,39 +16,10 @@ from pv_jetfire.study.setting import Setting
 from pv_jetfire.study.views import View, add_views, camera_on
 
 
-def _zones(mesh: Any, array: str, levels: tuple[float, ...]) -> Any:
-    """Isosurfaces, with the level as their array."""
-    vertices, triangles, labels = [np.empty((0, 3))], [np.empty((0, 3), dtype=int)], [np.empty(0)]
-    for dataset in meshes.datasets(mesh):
-        if dataset.GetPointData().GetArray(array) is None:
-            spread = vtkCellDataToPointData()
-            spread.SetInputData(dataset)
-            spread.Update()
-            dataset = spread.GetOutput()
-        for level in levels if dataset.GetPointData().GetArray(array) else ():
-            contour = vtkContourFilter()
-            contour.SetInputData(dataset)
-            contour.SetInputArrayToProcess(0, 0, 0, 0, array)
-            contour.SetOutputPointsPrecision(contour.DOUBLE_PRECISION)
-            contour.SetValue(0, level)
-            contour.Update()
-            corners = meshes.triangle_corners(contour.GetOutput())
-            points = np.array(meshes.coordinates(contour.GetOutput()))
-            sound = np.isfinite(points).all(axis=1)  # NaN in the field gives such points
-            corners = (np.cumsum(sound) - 1)[corners[sound[corners].all(axis=1)]]
-            triangles.append(corners + sum(map(len, vertices)))
-            vertices.append(points[sound])
-            labels.append(np.full(sound.sum(), level))
-    zones = meshes.surface(np.concatenate(vertices), np.concatenate(triangles))
-    meshes.attach_smooth_normals(zones)
-    meshes.attach(zones.GetPointData(), array, np.concatenate(labels), active=True)
-    return zones
-
-
 def add_pictures(mesh: Any, array: str, setting: Setting, chapter: Chapter) -> None:
     frame, plant = setting.frame, setting.plant
     levels = HAZARDS[array].usual_levels if array else ()
-    zones = _zones(mesh, array, levels) if array else None
+    zones = closed_zones(mesh, array, levels) if array else None
     if zones is None or not zones.GetNumberOfPolys():
         boxes = [np.reshape(one.GetBounds(), (3, 2)).T for one in meshes.datasets(mesh)]
         chapter.shown = chapter.layers[:1]

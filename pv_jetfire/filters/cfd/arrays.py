@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -11,11 +12,16 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes as Attributes
 
 from pv_jetfire.errors import InputError, warn
+from pv_jetfire.filters import meshes
+from pv_jetfire.filters.cfd import solver_names
 from pv_jetfire.filters.parallel import Team
-from pv_jetfire.parameters import Parameter, normal_name, suggestion
+from pv_jetfire.parameters import Parameter, suggestion
 from pv_jetfire.physics.common import Array
 
 POINTS, CELLS = "POINTS", "CELLS"
+UNITS = "array_units"  # field data from a reader: JSON, from an array's name to its unit
+USED = "arrays_used"  # field data on a result: which arrays were read, and in what unit
+ONE_QUANTITY = "Keep only the blocks of one quantity, in the reader or with Extract Block."
 _BLANKED = {POINTS: Attributes.HIDDENPOINT, CELLS: Attributes.HIDDENCELL}
 
 
@@ -88,25 +94,56 @@ class MissingArray(InputError):
 class Catalogue:
     """The names of the arrays in a set of blocks, the same on every rank."""
 
-    def __init__(self, datasets: Sequence[Any], team: Team, port: str = "Input") -> None:
-        own = [_names_in(dataset) for dataset in datasets if dataset.GetNumberOfPoints()]
-        self._blocks = [names for rank in team.gather(own) for names in rank]
+    def __init__(
+        self, datasets: Sequence[Any], team: Team, port: str = "Input", tree: Any = None
+    ) -> None:
+        shared = {} if tree is None else _units_in(tree)
+        filled = [dataset for dataset in datasets if dataset.GetNumberOfPoints()]
+        own = [(_names_in(dataset), {**shared, **_units_in(dataset)}) for dataset in filled]
+        blocks = [block for rank in team.gather(own) for block in rank]
+        self._blocks, self._units = [names for names, _ in blocks], [units for _, units in blocks]
         self._port = port
         self.names = sorted(set().union(*self._blocks))
+        # By array, what the names of blocks from VTK's FDS reader say that it holds.
+        self.slice_quantities: dict[str, list[str]] = {}
 
     @property
     def is_empty(self) -> bool:
         return not self._blocks
 
+    @property
+    def block_count(self) -> int:
+        return len(self._blocks)
+
     def find(self, *usual: str) -> str | None:
-        """The first of these names that is there. Case matters in short ones: K is not k."""
-        loosely = {normal_name(name): name for name in self.names}
+        """The first of these names that is there, in any spelling."""
+        loosely = {solver_names.key_of(self.meaning(name)): name for name in self.names}
         for name in usual:
-            if name in self.names:
-                return name
-            if len(name) > 2 and normal_name(name) in loosely:
-                return loosely[normal_name(name)]
+            if found := name if name in self.names else loosely.get(solver_names.key_of(name)):
+                return found
         return None
+
+    def meaning(self, name: str) -> str:
+        """The name that the solver gave the array."""
+        quantities = self.slice_quantities.get(name, [])
+        return quantities[0] if len(quantities) == 1 else name
+
+    def refuse_if_several_quantities(self, names: Iterable[str]) -> None:
+        for name in names:
+            if len(quantities := self.slice_quantities.get(name, [])) > 1:
+                raise InputError(
+                    f"The array {name!r} holds a different quantity from block to block: "
+                    f"{', '.join(quantities)}. {ONE_QUANTITY}"
+                )
+
+    def declared_unit(self, name: str) -> str | None:
+        """From the reader, or from brackets in the name. A mean is in its quantity's unit."""
+        plain = solver_names.instantaneous(name)
+        texts = {units.get(name) or units.get(plain) for units in self._units}
+        found = sorted({solver_names.unit_spelt(text) or text for text in texts if text})
+        if len(found) > 1:
+            raise InputError(f"{name!r} is in {' in some blocks and in '.join(found)} in others.")
+        return found[0] if found else solver_names.unit_in_brackets(name)
 
     def several(self, parameter: Parameter, text: str) -> list[str]:
         """The arrays that `text` names, with commas or plus signs between them."""
@@ -139,6 +176,16 @@ class Catalogue:
                     f"{name!r} is missing from {lacking} of {len(self._blocks)} blocks. The "
                     "result is NaN there."
                 )
+
+
+def _units_in(dataset: Any) -> dict[str, str]:
+    try:
+        units = json.loads(meshes.text_of(dataset, UNITS) or "{}")
+        return {name: unit.strip() for name, unit in units.items()}
+    except (ValueError, AttributeError):
+        raise InputError(
+            f"The field data {UNITS!r} must be a JSON object from array names to units."
+        ) from None
 
 
 def _names_in(dataset: Any) -> set[str]:

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.cfd import arrays
+from pv_jetfire.filters.cfd import arrays, solver_names
 from pv_jetfire.filters.parallel import Team
 from pv_jetfire.parameters import Choice, Number, Parameter
 from pv_jetfire.physics.cloud_gas import CloudGas
 from pv_jetfire.physics.common import AIR_MOLAR_MASS, Array
-from pv_jetfire.physics.fuels import ALIASES, FUEL, SPECIES, Fuel
+from pv_jetfire.physics.fuels import FUEL, SPECIES, Fuel
 from pv_jetfire.physics.limits import flammable_limits, warn_if_uncertain
 
 _UNITS = {"fraction": 1.0, "percent": 1e-2, "ppm": 1e-6}
-_UNSET, _BY_MASS = "Not set", "Mass fraction"
+_UNSET = "Not set"
+_BASIS_OF_UNIT = {"kg/kg": solver_names.BY_MASS, "mol/mol": solver_names.BY_MOLE}
+_NOT_FRACTIONS = ("K", "C", "F", "W", "W/m3", "kW/m3", "MW/m3", "kg/m3", "mol/m3", "kmol/m3")
 _NUMERICAL, _HOPELESS = 0.01, 0.2  # strays from 0..1 that are clipped silently, and refused
 _PERCENT = (1.0, 100.0, "Is it in percent? 5 % is 0.05.")
 
@@ -29,8 +30,9 @@ GAS_PARAMETERS: tuple[Parameter, ...] = (
         "other_species", "", "More arrays to add to the concentration, such as 'C2H6, H2'.",
         group="Gas", advanced=True),
     Choice(
-        "basis", _UNSET, "Whether the array is by mass or by mole (volume); never guessed.",
-        group="Gas", choices=(_UNSET, _BY_MASS, "Mole fraction")),
+        "basis", _UNSET,
+        "Whether the array is by mass or by mole (volume); needed unless its name or file says.",
+        group="Gas", choices=(_UNSET, solver_names.BY_MASS, solver_names.BY_MOLE)),
     Choice(
         "concentration_unit", "fraction", "The unit of the concentration and of its rms.",
         group="Gas", choices=tuple(_UNITS)),
@@ -51,35 +53,73 @@ GAS_PARAMETERS: tuple[Parameter, ...] = (
 # fmt: on
 
 
-def species_named(array: str) -> str | None:
-    """'methane' for CH4, CH4Mean, Y_CH4 and 'Mass fraction of ch4'."""
-    text = re.sub("(?<=[a-z0-9])mean$", "", array.lower()).replace("carbon dioxide", "co2")
-    found = {ALIASES.get(word, word) for word in re.split("[^a-z0-9]+", text)} & set(SPECIES)
-    return found.pop() if len(found) == 1 else None
+def _basis(names: Sequence[str], typed: str, catalogue: arrays.Catalogue) -> str:
+    """What was typed, or what every array states. They must not disagree."""
+    stated = {}
+    for name in names:
+        meaning, unit = catalogue.meaning(name), catalogue.declared_unit(name)
+        if unit in _NOT_FRACTIONS:
+            raise InputError(f"{name!r} is in {unit}, but must be a mass or a mole fraction.")
+        stated[name] = _BASIS_OF_UNIT.get(unit or "") or solver_names.basis_stated(meaning)
+        if not stated[name] and solver_names.is_amount_in_a_volume(meaning):
+            warn(f"{name!r} is read as a fraction, but is named as an amount in a m3.")
+        hint = solver_names.basis_hinted(meaning)
+        if not stated[name] and hint and typed not in (_UNSET, hint):
+            warn(f"{name!r} is named like a {hint.lower()}, but basis (Basis) is {typed!r}.")
+    if typed == _UNSET and not all(stated.values()):
+        raise InputError(
+            "Set basis (Basis) to 'Mass fraction' or 'Mole fraction'. It is never guessed: "
+            "4 % of hydrogen by volume is 0.29 % by mass."
+        )
+    basis = str(stated[names[0]]) if typed == _UNSET else typed
+    for name, own in stated.items():
+        if own and own != basis:
+            other = f"{names[0]!r} is a" if typed == _UNSET else "basis (Basis) is"
+            raise InputError(f"{name!r} is a {own.lower()}, but {other} {basis.lower()}.")
+    return basis
+
+
+def _unit(names: Sequence[str], typed: str, catalogue: arrays.Catalogue) -> str:
+    """A declared unit outranks the default, but not a unit that was chosen."""
+    declared = (catalogue.declared_unit(name) or "" for name in names)
+    units = {"fraction" if unit in _BASIS_OF_UNIT else unit for unit in declared} & set(_UNITS)
+    if len(units) > 1:
+        raise InputError(f"{', '.join(names)} are not in one unit: {', '.join(sorted(units))}.")
+    if units <= {typed}:
+        return typed
+    own = units.pop()
+    unit = own if typed == "fraction" else typed
+    warn(
+        f"The concentration is read as {unit!r}: concentration_unit (ConcentrationUnit) is "
+        f"{typed!r}, but {names[0]!r} is given as {own!r}."
+    )
+    return unit
 
 
 class Concentration:
-    """The sum of some arrays, as the user has described them."""
+    """The sum of some arrays, as the user and the file have described them."""
 
-    def __init__(self, names: Sequence[str], values: Mapping[str, Any]) -> None:
+    def __init__(
+        self, names: Sequence[str], values: Mapping[str, Any], catalogue: arrays.Catalogue
+    ) -> None:
         self.names, self._values = list(names), values
-        self.by_mass = values["basis"] == _BY_MASS
-        self.scale = _UNITS[values["concentration_unit"]]
+        basis = _basis(names, values["basis"], catalogue)
+        self._unit = _unit(names, values["concentration_unit"], catalogue)
+        self.by_mass, self.scale = basis == solver_names.BY_MASS, _UNITS[self._unit]
+        scaled = "" if self.scale == 1 else f" in {self._unit}"
+        self.description = f"{' + '.join(names)} as a {basis.lower()}{scaled}"
         self.weighed = True  # False if the molar mass is unknown
-        self._species = [species_named(name) for name in names]
+        self._species = [solver_names.species_named(catalogue.meaning(name)) for name in names]
         self._fixed = self._fixed_gas()
 
     @classmethod
     def chosen(
         cls, parameter: Parameter, values: Mapping[str, Any], catalogue: arrays.Catalogue
     ) -> Concentration:
-        if values["basis"] == _UNSET:
-            raise InputError(
-                "Set basis (Basis) to 'Mass fraction' or 'Mole fraction'. It is never guessed: "
-                "4 % of hydrogen by volume is 0.29 % by mass."
-            )
         text = ", ".join(filter(None, [values[parameter.name], values["other_species"]]))
-        return cls(catalogue.several(parameter, text), values)
+        names = catalogue.several(parameter, text)
+        catalogue.refuse_if_several_quantities(names)
+        return cls(names, values, catalogue)
 
     def _fixed_gas(self) -> CloudGas | None:
         """None if the make-up is to be taken from the arrays, place by place."""
@@ -116,7 +156,7 @@ class Concentration:
         stray = max(-least * self.scale, most * self.scale - 1)
         found = (
             f"{' + '.join(self.names)} runs from {least:.4g} to {most:.4g}, and "
-            f"concentration_unit (ConcentrationUnit) is {self._values['concentration_unit']!r}."
+            f"concentration_unit (ConcentrationUnit) is {self._unit!r}."
         )
         if stray > _HOPELESS:
             raise InputError(f"The concentration must be from 0 to {1 / self.scale:g}, but {found}")

@@ -1,6 +1,6 @@
 """The size of quadratic, Lagrange and Bezier cells, by Gauss quadrature of their Jacobian.
 
-VTK's own measure cuts them into flat pieces, and before 9.2 gives some kinds no volume at all.
+VTK's own measure cuts them into flat pieces, and in ParaView 5.11 gives some kinds no volume at all.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
+from vtkmodules.vtkCommonDataModel import VTK_TRIQUADRATIC_PYRAMID
 
 from pv_jetfire.physics.common import Array
 
@@ -18,7 +19,7 @@ from pv_jetfire.physics.common import Array
 SIMPLEX_AXES = {
     **dict.fromkeys((23, 28, 30, 70, 77), 0),  # quadrilaterals
     **dict.fromkeys((25, 29, 33, 72, 79), 0),  # hexahedra
-    **dict.fromkeys((27, 37), 0),  # pyramids, which VTK maps from a cube
+    **dict.fromkeys((27, 37), 0),  # pyramids
     **dict.fromkeys((22, 34, 69, 76), 2),  # triangles
     **dict.fromkeys((26, 31, 32, 73, 80), 2),  # wedges
     **dict.fromkeys((24, 71, 78), 3),  # tetrahedra
@@ -65,6 +66,10 @@ def _rule(cell: Any) -> tuple[Array, Array]:
         room = 1 - places[:, :axis].sum(axis=1)
         places[:, axis] *= room
         weights *= room
+    if cell.GetCellType() == VTK_TRIQUADRATIC_PYRAMID:  # which fills the cube's upper half only
+        room = 1 - places[:, 2]
+        places = 0.5 + (places - (0.5, 0.5, 0)) * np.column_stack([room, room, 0.5 + 0 * room])
+        weights *= room**2 / 2
 
     def shape_functions(at: Array) -> Array:
         values = [[0.0] * cell.GetNumberOfPoints() for _ in at]

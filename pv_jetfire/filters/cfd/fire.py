@@ -10,9 +10,12 @@ import numpy as np
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import Request
-from pv_jetfire.filters.cfd.arrays import Catalogue, extremes
+from pv_jetfire.filters.cfd import solver_names
+from pv_jetfire.filters.cfd.array_units import HEAT_RELEASE_UNIT, ArrayUnit
+from pv_jetfire.filters.cfd.arrays import extremes
 from pv_jetfire.filters.cfd.domain import Domain
-from pv_jetfire.filters.cfd.symmetry import Revolution, space_of
+from pv_jetfire.filters.cfd.mixed_blocks import catalogue_of, refuse_if_mixed
+from pv_jetfire.filters.cfd.symmetry import Revolution, space_of, symmetry_of
 from pv_jetfire.parameters import ArrayName
 from pv_jetfire.physics import flame_signs
 from pv_jetfire.physics.common import Array, row_norms
@@ -21,7 +24,7 @@ from pv_jetfire.physics.frame import ModelFrame
 HEAT_RELEASE = ArrayName(
     "heat_release",
     "",
-    "The fire's heat release in a unit of volume; by default Qdot or HRRPUV.",
+    "The fire's heat release in a unit of volume; by default one such as Qdot or HRRPUV.",
     group="Fire",
     port="Fire",
 )
@@ -35,6 +38,15 @@ class Heat:
     positions: Array  # (M, 3), world m
     powers: Array  # kW, all positive, and summing to the fire's net heat release
     radius: float  # m, of a ball as large as a typical burning cell
+    source: str = ""  # the array that was read, and its unit
+
+    @property
+    def width(self) -> float:
+        """m across: for an evenly burning cylinder, its diameter."""
+        if not len(self.powers):
+            return 0.0
+        spread = np.cov(self.positions.T, aweights=self.powers, ddof=0)
+        return max(4 * math.sqrt(abs(np.linalg.eigvalsh(spread)[1])), 2 * self.radius)
 
 
 def read_fire(request: Request, frame: ModelFrame) -> Heat:
@@ -42,25 +54,30 @@ def read_fire(request: Request, frame: ModelFrame) -> Heat:
     values, team = request.values, request.team
     if team.streamed:
         raise InputError("Radiation needs the whole fire at once, but it is streamed in pieces.")
-    datasets = meshes.datasets(request.inputs["Fire"], "Fire")
-    catalogue = Catalogue(datasets, team, "Fire")
+    data = request.inputs["Fire"]
+    datasets, catalogue = meshes.datasets(data, "Fire"), catalogue_of(data, team, "Fire")
     if catalogue.is_empty:
         raise InputError("Fire has no points. Check that its file was read.")
-    usual = catalogue.find("Qdot", "HRRPUV", "heat_release_rate") or ""
-    name = catalogue.one(HEAT_RELEASE, values["heat_release"] or usual)
+    usual = catalogue.find(
+        *solver_names.USUAL["heat_release"], *solver_names.means_of("heat_release")
+    )
+    name = catalogue.one(HEAT_RELEASE, values["heat_release"] or usual or "")
+    refuse_if_mixed(data, [name], catalogue, team)
+    known = ArrayUnit.of(name, HEAT_RELEASE_UNIT, values["heat_release_unit"], catalogue)
     frame.warn_if_implausible(meshes.longest_side(datasets), "The fire")
-    domain = Domain(datasets, team)
-    space = space_of(domain, values["symmetry"], frame.scale, team)
+    domain = Domain(datasets, team, [name])
+    space = space_of(domain, symmetry_of(values["symmetry"], data, team), frame.scale, team)
     if domain.dimension < 3 and space.revolution is None:
         raise InputError(
             "Fire has no volume cells. Use the whole result and not a slice, or set symmetry "
             "(Symmetry) if it is 2D and axisymmetric."
         )
     density = domain.read(datasets, name).cells[domain.counted]
-    unit = values["heat_release_unit"]
-    most = extremes([density], team)[1]
+    least, most = extremes([density], team)
     if math.isinf(most):
         raise InputError(f"{name!r} has no values in the fire's volume cells.")
+    unit = known.settle(least, most)
+    source = f"{name} in {unit}"
     flame_signs.warn_if_wrong_heat_unit(most, unit)
     powers = density * flame_signs.KILOWATTS_IN[unit] * space.volumes
     unknown, net, cells = np.sum(
@@ -70,7 +87,7 @@ def read_fire(request: Request, frame: ModelFrame) -> Heat:
         warn(f"{unknown:.0f} of the fire's cells have no {name!r}, or NaN, and radiate nothing.")
     if net <= 0:
         warn(f"The fire releases no heat: {name!r} sums to {net:g} kW at this time.")
-        return Heat(np.empty((0, 3)), np.empty(0), 0.0)
+        return Heat(np.empty((0, 3)), np.empty(0), 0.0, source)
     burning = powers > _NEGLIGIBLE * net / cells
     own = domain.centres[domain.counted][burning], powers[burning], space.volumes[burning]
     positions, powers, volumes = (np.concatenate(parts) for parts in zip(*team.gather(own)))
@@ -81,7 +98,8 @@ def read_fire(request: Request, frame: ModelFrame) -> Heat:
     # Cells that take in heat, as where products dissociate, lower the others in proportion.
     powers = powers * (net / powers.sum())
     typical = math.exp(powers @ np.log(volumes) / net)
-    return Heat(frame.to_world(positions), powers, (3 * typical / (4 * math.pi)) ** (1 / 3))
+    radius = (3 * typical / (4 * math.pi)) ** (1 / 3)
+    return Heat(frame.to_world(positions), powers, radius, source)
 
 
 def _rings(centres: Array, volumes: Array, turn: Revolution) -> tuple[Array, Array]:

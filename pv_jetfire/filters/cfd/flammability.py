@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,14 @@ from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields import progress
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import Input, Output, Request
-from pv_jetfire.filters.cfd import totals, variance
-from pv_jetfire.filters.cfd.arrays import Catalogue, MissingArray
+from pv_jetfire.filters.cfd import solver_names, symmetry, totals, variance
+from pv_jetfire.filters.cfd.arrays import USED, MissingArray
 from pv_jetfire.filters.cfd.cell_shapes import fingerprint
 from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, Concentration
 from pv_jetfire.filters.cfd.domain import Domain, Field, refuse_if_too_large
-from pv_jetfire.filters.cfd.symmetry import SYMMETRY, space_of
+from pv_jetfire.filters.cfd.mixed_blocks import catalogue_of, refuse_if_mixed
 from pv_jetfire.filters.cfd.time_steps import OverTime
+from pv_jetfire.filters.parallel import Team
 from pv_jetfire.filters.tables import table_of
 from pv_jetfire.parameters import ArrayName, Choice
 from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
@@ -34,7 +35,7 @@ _TOTALS_OVER = Choice(
 )
 _NO_ROW = {
     **dict.fromkeys(totals.SUMS, math.nan),
-    **dict.fromkeys(("variance_source", "density_source", "geometry"), ""),
+    **dict.fromkeys(("variance_source", "density_source", "geometry", USED), ""),
 }
 
 
@@ -53,7 +54,7 @@ class CFDFlammability(OverTime):
         _TOTALS_OVER,
         *totals.DENSITY_PARAMETERS,
         FRAME_PARAMETERS["length_unit"],
-        SYMMETRY,
+        symmetry.SYMMETRY,
     )
 
     def __init__(self, **values: Any) -> None:
@@ -77,11 +78,10 @@ class CFDFlammability(OverTime):
     def visit(self, request: Request, times: Sequence[Any], index: int) -> Any:
         time, shown = times[index], index == len(times) - 1
         output = meshes.clone(request.inputs["Input"])
-        datasets = meshes.datasets(output)
         if request.team.streamed:
             self._rows = {}
         try:
-            row = _evaluate(request, datasets, self._domain(datasets, request))
+            row = _evaluate(request, output, self._domain)
         except MissingArray as error:
             if shown:
                 raise
@@ -99,7 +99,8 @@ class CFDFlammability(OverTime):
             rows = [self._rows[step] for step in self.steps if step in self._rows]
         else:
             rows = [{"time": self._time_of(request.inputs["Input"], time), **row}]
-        meshes.attach_text(output, "variance_source", row["variance_source"])
+        for name in ("variance_source", USED):
+            meshes.attach_text(output, name, row[name])
         return output, table_of(rows) if request.team.leads else None
 
     def _time_of(self, data: Any, asked: float | None) -> float:
@@ -110,23 +111,23 @@ class CFDFlammability(OverTime):
             return data.GetInformation().Get(vtkDataObject.DATA_TIME_STEP())
         return asked or 0.0
 
-    def _domain(self, datasets: list[Any], request: Request) -> Domain:
+    def _domain(self, datasets: list[Any], team: Team, names: Sequence[str]) -> Domain:
         """Measuring the cells is the slow part, and most meshes stay the same over time."""
-        refuse_if_too_large(datasets)
         marks = fingerprint(datasets)
         same = self._last is not None and self._last[0] == marks
-        if all(request.team.gather(same)) and self._last:
-            self._last[1].mark(datasets)
+        if all(team.gather(same)) and self._last:
+            self._last[1].mark(datasets, names)
         else:
-            self._last = marks, Domain(datasets, request.team)
+            self._last = marks, Domain(datasets, team, names)
         return self._last[1]
 
 
-def _evaluate(request: Request, datasets: list[Any], domain: Domain) -> dict[str, Any]:
+def _evaluate(request: Request, output: Any, domain_of: Callable[..., Domain]) -> dict[str, Any]:
     """Attach the arrays, and give the row of totals."""
     values, team = request.values, request.team
     frame = ModelFrame(values["length_unit"])
-    catalogue = Catalogue(datasets, team)
+    datasets, catalogue = meshes.datasets(output), catalogue_of(output, team)
+    refuse_if_too_large(datasets)
     if catalogue.is_empty:
         warn(
             "Input has no points, so Totals is NaN. Is it a decomposed OpenFOAM case that was "
@@ -134,11 +135,13 @@ def _evaluate(request: Request, datasets: list[Any], domain: Domain) -> dict[str
         )
         return _NO_ROW
     frame.warn_if_implausible(meshes.longest_side(datasets))
+    concentration = Concentration.chosen(CONCENTRATION, values, catalogue)
+    domain = domain_of(datasets, team, concentration.names)
 
     def read(name: str) -> Field:
+        refuse_if_mixed(output, [name], catalogue, team)
         return domain.read(datasets, name)
 
-    concentration = Concentration.chosen(CONCENTRATION, values, catalogue)
     source = variance.choose(values, catalogue, concentration, domain.dimension > 0)
     catalogue.warn_if_partial([*concentration.names, *source.names])
     species = [read(name) for name in concentration.names]
@@ -158,7 +161,7 @@ def _evaluate(request: Request, datasets: list[Any], domain: Domain) -> dict[str
     if stored:
         spread = variance.from_arrays(source, fields, concentration.scale, mean, team)
     elif fields:
-        spread = variance.from_turbulence(source, fields, mean, domain, frame.scale)
+        spread = variance.from_turbulence(source, fields, mean, domain, frame.scale, team)
     else:
         spread = Field((values["intensity"] * cells) ** 2, (values["intensity"] * points) ** 2)
     progress.report(0.7)
@@ -169,9 +172,15 @@ def _evaluate(request: Request, datasets: list[Any], domain: Domain) -> dict[str
     domain.write(datasets, "flammability_factor", factor, active=True)
     domain.write(datasets, "mean_concentration", mole_fraction)
 
-    space = space_of(domain, values["symmetry"], frame.scale, team)
-    density, density_source = totals.gas_density(values, catalogue, read, cells, cell_gas, team)
-    sums = totals.sums(space.volumes, domain.counted, cells, factor.cells, density, cell_gas, team)
+    turned = symmetry.symmetry_of(values["symmetry"], output, team)
+    meshes.attach_text(output, symmetry.USED, turned)
+    space = symmetry.space_of(domain, turned, frame.scale, team)
+    of_means = solver_names.instantaneous(concentration.names[0]) != concentration.names[0]
+    density = totals.gas_density(values, catalogue, read, cells, cell_gas, team, of_means)
+    sums = totals.sums(
+        space.volumes, domain.counted, cells, factor.cells, density.values, cell_gas, team
+    )
+    density_source = density.description
     if not concentration.weighed:
         sums["flammable_mass_kg"], density_source = math.nan, "none, with no Fuel or MolarMass"
     if (unknown := sums["volume_without_data_m3"]) > 0:
@@ -181,4 +190,5 @@ def _evaluate(request: Request, datasets: list[Any], domain: Domain) -> dict[str
         "variance_source": source.description,
         "density_source": density_source,
         "geometry": space.description,
+        USED: "; ".join([concentration.description, *source.arrays_used, *density.arrays_used]),
     }

@@ -14,11 +14,14 @@ from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields.time_statistics import Tally, step_weights
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import Input, Request
-from pv_jetfire.filters.cfd import arrays
+from pv_jetfire.filters.cfd import arrays, solver_names
+from pv_jetfire.filters.cfd.array_units import HEAT_RELEASE_UNIT, TEMPERATURE_UNIT, ArrayUnit
 from pv_jetfire.filters.cfd.arrays import CELLS, POINTS, Catalogue
 from pv_jetfire.filters.cfd.cell_shapes import fingerprint
 from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, Concentration
 from pv_jetfire.filters.cfd.domain import refuse_if_too_large
+from pv_jetfire.filters.cfd.held_frames import Frame, HeldFrames, Place
+from pv_jetfire.filters.cfd.mixed_blocks import catalogue_of, refuse_if_mixed
 from pv_jetfire.filters.cfd.time_steps import OverTime
 from pv_jetfire.parameters import ArrayName, Choice, Number
 from pv_jetfire.physics import flame_signs
@@ -32,7 +35,14 @@ _RESULTS = {
     "concentration": "flammability_factor",
     "other": "share_of_time_in_range",
 }
-ARRAY = ArrayName("array", "", "The instantaneous values to count.", group="Count")
+_UNITS = {"temperature": TEMPERATURE_UNIT, "heat_release": HEAT_RELEASE_UNIT}
+ARRAY = ArrayName(
+    "array",
+    "",
+    "The instantaneous values to count; by default the usual temperature or heat release.",
+    group="Count",
+)
+
 
 # fmt: off
 _PARAMETERS = (
@@ -44,10 +54,10 @@ _PARAMETERS = (
     Number("maximum", 1.0, "The range's upper end, in the array's unit.",
            group="Count").only_when("quantity", "other"),
     flame_signs.FLAME_TEMPERATURE.only_when("quantity", "temperature"),
-    flame_signs.TEMPERATURE_UNIT.only_when("quantity", "temperature"),
+    TEMPERATURE_UNIT.only_when("quantity", "temperature"),
     Number("flame_heat_release", 200.0, "There is flame where more heat than this is released.",
            "kW/m3", group="Flame", minimum=0.0).only_when("quantity", "heat_release"),
-    flame_signs.HEAT_RELEASE_UNIT.only_when("quantity", "heat_release"),
+    HEAT_RELEASE_UNIT.only_when("quantity", "heat_release"),
     flame_signs.FLAME_BRIGHTNESS.only_when("quantity", "brightness"),
     *(parameter.only_when("quantity", "concentration") for parameter in GAS_PARAMETERS),
     Number("start_time", None, "Steps before this are left out, as the start-up should be.",
@@ -59,14 +69,18 @@ _PARAMETERS = (
 
 @dataclasses.dataclass
 class _Count:
-    """What is kept from step to step. Keys are a block's index, and points or cells."""
+    """What is kept from step to step."""
 
     mesh: Any
     weights: Array
     names: list[str]
-    concentration: Concentration | None
-    tallies: dict[tuple[int, str], Tally] = dataclasses.field(default_factory=dict)
-    by_volume: dict[tuple[int, str], Array] = dataclasses.field(default_factory=dict)
+    concentration: Concentration | None = None
+    unit: ArrayUnit | None = None
+    held: HeldFrames | None = None  # only for a reader that repeats frames
+    # Until all the values have been seen, a tally is kept for each unit that they may be in.
+    tallies: dict[Place, dict[str, Tally]] = dataclasses.field(default_factory=dict)
+    by_volume: dict[Place, Array] = dataclasses.field(default_factory=dict)
+    weight: float = 0.0  # of the frames so far
     least: float = math.inf
     most: float = -math.inf
 
@@ -116,7 +130,7 @@ class OccurrenceOverTime(OverTime):
         output = meshes.clone(request.inputs["Input"])
         datasets = meshes.datasets(output)
         refuse_if_too_large(datasets)
-        catalogue, mesh = Catalogue(datasets, team), fingerprint(datasets)
+        catalogue, mesh = catalogue_of(output, team), fingerprint(datasets)
         if self._count is None:
             if catalogue.is_empty:
                 raise InputError(f"Input has no points at time {times[0]:g}.")
@@ -129,37 +143,60 @@ class OccurrenceOverTime(OverTime):
             )
         if lost := set(count.names) - set(catalogue.names):
             raise InputError(f"The array {min(lost)!r} is missing at time {times[index]:g}.")
+        refuse_if_mixed(output, count.names, catalogue, team)
         catalogue.warn_if_partial(count.names)
-        for key in [(n, where) for n in range(len(datasets)) for where in (CELLS, POINTS)]:
-            _add(count, key, datasets[key[0]], values, index)
-        if index < len(times) - 1:
+        frame, is_last = _frame(count.names, datasets, values["quantity"]), index == len(times) - 1
+        weighed = [(frame, count.weights[index])]
+        if count.held:
+            weighed = count.held.take(frame, times[index], is_last, team)
+        for one, weight in weighed:
+            _add(count, one, weight, values)
+        if not is_last:
             return None
-        _check(count, request)
-        _attach(count, datasets, request)
-        meshes.attach(output.GetFieldData(), "time_window", np.array([times[0], times[-1]]))
-        meshes.attach(output.GetFieldData(), "steps_counted", np.array([len(times)]))
+        unit = _check(count, request)
+        _attach(count, unit, datasets, request)
+        counted = count.held.times if count.held else times
+        if len(counted) < len(times):
+            warn(
+                f"{len(times) - len(counted)} of the {len(times)} time steps only repeat the one "
+                "before, and are left out: VTK's FDS reader offers the times of every output in "
+                "the case. So is any true frame in which nothing has changed."
+            )
+        meshes.attach(output.GetFieldData(), "time_window", np.array([counted[0], counted[-1]]))
+        meshes.attach(output.GetFieldData(), "steps_counted", np.array([len(counted)]))
+        used = count.names[0] + (f" in {unit}" if unit else "")
+        gas = count.concentration
+        meshes.attach_text(output, arrays.USED, gas.description if gas else used)
         return output
 
 
 def _start(
     values: Mapping[str, Any], catalogue: Catalogue, mesh: Any, times: Sequence[float]
 ) -> _Count:
-    if values["quantity"] == "other" and values["minimum"] > values["maximum"]:
+    quantity = values["quantity"]
+    if quantity == "other" and values["minimum"] > values["maximum"]:
         raise InputError(
             f"Minimum, {values['minimum']:g}, is above Maximum, {values['maximum']:g}."
         )
     try:
-        if values["quantity"] == "concentration":
+        if quantity == "concentration":
             gas = Concentration.chosen(ARRAY, values, catalogue)
-            return _Count(mesh, step_weights(times), gas.names, gas)
-        # An image has one array, whose name its reader makes up.
-        only = catalogue.names[0] if len(catalogue.names) == 1 else ""
-        name = catalogue.one(ARRAY, values["array"] or only)
+            count = _Count(mesh, step_weights(times), gas.names, gas)
+        else:
+            # An image has one array, whose name its reader makes up.
+            only = catalogue.names[0] if len(catalogue.names) == 1 else ""
+            usual = catalogue.find(*solver_names.USUAL.get(quantity, ()))
+            name = catalogue.one(ARRAY, values["array"] or usual or only)
+            count = _Count(mesh, step_weights(times), [name])
     except arrays.MissingArray as error:
         raise InputError(
             f"At time {times[0]:g}, the first that StartTime allows: {error}"
         ) from None
-    return _Count(mesh, step_weights(times), [name], None)
+    if unit := _UNITS.get(quantity):
+        count.unit = ArrayUnit.of(count.names[0], unit, values[unit.name], catalogue)
+    if count.names[0] in catalogue.slice_quantities:
+        count.held = HeldFrames()
+    return count
 
 
 def _read(dataset: Any, where: str, name: str, quantity: str) -> Array | None:
@@ -172,70 +209,86 @@ def _read(dataset: Any, where: str, name: str, quantity: str) -> Array | None:
     return np.where(arrays.blanked(dataset, where), np.nan, bright)
 
 
-def _add(
-    count: _Count, key: tuple[int, str], dataset: Any, values: Mapping[str, Any], index: int
-) -> None:
-    quantity, size = values["quantity"], arrays.count(dataset, key[1])
-    read = [_read(dataset, key[1], name, quantity) for name in count.names]
-    if key not in count.tallies:
-        if all(part is None for part in read):
-            return
-        count.tallies[key] = Tally(size)
-        if index:  # it was missing from the steps before
-            count.tallies[key].mean[:] = np.nan
-    parts = [np.full(size, np.nan) if part is None else part for part in read]
-    total = np.sum(parts, axis=0)
-    count.least = np.fmin.reduce(flame_signs.unmasked(total), initial=count.least)
-    count.most = np.fmax.reduce(total, initial=count.most)
-    if count.concentration:
-        by_volume, gas = count.concentration.resolve(parts)
-        inside = (by_volume >= gas.lower) & (by_volume <= gas.upper) & (gas.lower < 1)
-        count.by_volume[key] = count.by_volume.get(key, 0) + count.weights[index] * by_volume
-    elif quantity == "other":
-        inside = (total >= values["minimum"]) & (total <= values["maximum"])
-    else:
-        inside = total > _threshold(values)
-    count.tallies[key].add(total, inside, count.weights[index])
+def _frame(names: Sequence[str], datasets: Sequence[Any], quantity: str) -> Frame:
+    """Of the blocks that have any of the arrays."""
+    frame = {}
+    for block, dataset in enumerate(datasets):
+        for where in (CELLS, POINTS):
+            read = [_read(dataset, where, name, quantity) for name in names]
+            if any(part is not None for part in read):
+                size = arrays.count(dataset, where)
+                frame[block, where] = [np.full(size, np.nan) if p is None else p for p in read]
+    return frame
 
 
-def _threshold(values: Mapping[str, Any]) -> float:
+def _add(count: _Count, frame: Frame, weight: float, values: Mapping[str, Any]) -> None:
+    units = count.unit.candidates if count.unit else [""]
+    for key, parts in frame.items():
+        total = np.sum(parts, axis=0)
+        if key not in count.tallies:
+            count.tallies[key] = {unit: Tally(len(total)) for unit in units}
+            if count.weight:  # it was missing from the steps before
+                total[:] = np.nan
+        count.least = np.fmin.reduce(flame_signs.unmasked(total), initial=count.least)
+        count.most = np.fmax.reduce(total, initial=count.most)
+        for unit, tally in count.tallies[key].items():
+            if count.concentration:
+                by_volume, gas = count.concentration.resolve(parts)
+                inside = (by_volume >= gas.lower) & (by_volume <= gas.upper) & (gas.lower < 1)
+                count.by_volume[key] = count.by_volume.get(key, 0) + weight * by_volume
+            elif values["quantity"] == "other":
+                inside = (total >= values["minimum"]) & (total <= values["maximum"])
+            else:
+                inside = total > _threshold(values, unit)
+            tally.add(total, inside, weight)
+    for key in count.tallies.keys() - frame.keys():
+        for tally in count.tallies[key].values():
+            tally.mean[:] = np.nan
+    count.weight += weight
+
+
+def _threshold(values: Mapping[str, Any], unit: str) -> float:
     """In the array's own unit."""
     if values["quantity"] == "temperature":
-        return values["flame_temperature"] - flame_signs.KELVIN_AT_ZERO[values["temperature_unit"]]
+        return values["flame_temperature"] - flame_signs.KELVIN_AT_ZERO[unit]
     if values["quantity"] == "heat_release":
-        return values["flame_heat_release"] / flame_signs.KILOWATTS_IN[values["heat_release_unit"]]
+        return values["flame_heat_release"] / flame_signs.KILOWATTS_IN[unit]
     return values["flame_brightness"]
 
 
-def _check(count: _Count, request: Request) -> None:
+def _check(count: _Count, request: Request) -> str:
+    """Warn of values that make no sense, and give their unit, if they have one."""
     values, seen = request.values, np.array([count.least, count.most])
     seen = seen[np.isfinite(seen)]
     least, most = arrays.extremes([seen], request.team)
+    unit = count.unit.settle(least, most) if count.unit else ""
     if count.concentration:
         count.concentration.check_range([seen], request.team)
     elif values["quantity"] == "temperature":
-        flame_signs.warn_if_wrong_temperature_unit(least, values["temperature_unit"])
+        flame_signs.warn_if_wrong_temperature_unit(least, unit)
     elif values["quantity"] == "heat_release":
-        flame_signs.warn_if_wrong_heat_unit(most, values["heat_release_unit"])
-    if _RESULTS[values["quantity"]] == _FLAME and most <= _threshold(values):
+        flame_signs.warn_if_wrong_heat_unit(most, unit)
+    if _RESULTS[values["quantity"]] == _FLAME and most <= _threshold(values, unit):
         warn(
             f"There is never any flame: {count.names[0]!r} peaks at {most:.4g}, and would have to "
-            f"pass {_threshold(values):.4g}. Quantity is {values['quantity']!r}."
+            f"pass {_threshold(values, unit):.4g}. Quantity is {values['quantity']!r}."
         )
+    return unit
 
 
-def _attach(count: _Count, datasets: Sequence[Any], request: Request) -> None:
+def _attach(count: _Count, unit: str, datasets: Sequence[Any], request: Request) -> None:
     """To every block, so that no array is partial."""
     held = request.team.gather({where for _, where in count.tallies})
     stem = "_".join(count.names)
     for where in set().union(*held):
         for block, dataset in enumerate(datasets):
-            data, tally = arrays.attributes(dataset, where), count.tallies.get((block, where))
+            data = arrays.attributes(dataset, where)
+            tally = count.tallies.get((block, where), {}).get(unit)
             unknown = np.full(arrays.count(dataset, where), np.nan)
             share = tally.share if tally else unknown
             meshes.attach(data, _RESULTS[request.values["quantity"]], share, active=True)
             meshes.attach(data, f"{stem}_mean", tally.mean if tally else unknown)
             meshes.attach(data, f"{stem}_variance", tally.variance if tally else unknown)
             if count.concentration:
-                by_volume = count.by_volume.get((block, where), unknown) + 0 * share
+                by_volume = count.by_volume.get((block, where), unknown) / count.weight + 0 * share
                 meshes.attach(data, "mean_concentration", by_volume)

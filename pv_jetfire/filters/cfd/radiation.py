@@ -12,9 +12,12 @@ from pv_jetfire.fields.clustered_radiation import clustered_flux
 from pv_jetfire.fields.clusters import IN_THE_OPEN, WITH_SHADOWS, EmitterTree
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import MESH, Algorithm, Input, Request
+from pv_jetfire.filters.cfd.array_units import HEAT_RELEASE_UNIT
+from pv_jetfire.filters.cfd.arrays import USED
 from pv_jetfire.filters.cfd.fire import HEAT_RELEASE, read_fire
 from pv_jetfire.filters.cfd.symmetry import SYMMETRY
 from pv_jetfire.filters.cfd.time_steps import time_steps, time_wanted
+from pv_jetfire.filters.coarse_cells import warn_if_coarse_near
 from pv_jetfire.filters.field_filter import with_arrays
 from pv_jetfire.filters.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
 from pv_jetfire.filters.receivers import FACING_PARAMETERS, read_normals
@@ -22,7 +25,6 @@ from pv_jetfire.parameters import Number, Switch
 from pv_jetfire.physics.atmosphere import TRANSMISSIVITY_MODELS, Atmosphere
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.emitters import Emitters
-from pv_jetfire.physics.flame_signs import HEAT_RELEASE_UNIT
 from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.physics.radiation import RADIATION_PARAMETERS
 from pv_jetfire.physics.release import PARAMETERS
@@ -90,6 +92,9 @@ class CFDRadiation(Algorithm):
             return {"incident_radiation": flux + values["solar"]}
 
         output = with_arrays(request, frame, arrays_for)
+        burning = heat.positions[heat.powers > 1e-3 * heat.powers.max(initial=0)]
+        warn_if_coarse_near(datasets, burning, heat.width, frame, request.team)
         for name, powers in (("heat_release_kW", heat.powers), ("radiated_kW", emitters.powers)):
             meshes.attach(output.GetFieldData(), name, np.array([powers.sum()]))
+        meshes.attach_text(output, USED, heat.source)
         return output

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from pv_jetfire.errors import InputError, warn
+from pv_jetfire.filters.cfd import solver_names
 from pv_jetfire.filters.cfd.arrays import Catalogue, MissingArray, extremes
 from pv_jetfire.filters.cfd.concentration import Concentration
 from pv_jetfire.filters.cfd.domain import Domain, Field
@@ -19,18 +19,8 @@ from pv_jetfire.physics import fluctuations
 from pv_jetfire.physics.flammability import PDF
 
 _GROUP = "Fluctuations"
-_SUFFIXES = {
-    "variance_array": ("Prime2Mean", "_variance", "_var"),
-    "rms_array": ("_rms", "Rms", "_stddev"),
-}
-_USUAL_NAMES = {
-    "k_array": ("k", "tke", "turbulent_kinetic_energy", "turbulence_kinetic_energy",
-                "turb_kinetic_energy"),
-    "epsilon_array": ("epsilon", "eps", "turbulent_dissipation_rate", "turb_diss_rate",
-                      "turbulence_eddy_dissipation"),
-    "omega_array": ("omega", "specific_dissipation_rate", "specific_diss_rate",
-                    "turbulence_eddy_frequency"),
-}  # fmt: skip
+_STORED = ("variance_array", "rms_array")
+_TURBULENCE = {"k_array": "m2/s2", "epsilon_array": "m2/s3", "omega_array": "1/s"}
 _STEADY = 0.02  # an rms that is nowhere this share of the mean is not a turbulent cloud's
 
 # fmt: off
@@ -38,7 +28,7 @@ VARIANCE_PARAMETERS = (
     Choice(
         "variance", "auto",
         "Where the variance comes from; 'auto' takes the first of these that the input allows.",
-        group=_GROUP, choices=("auto", *_SUFFIXES, "turbulence", "intensity")),
+        group=_GROUP, choices=("auto", *_STORED, "turbulence", "intensity")),
     ArrayName(
         "variance_array", "", "The concentration's variance; by default one such as CH4Prime2Mean.",
         group=_GROUP, advanced=True),
@@ -69,6 +59,13 @@ class Source:
     names: tuple[str, ...]  # the arrays that it reads
     description: str
 
+    @property
+    def arrays_used(self) -> list[str]:
+        if self.kind in _STORED:
+            return [f"{name} as its {self.kind[: -len('_array')]}" for name in self.names]
+        kinds = zip(self.names, ("k_array", self.kind))
+        return [f"{name} in {_TURBULENCE[kind]}" for name, kind in kinds]
+
 
 def choose(
     values: Mapping[str, Any], catalogue: Catalogue, concentration: Concentration, has_cells: bool
@@ -92,7 +89,7 @@ def choose(
             f"Input has {', '.join(catalogue.names[:40])}."
         )
     # An array that the user has named outranks one that is found by its name.
-    named = {**values, "turbulence": any(values[name] for name in _USUAL_NAMES)}
+    named = {**values, "turbulence": any(values[name] for name in _TURBULENCE)}
     for kind in sorted(finders, key=lambda kind: not named[kind]):
         if source := finders[kind]():
             return source
@@ -109,32 +106,33 @@ def _stored(
     if values[kind]:
         names = catalogue.several(_BY_NAME[kind], values[kind])
     else:
-        found = [catalogue.find(*_companions(name, kind)) for name in concentration.names]
+        statistic = kind[: -len("_array")]
+        usual = (solver_names.companions(name, statistic) for name in concentration.names)
+        found = [catalogue.find(*companions) for companions in usual]
         if not all(found):
             return None
         names = [str(name) for name in found]
     for name in concentration.names:
-        if mean := catalogue.find(f"{name}Mean", f"{name}_mean", f"{name}_average"):
+        if mean := catalogue.find(*(form.format(name) for form in solver_names.STATISTICS["mean"])):
             warn(f"{name!r} may be one instant's values; {names[0]!r} belongs with {mean!r}.")
     return Source(kind, tuple(names), f"the {kind.replace('_', ' ')} {', '.join(names)}")
-
-
-def _companions(mean: str, kind: str) -> list[str]:
-    """The usual names, with those in the mean's own style first."""
-    stem = re.sub("(Mean|_mean|_average)$", "", mean)
-    ends = sorted(_SUFFIXES[kind], key=lambda end: (end[0] == "_") != ("_" in mean[len(stem) :]))
-    return [stem + end for end in ends]
 
 
 def _turbulence(values: Mapping[str, Any], catalogue: Catalogue) -> Source | None:
     def array(kind: str) -> str | None:
         if values[kind]:
             return catalogue.one(_BY_NAME[kind], values[kind])
-        return catalogue.find(*_USUAL_NAMES[kind])
+        return catalogue.find(*solver_names.USUAL[kind[: -len("_array")]])
 
     k = array("k_array")
     for kind in sorted(("epsilon_array", "omega_array"), key=lambda kind: not values[kind]):
         if k and (rate := array(kind)):
+            if not values[kind] and (k, rate) == (solver_names.CGNS_K, solver_names.CGNS_OMEGA):
+                kind = "omega_array"
+                warn(
+                    f"{rate!r} is read as omega, in 1/s, as the CGNS standard has it. Some "
+                    "solvers write epsilon there: if so, name it as EpsilonArray."
+                )
             return Source(kind, (k, rate), f"{k}, {rate} and the mean's gradient")
     return None
 
@@ -164,10 +162,17 @@ def from_arrays(
 
 
 def from_turbulence(
-    source: Source, fields: list[Field], mean: Field, domain: Domain, scale: float
+    source: Source, fields: list[Field], mean: Field, domain: Domain, scale: float, team: Team
 ) -> Field:
     """`scale` is the metres in one of the model's units."""
     k, rate = (field.cells for field in fields)
+    for name, values in zip(source.names, (k, rate)):
+        least, most = extremes([values], team)
+        if least < -0.1 * max(most, 0):
+            warn(
+                f"{name!r} is read as a measure of turbulence, which is never negative, but it "
+                f"runs from {least:.3g} to {most:.3g}. Check KArray, EpsilonArray and OmegaArray."
+            )
     epsilon = fluctuations.C_MU * k * rate if source.kind == "omega_array" else rate
     gradient_squared = domain.gradient_squared(mean.cells) / scale**2
     # One cell with no dissipation must not swamp the average at its corners.

@@ -1,12 +1,15 @@
 """Made-up fields with known answers, and the OpenFOAM results in examples/cfd."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkMultiBlockDataSet, vtkRectilinearGrid
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkIOGeometry import vtkOpenFOAMReader
 
 from pv_jetfire.filters import meshes
@@ -110,3 +113,46 @@ def noisy_frames(count=150, bend=TRUTH["cubic"], tilt=0.0):
         frame = np.where(flame, 1300, 300) + random.normal(0, 25, x.shape)
         frame[random.integers(2, 20), random.integers(2, 60)] = 2000  # a spark
         yield frame
+
+
+def turn(mirrored=False):
+    """A rotation that leaves no axis where it was."""
+    return Rotation.from_rotvec([0.5, -0.8, 0.3]).as_matrix() * (-1 if mirrored else 1)
+
+
+def moved(data, matrix=None, shift=0.0, kind=float):
+    """Merged into one unstructured grid, and then transformed."""
+    merge = vtkAppendFilter()
+    merge.MergePointsOn()
+    merge.SetOutputPointsPrecision(merge.DOUBLE_PRECISION)
+    for dataset in meshes.datasets(data):
+        merge.AddInputData(dataset)
+    merge.Update()
+    result = merge.GetOutput()
+    points = meshes.coordinates(result) @ (np.eye(3) if matrix is None else matrix).T + shift
+    result.GetPoints().SetData(numpy_to_vtk(points.astype(kind), deep=True))
+    return result
+
+
+def wedge(cells, degrees=5.0):
+    """About x, 4 m long and 2 m in radius. Arrays are functions of x, the radius and the angle."""
+    angles = np.radians(np.linspace(-degrees / 2, degrees / 2, int(degrees // 10) + 2))
+    result = moved(grid(np.linspace(0, 4, 9), np.linspace(0, 2, 41), angles, cells))
+    points = meshes.coordinates(result)
+    _, radius, angle = points.T.copy()
+    points[:, 1], points[:, 2] = radius * np.cos(angle), radius * np.sin(angle)
+    return result
+
+
+def declared(data, **texts):
+    for name, text in texts.items():
+        meshes.attach_text(data, name, text)
+    return data
+
+
+def heard(algorithm, *inputs):
+    """The result, and every warning as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = algorithm.apply(*inputs)
+    return result, " ".join(str(note.message) for note in caught)

@@ -229,3 +229,35 @@ LoadState({str(state)!r})
 answer(totals=table(FindSource("Flammability")))
 """
     assert_totals(paraview.run(HELPERS + script, screen=True)["totals"], JET_IN_WIND, 1e-3)
+
+
+def test_meshes_that_overlap_across_ranks_and_a_unit_from_an_older_state(paraview):
+    script = paraview.script(
+        HELPERS
+        + """
+def box(half, cells, gas, angle=0):
+    grid = Wavelet(WholeExtent=[-cells // 2, cells // 2] * 3)
+    for name, value in (("CH4", gas), ("HRRPUV", 1000 * gas)):
+        grid = Calculator(Input=grid, ResultArrayName=name, Function=f"{value} + 0 * RTData")
+    placed = Transform(Input=grid)
+    placed.Transform.Scale = [2 * half / cells] * 3
+    placed.Transform.Rotate = [angle, angle, 0]
+    placed.Transform.Translate = [0.1 * (gas == 0), 0, 0.45 * (gas == 0)]
+    return placed
+
+found = []
+for angle in (0, 25):
+    both = GroupDatasets(Input=[box(2, 6, 0.1), box(0.8, 8, 0, angle)])
+    cloud = CFDFlammability(Input=both, Concentration="CH4", Basis="Mole fraction",
+                            Variance="intensity")
+    heated = CFDRadiation(Input=Sphere(Center=[40, 0, 0]), Fire=both, HeatReleaseUnit="W/m3")
+    heated.UpdatePipeline()
+    found += [*table(cloud)["flammable_volume_m3"],
+              heated.FieldData["heat_release_kW"].GetRange()[1] / 100]
+answer(found=found)
+"""
+    )
+    for done in (paraview.launch("pvpython", script), paraview.on_two_ranks(script)):
+        assert done.returncode == 0, done.stderr
+        assert "'HRRPUV' is read in kW/m3" in done.stderr
+        assert 64 - np.array(done.answers["found"]) == pytest.approx([1.6**3] * 4, rel=0.01)
