@@ -8,28 +8,34 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.errors import InputError, warn
+from pv_jetfire.errors import InputError, held_warnings, warn
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import Algorithm, Output, Request
 from pv_jetfire.filters.release_data import release_to_data
 from pv_jetfire.parameters import Choice, Number, Parameter
 from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
-from pv_jetfire.physics.release import PARAMETERS, Release
+from pv_jetfire.physics.release import PARAMETERS, USUAL_HOLE, Release
 from pv_jetfire.physics.units import PRESSURE_UNITS, absolute_pressure
 
-_DEFAULT_PRESSURE = 60e5  # Pa
+_USUAL_PRESSURE = 60e5  # Pa; state files of version 0.1 hold it where none was typed
 
 
 def _panel_parameters() -> tuple[Parameter, ...]:
-    """The release's own, but with a pressure in any unit and a position in the model's."""
+    """The release's own, but with a pressure in any unit and a position in the model's.
+
+    ParaView cannot tell a default from the same number typed, so hole and pressure have none.
+    """
     panel: list[Parameter] = []
     for name, parameter in PARAMETERS.items():
         if name == "pressure":
-            help = "Pressure behind the hole, in Pressure Unit."
-            panel.append(Number(name, _DEFAULT_PRESSURE, help, "Pressure Unit", "Release"))
+            help = "Pressure behind the hole; 60 bar if no Mass Flow or flame is given either."
+            panel.append(Number(name, None, help, "Pressure Unit", "Release"))
             help = "Pa, kPa, MPa, bara and psia are absolute; barg and psig are above ambient."
             choices = tuple(PRESSURE_UNITS)
             panel.append(Choice("pressure_unit", "Pa", help, group="Release", choices=choices))
+        elif name == "hole_diameter":
+            help = f"Diameter of the hole; {USUAL_HOLE:g} m if not given."
+            panel.append(dataclasses.replace(parameter, default=None, help=help))
         elif name == "position":
             panel.append(dataclasses.replace(parameter, unit="Length Unit"))
         else:
@@ -59,6 +65,7 @@ class JetRelease(Algorithm):
             "lift_off_m": release.flame.lift_off,
             "mass_flow_kg_s": release.discharge.mass_flow if release.has_flow else math.nan,
             "driving_pressure_pa": release.discharge.pressure if release.has_flow else math.nan,
+            "hole_diameter_m": release.hole_diameter,
         }
         for name, value in summary.items():
             meshes.attach(data.GetFieldData(), name, np.array([value]))
@@ -77,8 +84,50 @@ def _drop_given_flame(values: dict[str, Any]) -> None:
 
 def _with_pressure(values: dict[str, Any], unit: str) -> Release:
     typed = values.pop("pressure")
-    if typed == 0 or (values["mass_flow"] and typed == _DEFAULT_PRESSURE):
-        return Release(**values)
+    if typed is None:
+        if values["mass_flow"] is not None or values["flame_model"] == "given":
+            return Release(**values)
+        return _with_usual_pressure(values, unit)
+    if typed == _USUAL_PRESSURE and values["mass_flow"] is not None:
+        return _with_pressure_perhaps_from_a_state(values, unit)
+    return _with_typed_pressure(values, typed, unit)
+
+
+def _with_usual_pressure(values: dict[str, Any], unit: str) -> Release:
+    if absolute_pressure(0.0, unit, values["ambient_pressure"]):
+        raise InputError(f"Pressure is 0 {unit}, so nothing leaks. Give a Pressure or a MassFlow.")
+    hole = "" if values["hole_diameter"] else f", behind a hole of {1e3 * USUAL_HOLE:g} mm"
+    warn(
+        f"Neither Pressure nor MassFlow is given, so {_USUAL_PRESSURE / 1e5:g} bar absolute is "
+        f"assumed{hole}."
+    )
+    return Release(pressure=_USUAL_PRESSURE, **values)
+
+
+def _with_pressure_perhaps_from_a_state(values: dict[str, Any], unit: str) -> Release:
+    """Version 0.1 ignored this pressure beside a mass flow. Its states must open, and not lie."""
+    advice = "A state from version 0.1 holds that value where none was typed: if so, set it to 0."
+    try:
+        release = _with_typed_pressure(values, _USUAL_PRESSURE, unit)
+    except InputError as error:
+        release = Release(**values)
+        warn(f"{error} So MassFlow is used without the Pressure of 6e+06 {unit}. {advice}")
+        return release
+    with held_warnings():
+        try:
+            before, now = Release(**values).discharge, release.discharge
+        except InputError:  # so no state held it
+            return release
+    # A gas that this pressure turns to liquid has a warning of its own, which names the pressure.
+    if before.liquid and before.pressure != now.pressure:
+        warn(
+            f"Pressure is 6e+06 {unit}, and drives the liquid at {now.throat.velocity:.3g} m/s; "
+            f"MassFlow alone gives {before.throat.velocity:.3g} m/s. {advice}"
+        )
+    return release
+
+
+def _with_typed_pressure(values: dict[str, Any], typed: float, unit: str) -> Release:
     pressure = absolute_pressure(typed, unit, values["ambient_pressure"])
     try:
         PARAMETERS["pressure"].check(pressure)

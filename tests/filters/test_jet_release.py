@@ -43,6 +43,8 @@ def test_a_pressure_in_the_wrong_unit_is_refused_as_typed():
     with pytest.raises(ValueError, match=r"is 60, .* Is it in bar.* PressureUnit"):
         filters.JetRelease(pressure=60).apply()
     with pytest.raises(ValueError, match=r"6e\+06 barg"):
+        filters.JetRelease(pressure=60e5, pressure_unit="barg").apply()
+    with pytest.raises(ValueError, match="0 barg, so nothing leaks"):
         filters.JetRelease(pressure_unit="barg").apply()
 
 
@@ -117,3 +119,37 @@ def test_a_newer_or_damaged_record_is_refused(change, words):
     meshes.attach_text(data, RELEASE_ARRAY, json.dumps({**record(data), **change}))
     with pytest.raises(ValueError, match=words):
         occurrence_at((0, 0, 0), data)
+
+
+def test_with_nothing_typed_it_says_what_it_assumes():
+    with pytest.warns(
+        jf.JetFireWarning, match="60 bar absolute is assumed, behind a hole of 20 mm"
+    ):
+        data = filters.JetRelease().apply()
+    typed = filters.JetRelease(pressure=60e5, hole_diameter=0.02).apply()
+    assert record(data) == record(typed)
+
+
+@pytest.mark.parametrize(
+    ("values", "words", "pressure"),
+    [
+        ({"phase": "liquid"}, "MassFlow alone gives", 60e5),
+        ({"phase": "auto"}, r"liquid, .* 6e\+06 Pa is above", 60e5),
+        ({"phase": "gas"}, "used without the Pressure", None),
+        ({"pressure_unit": "barg"}, "used without the Pressure", None),
+    ],
+)
+def test_the_pressure_that_an_old_state_holds_is_never_silent(values, words, pressure):
+    saved = {"fuel": "propane", "hole_diameter": 0.02, "mass_flow": 0.5, "pressure": 60e5}
+    with pytest.warns(jf.JetFireWarning, match=words):
+        data = filters.JetRelease(**saved, **values).apply()
+    assert record(data)["release"]["pressure"] == pressure
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("mm", 1.2), ("cm", 12), ("inch", 30.48), ("ft", 365.76)]
+)
+def test_a_position_is_in_the_models_length_unit(unit, metres):
+    data = filters.JetRelease(pressure=60e5, position=(0, 1200, 0), length_unit=unit).apply()
+    record = json.loads(meshes.text_of(data, RELEASE_ARRAY))
+    assert record["release"]["position"] == pytest.approx([0, metres, 0])
