@@ -106,6 +106,7 @@ def _models(study: Study) -> dict[str, str]:
 def write_report(
     path: Path, study: Study, chapters: Sequence[Chapter], warnings: Sequence[str]
 ) -> None:
+    """`warnings` are those of the whole study; each chapter has its own."""
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -120,6 +121,7 @@ def write_report(
         setting=setting,
         chapters=chapters,
         warnings=warnings,
+        warned=[chapter for chapter in chapters if chapter.warnings],
         inputs=[(section.heading, _inputs(section)) for section in study.document.sections],
         models=_models(study),
         cells=sum(mesh.GetNumberOfCells() for _, mesh in setting.plant.parts),

@@ -5,13 +5,14 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import functools
+import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from pv_jetfire.errors import InputError, JetFireWarning
+from pv_jetfire.errors import InputError, JetFireWarning, Note, issue
 from pv_jetfire.study import cfd_cases, folder, risk_case
-from pv_jetfire.study.chapters import Chapter, file_stem
+from pv_jetfire.study.chapters import Chapter, file_stem, printable
 from pv_jetfire.study.release_cases import ReleaseCase
 from pv_jetfire.study.report import write_report
 from pv_jetfire.study.state import write_state
@@ -21,7 +22,7 @@ from pv_jetfire.tables.text import PathLike
 
 @dataclasses.dataclass(frozen=True)
 class Outcome:
-    findings: list[tuple[str, list[str]]]  # each chapter's title, and its main figures
+    findings: list[tuple[str, list[str]]]  # each chapter's title; its main figures and warnings
     report: Path
     state: Path
     results: Path
@@ -31,23 +32,33 @@ class Outcome:
 def run_study(study: PathLike, out: PathLike) -> Outcome:
     """Check a study file, work it out, and write its results and report to the folder `out`."""
     out = Path(out)
-    notes: dict[str, None] = {}
     chapters: list[Chapter] = []
     folder.check_target(out)
-    with _noting(notes):
+    with _caught() as read:
         checked = read_study(Path(study))
+    for note in read:
+        issue(note)
+    known = checked.document.notes
+    of_chapters = {f"{title}: {note}" for title, notes in known.items() for note in notes}
+    general = [str(note) for note in read if str(note) not in of_chapters]
     with folder.publishing(out) as draft:
         results = draft / folder.RESULTS
         for title, work in _jobs(checked):
             chapter = Chapter(title, file_stem(title, [one.stem for one in chapters]), results)
-            with _noting(notes, title):
+            with _caught(title) as caught:
                 work(chapter)
+            names = [name for name, _ in checked.cases.get(title, ())]
+            _keep_warnings(chapter, known.get(title, []), caught, names)
             chapters.append(chapter)
         (results / "study.toml").write_text(checked.document.text, encoding="utf-8")
+        _write_warnings(results / "warnings.txt", general)
         write_state(draft / folder.STATE, chapters, out.resolve() / folder.RESULTS)
-        write_report(draft / folder.REPORT, checked, chapters, list(notes))
+        write_report(draft / folder.REPORT, checked, chapters, general)
     return Outcome(
-        [(chapter.title, chapter.findings) for chapter in chapters],
+        [
+            (one.title, one.findings + [f"Warning: {text}" for text in one.warnings])
+            for one in chapters
+        ],
         out / folder.REPORT,
         out / folder.STATE,
         out / folder.RESULTS,
@@ -64,21 +75,39 @@ def _jobs(study: Study) -> Iterator[tuple[str, Callable[[Chapter], None]]]:
     for case in study.cfd:
         yield case.name, functools.partial(cfd_cases.work, case, study.setting)
     if study.risk:
-        yield "Risk", functools.partial(risk_case.work, study.risk, study.setting)
+        yield risk_case.TITLE, functools.partial(risk_case.work, study.risk, study.setting)
 
 
 @contextlib.contextmanager
-def _noting(notes: dict[str, None], title: str = "") -> Iterator[None]:
-    """Keep each warning for the report, give it once, and say which chapter it or a fault is of."""
-    prefix = f"{title}: " if title else ""
+def _caught(title: str = "") -> Iterator[list[Note]]:
+    """The block's distinct warnings, once it has ended. A fault says which chapter it is of."""
+    notes: list[Note] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", JetFireWarning)
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still have the name
-            yield
+            yield notes
     except InputError as error:
-        raise InputError(f"{prefix}{error}") if title else error from None
+        raise InputError(f"{title}: {error}") if title else error from None
+    notes += dict.fromkeys(Note(str(one.message), one.category) for one in caught)
+
+
+def _keep_warnings(
+    chapter: Chapter, known: Sequence[Note], caught: Sequence[Note], names: Sequence[str]
+) -> None:
+    """`known` were given when the study was read. `names` are of the chapter's releases."""
+    chapter.warnings += dict.fromkeys(map(str, known))
+    said = {note.text for note in known}
     for note in caught:
-        if (text := f"{prefix}{note.message}") not in notes:
-            notes[text] = None
-            warnings.warn(text, note.category, stacklevel=4)
+        numbered = re.fullmatch(r"Release (\d+): (.*)", note.text, re.DOTALL)
+        if numbered and int(numbered[1]) <= len(names):  # a filter knows no release's name
+            note = Note(numbered[2], note.category, names[int(numbered[1]) - 1])
+        if note.text not in said:
+            chapter.warnings.append(str(note))
+            issue(Note(str(note), note.category, chapter.title))
+    _write_warnings(chapter.folder / f"{chapter.stem}_warnings.txt", chapter.warnings)
+
+
+def _write_warnings(path: Path, texts: Sequence[str]) -> None:
+    if texts:
+        path.write_text("".join(f"{printable(text)}\n" for text in texts), encoding="utf-8")

@@ -1,4 +1,5 @@
 import gc
+import threading
 import tracemalloc
 import warnings
 
@@ -7,7 +8,10 @@ import pytest
 from scipy.stats import norm
 
 from pv_jetfire import InputError, JetFireWarning, Release, flame_occurrence, incident_radiation
+from pv_jetfire.errors import warn
+from pv_jetfire.fields import backend
 from pv_jetfire.fields.any_direction import flame_occurrence_any_direction
+from pv_jetfire.fields.points import as_points, evaluate
 from pv_jetfire.fields.risk import scenario_risk
 from pv_jetfire.physics.radiation import RadiationOptions
 from pv_jetfire.physics.scenarios import Scenario, Wind
@@ -119,6 +123,55 @@ def test_many_scenarios_take_no_more_memory_and_give_few_warnings():
     assert many - few < 290 * 1000  # bytes; one array a scenario would take 4,000
     assert len(notes) == 1
     assert notes[0].startswith("leak 0 and 299 more scenarios: Johnson's flame")
+
+
+def risk_and_warnings(scenarios, winds=None, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        risk = scenario_risk(POINTS[:1], scenarios, winds, **options)
+    return risk, [str(note.message) for note in caught]
+
+
+def leak(flow, frequency=1e-5, **values):
+    release = JET.replace(pressure=None, mass_flow=flow, hole_diameter=0.1, **values)
+    return Scenario(f"{flow} kg/s", release, frequency)
+
+
+def test_each_scenario_keeps_its_own_warnings():
+    scenarios = [leak(0.5), leak(5), leak(213)]
+    for _ in range(2):
+        risk, notes = risk_and_warnings(scenarios)
+        small, usual, large = risk.table["warnings"]
+        assert "flow is 0.5 kg/s" in small and usual == "" and "flow is 213 kg/s" in large
+        assert notes == [f"0.5 kg/s: {small}", f"213 kg/s: {large}"]
+    assert list(risk.table)[-2:] == ["max_individual_risk", "warnings"]
+
+
+def test_a_summary_spans_its_scenarios_and_counts_what_only_some_have():
+    scenarios = [leak(30), leak(213, wind_speed=12), *(leak(21 + n) for n in range(10)), leak(5)]
+    risk, (note,) = risk_and_warnings(scenarios)
+    assert note.startswith("30 kg/s and 11 more scenarios: Johnson's flame")
+    assert "the mass flow is 21 to 213 kg/s, not within 1 to 20 kg/s;" in note
+    assert "the wind speed is 12 m/s, not within 0 to 10 m/s (in 1)" in note
+    assert ["wind speed" in own for own in risk.table["warnings"]] == [False, True] + 11 * [False]
+
+
+def test_a_scenarios_warning_spans_its_winds():
+    winds = [Wind(speed, 270, 0.25) for speed in (12, 2, 19, 11)]
+    risk, notes = risk_and_warnings([leak(5)], winds)
+    assert len(notes) == 1 and "the wind speed is 11 to 19 m/s" in risk.table["warnings"][0]
+
+
+def test_a_worker_thread_leaves_its_warnings_to_the_caller(monkeypatch):
+    def field(chunk, _):
+        warn("Once.")
+        return [chunk[:, 0]]
+
+    threads = []
+    monkeypatch.setattr(backend, "threads", lambda: 2)
+    monkeypatch.setattr(warnings, "warn", lambda *_, **__: threads.append(threading.get_ident()))
+    evaluate(as_points(np.zeros((8, 3))), field, 1, size=1)
+    assert threads == [threading.get_ident()]
 
 
 def test_a_wind_rose_that_overrides_a_rows_wind_says_so():
