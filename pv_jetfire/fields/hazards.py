@@ -1,18 +1,22 @@
-"""Each hazard as zones see it: its field, its usual levels, and the grids that hold a level."""
+"""Each hazard as zones see it: its field, its usual levels, and where to look for them."""
 
 from __future__ import annotations
 
 import abc
 import dataclasses
-import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields import lattices, probabilities
+from pv_jetfire.fields.isosurface import Zone
 from pv_jetfire.fields.lattices import Lattice
 from pv_jetfire.fields.radiation import incident_radiation
+from pv_jetfire.fields.seeds import Seeds, along_flame, along_jet
 from pv_jetfire.physics.common import Array
+from pv_jetfire.physics.occurrence import Shape
 from pv_jetfire.physics.radiation import RadiationOptions, fire_of
 from pv_jetfire.physics.release import Release
 
@@ -32,8 +36,11 @@ class Hazard(abc.ABC):
     def values(self, points: Any) -> Array: ...
 
     @abc.abstractmethod
-    def lattices(self, level: float, cells: int) -> list[Lattice]:
-        """Together they hold every point at or above the level."""
+    def seeds(self, release: Release, level: float) -> Seeds:
+        """Where to start looking for this release's part in a level."""
+
+    def zone(self, level: float) -> Zone:
+        return Zone(self.values, level, [self.seeds(one, level) for one in self.releases])
 
     def checked_levels(self, levels: Sequence[float]) -> list[float]:
         """In rising order; the usual ones if there are none."""
@@ -65,7 +72,20 @@ class Radiation(Hazard):
         options = dataclasses.asdict(self.options)
         return incident_radiation(points, self.releases, obstacles=self.obstacles, **options)
 
+    def seeds(self, release: Release, level: float) -> Seeds:
+        fire = fire_of(release, self.options)
+        body, radius = fire.body, float(fire.body.radii.max())
+        share = (level - self.options.solar) / len(self.releases)
+        around = along_flame(body.flame, body.stations, np.full_like(body.radii, radius))
+        reach = 2 * radius + lattices.farthest_reach(fire, share)
+        return Seeds(around.points, 2 * around.radii, reach)
+
+    def zone(self, level: float) -> Zone:
+        ceiling = None if self.obstacles is None else Radiation(self.releases, self.options).values
+        return dataclasses.replace(super().zone(level), ceiling=ceiling)
+
     def lattices(self, level: float, cells: int) -> list[Lattice]:
+        """Boxes that together hold every point at or above the level."""
         # Where several fires reach the level together, one of them gives its share of it.
         share = (level - self.options.solar) / len(self.releases)
         night = dataclasses.replace(self.options, solar=0.0)
@@ -82,9 +102,17 @@ class Occurrence(Hazard):
     def values(self, points: Any) -> Array:
         return probabilities.flame_occurrence(points, self.releases)
 
-    def lattices(self, level: float, cells: int) -> list[Lattice]:
-        share = level / len(self.releases)
-        return [lattices.flame_sleeve(one.flame, share, cells) for one in self.releases]
+    def seeds(self, release: Release, level: float, bent: bool = True) -> Seeds:
+        shape, share = Shape.of(release.flame), level / len(self.releases)
+        stations = np.linspace(0, shape.contour_length(share), 129)
+        return along_flame(release.flame, stations, shape.contour_radius(stations, share), bent)
+
+    def zone(self, level: float) -> Zone:
+        if len(self.releases) > 1:
+            return super().zone(level)
+        # Straightened, even the steepest flame is plump, and takes few cells.
+        seeds, bend = self.seeds(self.releases[0], level, bent=False), self.releases[0].flame.bend
+        return Zone(lambda points: self.values(bend(points)), level, [seeds], place=bend)
 
 
 class Flammability(Hazard):
@@ -93,11 +121,9 @@ class Flammability(Hazard):
     def values(self, points: Any) -> Array:
         return probabilities.flammability_factor(points, self.releases)
 
-    def lattices(self, level: float, cells: int) -> list[Lattice]:
-        # The factor is under 1e-9 past 0.4 of the lower limit, and under 8 exp(-(r/width)^2).
-        widths = math.sqrt(math.log(20 * len(self.releases) / level))
-        jets = [one.jet for one in self.releases]
-        return [lattices.jet_sleeve(jet, 0.4 * jet.limits[0], widths, cells) for jet in jets]
+    def seeds(self, release: Release, level: float) -> Seeds:
+        # The factor is under 1e-9 past 0.4 of the lower limit.
+        return along_jet(release.jet, 0.4 * release.jet.limits[0])
 
 
 class Concentration(Hazard):
@@ -111,13 +137,8 @@ class Concentration(Hazard):
     def values(self, points: Any) -> Array:
         return probabilities.mean_concentration(points, self.releases)
 
-    def lattices(self, level: float, cells: int) -> list[Lattice]:
-        sleeves = []
-        for one in self.releases:
-            thinnest = one.jet.in_own_basis(level / len(self.releases))
-            widths = math.sqrt(0.5 - math.log(thinnest))
-            sleeves.append(lattices.jet_sleeve(one.jet, thinnest, widths, cells))
-        return sleeves
+    def seeds(self, release: Release, level: float) -> Seeds:
+        return along_jet(release.jet, release.jet.in_own_basis(level / len(self.releases)))
 
 
 # By the name of the array that each gives.

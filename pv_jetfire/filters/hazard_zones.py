@@ -8,11 +8,11 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
-from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D
 
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields import lattices, progress
 from pv_jetfire.fields.hazards import HAZARDS, Hazard, Radiation
+from pv_jetfire.fields.isosurface import joined
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import RELEASE, Output, Request
 from pv_jetfire.filters.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
@@ -53,25 +53,6 @@ def _hazard(request: Request) -> tuple[Hazard, ModelFrame]:
     return hazard(releases), frame
 
 
-def _contour(hazard: Hazard, lattice: lattices.Lattice, level: float) -> tuple[Array, Array]:
-    """World vertices and outward triangles."""
-    inside = (hazard.values(lattice.nodes()) >= level).reshape(lattice.shape[::-1]).T
-    for axis in range(3):  # nothing on the lattice's faces is inside, so the surface is closed
-        np.moveaxis(inside, axis, 0)[[0, -1]] = False
-    image = vtkImageData()
-    image.SetDimensions(*lattice.shape)
-    meshes.attach(image.GetPointData(), "inside", inside.T.ravel().astype(np.float32), active=True)
-    edges = vtkFlyingEdges3D()
-    edges.SetInputData(image)
-    edges.SetValue(0, 0.5)
-    edges.ComputeNormalsOff()
-    edges.Update()
-    indices = meshes.coordinates(edges.GetOutput()).astype(float)
-    with progress.listening(None):
-        vertices = lattices.onto_level(lattice, hazard.values, level, indices, inside)
-    return vertices, meshes.triangle_corners(edges.GetOutput()).copy()
-
-
 class HazardZones(ReleaseFilter):
     """Closed surfaces around all that is at or above each level. The cell array
     level, and a point array named for the field, say which surface is which."""
@@ -87,18 +68,15 @@ class HazardZones(ReleaseFilter):
         if len(levels) > MAX_LEVELS:
             raise InputError(f"Levels holds {len(levels)} values, but may hold {MAX_LEVELS}.")
         own = levels[request.team.piece :: request.team.pieces]
-        vertices, triangles, labels = np.empty((0, 3)), np.empty((0, 3), dtype=int), np.empty(0)
+        surfaces, labels = [], np.empty(0)
         for index, level in enumerate(own):
-            with progress.listening(None):
-                grids = hazard.lattices(level, request.values["resolution"])
-            for lattice in grids:
-                with progress.stage(index / len(own), (index + 1) / len(own)):
-                    points, corners = _contour(hazard, lattice, level)
-                triangles = np.concatenate([triangles, corners + len(vertices)])
-                vertices = np.concatenate([vertices, points])
-                labels = np.concatenate([labels, np.full(len(points), level)])
-            if level not in labels:
+            with progress.stage(index / len(own), (index + 1) / len(own)):
+                points, corners = hazard.zone(level).surface(request.values["resolution"])
+            surfaces.append((points, corners))
+            labels = np.append(labels, np.full(len(points), level))
+            if not len(points):
                 warn(f"Nothing reaches a level of {level:g}{hazard.unit}, so it has no zone.")
+        vertices, triangles = joined(surfaces)
         zones = meshes.surface(frame.to_model(vertices), triangles)
         meshes.attach_smooth_normals(zones)
         meshes.attach(zones.GetPointData(), request.values["field"], labels, active=True)
@@ -143,9 +121,9 @@ class HazardGrid(ReleaseFilter):
 
 def _reached(hazard: Hazard, level: float) -> Array:
     """(2, 3): a box a little larger than the zone, or than the search for it if there is none."""
-    searched = hazard.lattices(level, 32)
-    points = np.concatenate([_contour(hazard, lattice, level)[0] for lattice in searched])
+    zone = hazard.zone(level)
+    points = zone.surface(32)[0]
     if not len(points):
-        return lattices.enclosing([lattice.bounds() for lattice in searched])
+        return lattices.enclosing([seeds.bounds() for seeds in zone.seeds])
     margin = 0.08 * np.ptp(points, axis=0)
     return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
