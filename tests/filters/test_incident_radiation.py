@@ -86,6 +86,13 @@ def test_transmission_by_name_then_by_array_then_by_default():
         IncidentRadiation(part_transmissions="nort=0.5").apply(BEHIND, RELEASE, plant)
 
 
+def test_a_triangle_lets_through_the_most_that_any_of_its_points_does():
+    wall = meshes.surface(np.array([(10, -99, -99), (10, 99, -99), (10, 0, 99)]), np.c_[0, 1, 2])
+    meshes.attach(wall.GetPointData(), "transmission", np.array([0.0, 0.6, 0.2]))
+    found = values(IncidentRadiation().apply(BEHIND, RELEASE, wall), "unshaded_share")
+    assert found == pytest.approx([0.6, 1])
+
+
 @pytest.mark.parametrize(
     "text", ["a b=0.4;c=0.1", " A_B = 0,4 ; c: 10%; ", "a-b=.4, c=1e-1", "'a b'=0.4\r\nc=0.1\r\n"]
 )

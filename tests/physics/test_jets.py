@@ -132,3 +132,11 @@ def test_the_cloud_changes_smoothly_along_a_bent_jet_and_with_the_wind():
     speeds = np.arange(0, 0.6, 0.01)
     mean = [jf.mean_concentration([1, -0.1, 0], release.replace(wind_speed=v))[0] for v in speeds]
     assert np.abs(np.diff(mean)).max() < 0.05 * max(mean)
+
+
+def test_the_concentrations_of_two_jets_add_up_to_pure_gas_at_most():
+    jets = [jf.Release(pressure=60e5, position=(0, y, 0)) for y in (0, 0.5)]
+    first, second = (jf.mean_concentration([6, 0.2, 0], one)[0] for one in jets)
+    assert min(first, second) > 0.02
+    assert jf.mean_concentration([6, 0.2, 0], jets) == pytest.approx(first + second)
+    assert jf.mean_concentration([0.01, 0, 0], [jets[0]] * 2) == pytest.approx(1)

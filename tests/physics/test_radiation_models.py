@@ -184,3 +184,22 @@ def test_johnsons_emissive_power_warns_of_a_small_flame():
     release = jf.Release(flame_model="given", flame_length=1, mass_flow=0.004, hole_diameter=0.001)
     with pytest.warns(jf.RangeWarning, match="too faint"):
         flux([[0.6, 1, 0]], release, model="frustum")
+
+
+@pytest.mark.parametrize(("fuel", "grams"), [("propane", 44.1), ("butane", 58.12)])
+def test_a_heavy_fuel_radiates_more_by_cooks_factor(fuel, grams):
+    release = jf.Release(fuel=fuel, pressure=1.3e5, hole_diameter=0.05)
+    natural_gas = 0.21 * math.exp(-0.00323 * release.discharge.throat.velocity) + 0.11
+    assert release.fraction_radiated == pytest.approx(natural_gas * math.sqrt(grams / 21), 1e-3)
+
+
+@pytest.mark.parametrize("humidity", [0.1, 0.95])
+def test_the_releases_own_humidity_dims_its_radiation(humidity):
+    release = jf.Release(
+        mass_flow=2, flame_model="given", flame_length=10, relative_humidity=humidity
+    )
+    dimmed, clear = (
+        jf.incident_radiation([5, 61, 0], release, model="point", transmissivity=name)[0]
+        for name in ("api_521", "none")
+    )
+    assert dimmed / clear == pytest.approx(0.79 * (30.5 / 61 / humidity) ** (1 / 16), rel=1e-3)
