@@ -102,6 +102,8 @@ class ReleaseCase:
         )
         columns = columns_of(reach.apply(self._data, self._plant.obstacles))
         note = f"Horizontally from the nearest hole, {setting.plan_place}."
+        if self._plant.obstacles is not None:
+            note += " The radiation zones in ParaView are in open air, and may reach farther."
         self._chapter.add_table("distances", "Hazard distances", note, columns)
         pairs = zip(columns["level"], columns["distance"])
         reached = [f"{level:g} kW/m2 at {far:.1f} m" for level, far in pairs if not math.isnan(far)]
