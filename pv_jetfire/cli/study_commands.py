@@ -29,7 +29,7 @@ def add_to(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     # Imported here, since VTK and matplotlib would slow every other command down.
-    from pv_jetfire.study import run_study
+    from pv_jetfire.study import cfd_cases, run_study
     from pv_jetfire.study.chapters import printable
     from pv_jetfire.study.folder import signals_handled
     from pv_jetfire.study.study_file import read_study
@@ -37,7 +37,8 @@ def _run(arguments: argparse.Namespace) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a name's letters
         sys.stdout.reconfigure(errors="replace")
     if arguments.check:
-        read_study(arguments.study)
+        study = read_study(arguments.study)
+        cfd_cases.rehearse(study.cfd, study.setting, study.document)
         print(f"{arguments.study} has no faults.")
         return
     with signals_handled(signal.default_int_handler, signal.SIGTERM):  # so that it tidies up

@@ -14,6 +14,7 @@ from pv_jetfire.filters.equipment.exposure import EquipmentExposure
 from pv_jetfire.filters.equipment.part_files import PartsReader
 from pv_jetfire.filters.equipment.refine_near_flame import RefineNearFlame
 from pv_jetfire.filters.example_plant import ExamplePlant
+from pv_jetfire.filters.fds_reader import FDSSliceReader
 from pv_jetfire.filters.field_filter import FlameOccurrence, FlammabilityFactor
 from pv_jetfire.filters.hazard_zones import HazardGrid, HazardZones
 from pv_jetfire.filters.incident_radiation import IncidentRadiation
@@ -31,6 +32,7 @@ __all__ = [
     "EquipmentExposure",
     "EscapeRoute",
     "ExamplePlant",
+    "FDSSliceReader",
     "FlameOccurrence",
     "FlameShapeFit",
     "FlameVideo",

@@ -141,6 +141,14 @@ def _ports(algorithm: type[Algorithm]) -> Iterator[Element]:
             yield Element("OutputPort", name=output.name, index=str(index))
 
 
+def _time_steps() -> Element:
+    """Where the animation's controls look for a source's times."""
+    element = Element(_DOUBLE, name="TimestepValues", information_only="1", repeatable="1")
+    SubElement(element, "TimeStepsInformationHelper")
+    SubElement(element, "Documentation").text = "The times that the file holds, in s."
+    return element
+
+
 def proxy_contents(algorithm: type[Algorithm]) -> str:
     """Everything inside the proxy's element. Groups follow their properties, or are dropped."""
     by_name = {parameter.name: parameter for parameter in algorithm.parameters}
@@ -161,6 +169,10 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
     if algorithm.inputs and algorithm.inputs[0].name == "Release":
         SubElement(hints, "Visibility", replace_input="0")
     elements = [documentation, *_ports(algorithm)]
+    if kind := getattr(algorithm, "opens", None):  # a reader with times, for File > Open
+        extensions = " ".join(getattr(by_name["file_name"], "extensions", ()))
+        SubElement(hints, "ReaderFactory", extensions=extensions, file_description=kind)
+        elements.append(_time_steps())
     elements += [_property(member, by_name) for members in groups.values() for member in members]
     elements += [element for group in groups.items() for element in _group(*group)]
     return "\n".join(tostring(element, encoding="unicode") for element in [*elements, hints])

@@ -14,16 +14,17 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.equipment import part_files
 from pv_jetfire.filters.equipment.part_files import NamedMeshes, opened_plain, split_name
+from pv_jetfire.io import vtk_files
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.frame import ModelFrame
-from pv_jetfire.study import vtk_files
+from pv_jetfire.study import result_files
 from pv_jetfire.study.gltf import read_gltf
 from pv_jetfire.study.ply import read_ply
 from pv_jetfire.study.step import read_step
 
 _STEP, _GLTF = (".stp", ".step"), (".gltf", ".glb")
 _READERS = {**part_files.READERS, ".ply": read_ply, **dict.fromkeys(_STEP, read_step)}
-_ENDINGS = (*_READERS, *_GLTF, *vtk_files.VTK_READERS)
+_ENDINGS = (*_READERS, *_GLTF, *result_files.ENDINGS)
 
 
 def file_frame(path: Path, study: ModelFrame, stated: dict[str, str]) -> ModelFrame:
@@ -40,7 +41,7 @@ def file_frame(path: Path, study: ModelFrame, stated: dict[str, str]) -> ModelFr
 
 def read_geometry(path: Path) -> NamedMeshes:
     """As the file has them. A lone part has no name."""
-    ending = split_name(path)[1]
+    ending = result_files.stem_and_ending(path)[1]
     if ending not in _ENDINGS:
         raise InputError(f"{path}: its name must end in one of {', '.join(_ENDINGS)}, or .gz too.")
     with opened_plain(path, may_be_empty=ending == ".foam") as plain:
@@ -49,7 +50,7 @@ def read_geometry(path: Path) -> NamedMeshes:
         elif ending in _READERS:
             parts = _READERS[ending](plain)
         else:
-            parts = named_leaves(vtk_files.read_at(vtk_files.open_reader(plain, ending)))
+            parts = named_leaves(vtk_files.read_at(result_files.open_reader(plain, ending)))
         parts = part_files.with_cells(parts)
         for name, mesh in parts:
             # A wall with a broken corner would cast no shadow, and nothing would show it.

@@ -39,6 +39,7 @@ def pipelines():
     shield = pv.PartsReader(FileName=example("study", "heat_shield.stl"))
     route = pv.PolyLineSource(Points=[10, -10, 0, 30, -11, 0, 30, -25, 0])  # on one rank alone
     split = foam("jet_in_wind", CaseType="Decomposed Case")
+    fds = pv.FDSSliceReader(FileName=example("fds", "run.smv"))  # a mesh for each rank
     frames = sorted(map(str, Path("frames").glob("*.tif")))
     camera = {"PixelSize": 0.015, "NozzleColumn": 10, "NozzleRow": 85}
     heat = pv.IncidentRadiation(Input=plant, Release=leak, SelfShading=1, Facing="surface_normal")
@@ -46,6 +47,11 @@ def pipelines():
         "JetRelease": leak,
         "ExamplePlant": plant,
         "PartsReader": shield,
+        "FDSSliceReader": fds,
+        "CFDRadiation of an FDS fire": pv.CFDRadiation(Input=grid, Fire=fds),
+        "CFDFlammability of an FDS cloud": pv.CFDFlammability(
+            Input=fds, Concentration="METHANE VOLUME FRACTION", Basis="Mole fraction"
+        ),
         "HazardGrid": grid,
         "HazardZones": pv.HazardZones(Release=leak, Obstacles=plant, Levels=[5, 20], Resolution=24),
         "FlammabilityFactor": pv.FlammabilityFactor(Input=grid, Release=fires),
