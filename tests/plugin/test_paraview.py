@@ -79,7 +79,7 @@ def test_every_filter_is_in_the_menu_with_every_parameter_and_a_tooltip(paraview
             tips, properties = {{}}, proxy.NewPropertyIterator()
             while not properties.IsAtEnd():
                 one = properties.GetProperty()
-                if not one.GetIsInternal():
+                if not one.GetIsInternal() and not one.GetInformationOnly():
                     tip = one.GetDocumentation().GetDescription()
                     tips[one.GetXMLLabel().replace(" ", "")] = tip
                 properties.Next()
