@@ -16,7 +16,7 @@ import numpy as np
 
 from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.common import Array, row_norms
-from pv_jetfire.physics.emitters import Emitters, Pattern
+from pv_jetfire.physics.emitters import SEARCH_AXES, Emitters, Pattern
 
 TURNS = 8  # as in physics.emitters.greatest_flux
 _PAIRS_AT_ONCE = 409600  # with fewer, threads spend their time passing Python's lock around
@@ -32,6 +32,7 @@ class Sources:
     emitters: Emitters
     transmissivity: Transmissivity
     nearest: float  # m
+    scattered: bool = False  # they may lie all round a receiver, as one flame's cannot
 
     @cached_property
     def centre(self) -> Array:
@@ -75,6 +76,9 @@ class Scene:
         if self.size <= _CANDIDATE_PAIRS:
             spheres = row_norms(places[:, None] + places) + row_norms(places[:, None] - places)
             self.radius = float(spheres.max()) / 2
+        # The sources of one flame need no survey of facings to find the best.
+        several = len(fires) > 1 or fires[0].scattered
+        self.axes = SEARCH_AXES[: None if several else 0].astype(np.float32)
         self.table = np.concatenate([fire.table for fire in fires]).astype(np.float32)
         self.air = np.array([fire.air for fire in fires], dtype=np.float32)
         self.centres = np.array([fire.centre for fire in fires])
@@ -119,7 +123,9 @@ def flux(
                 facing = np.ascontiguousarray(normals[some].T, dtype)
                 result[some] = _on_planes(block, facing, two_sided[some])
             else:
-                result[some] = _greatest(block) if kind & _CLOSE else _length(_sum(block))
+                result[some] = (
+                    _greatest(block, scene.axes) if kind & _CLOSE else _length(_sum(block))
+                )
     return result
 
 
@@ -236,7 +242,7 @@ def _on_planes(block: _Block, normals: Array, two_sided: Array) -> Array:
     return np.maximum(front, two_sided * (front - _dot(_sum(block), normals)))
 
 
-def _greatest(block: _Block) -> Array:
+def _greatest(block: _Block, axes: Array) -> Array:
     total = _sum(block)
     best, strongest = np.zeros(total.shape[1]), np.zeros_like(total)
     for fire, spots, weights in block:
@@ -248,7 +254,20 @@ def _greatest(block: _Block) -> Array:
     best = _length(total)
     for facing in (total, strongest, -strongest):
         best = np.maximum(best, _turned(block, facing))
+    if len(axes):
+        best = np.maximum(best, _turned(block, _surveyed(block, total, axes)))
     return best
+
+
+def _surveyed(block: _Block, total: Array, axes: Array) -> Array:
+    """(3, N): the longest sum of the beams on one side of a plane across one of the axes."""
+    longest, most = total, np.zeros(total.shape[1])
+    for axis in axes:
+        ahead = _sum(block, axis[:, None])
+        for side in (ahead, total - ahead):
+            length = _length(side)
+            longest, most = np.where(length > most, side, longest), np.maximum(length, most)
+    return longest
 
 
 def _turned(block: _Block, facing: Array) -> Array:

@@ -41,6 +41,15 @@ def _plus(total: Any, weight: Any, vector: Any) -> Any:
 
 
 @inlined
+def _where_above(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return (
+        ln.where_above(a, b, then[0], otherwise[0]),
+        ln.where_above(a, b, then[1], otherwise[1]),
+        ln.where_above(a, b, then[2], otherwise[2]),
+    )
+
+
+@inlined
 def _nothing() -> Any:
     return ln.spread(0.0), ln.spread(0.0), ln.spread(0.0)
 
@@ -66,7 +75,7 @@ def _exp(value: Any) -> Any:
 @inner
 def _weigh(scene: Any, spots: Array, weights: Array, shaded: bool) -> Any:
     """Fill `weights`, which hold the shares that pass if `shaded`; give the sum of the beams."""
-    table, starts, _, air, patterns, _, _ = scene
+    table, starts, _, air, patterns, _, _, _ = scene
     total = _nothing()
     for fire in range(len(patterns)):
         spot, share, pattern = _load(spots, 4 * fire), ln.load(spots, 4 * fire + 3), patterns[fire]
@@ -115,22 +124,38 @@ def _length(vector: Any) -> Any:
 
 
 @inner
-def _greatest(table: Array, starts: Array, spots: Array, weights: Array, total: Any) -> Any:
+def _surveyed(scene: Any, spots: Array, weights: Array, total: Any) -> Any:
+    """The longest sum of the beams on one side of a plane across one of the scene's axes."""
+    table, starts, _, _, _, _, _, axes = scene
+    longest, most = total, ln.spread(0.0)
+    for k in range(len(axes)):
+        axis = ln.spread(axes[k, 0]), ln.spread(axes[k, 1]), ln.spread(axes[k, 2])
+        side = _seen(table, starts, spots, weights, axis)
+        for _ in range(2):
+            length = _length(side)
+            longest = _where_above(length, most, side, longest)
+            most = ln.greater(length, most)
+            side = _plus(total, -1.0, side)
+    return longest
+
+
+@inner
+def _greatest(scene: Any, spots: Array, weights: Array, total: Any) -> Any:
+    table, starts, _, _, _, _, _, axes = scene
     strongest, most = _nothing(), ln.spread(0.0)
     for fire in range(len(starts) - 1):
         spot = _load(spots, 4 * fire)
         for m in range(np.uint64(starts[fire]), np.uint64(starts[fire + 1])):
-            x, y, z = towards = _towards(table, m, spot)
+            towards = _towards(table, m, spot)
             strength = ln.load(weights, m) * ln.load(weights, m) * _dot(towards, towards)
-            strongest = (
-                ln.where_above(strength, most, x, strongest[0]),
-                ln.where_above(strength, most, y, strongest[1]),
-                ln.where_above(strength, most, z, strongest[2]),
-            )
+            strongest = _where_above(strength, most, towards, strongest)
             most = ln.greater(strength, most)
     best = _length(total)
-    for attempt in range(3):
-        facing = _plus(_nothing(), 3.0 - 2 * attempt, strongest) if attempt else total
+    for attempt in range(4 if len(axes) else 3):
+        if attempt == 3:
+            facing = _surveyed(scene, spots, weights, total)
+        else:
+            facing = _plus(_nothing(), 3.0 - 2 * attempt, strongest) if attempt else total
         for _ in range(TURNS):
             previous, facing = facing, _seen(table, starts, spots, weights, facing)
             change = _plus(facing, -1.0, previous)
@@ -142,7 +167,7 @@ def _greatest(table: Array, starts: Array, spots: Array, weights: Array, total: 
 
 @kernel
 def _flux(scene: Any, points: Array, receivers: Any, result: Array) -> None:
-    table, starts, centres, _, _, centre, radius = scene
+    table, starts, centres, _, _, centre, radius, _ = scene
     normals, two_sided, shares, passing = receivers
     queues, lengths = np.empty((3, len(points)), np.uint32), np.zeros(3, np.int64)
     for p in range(len(points)):
@@ -168,7 +193,7 @@ def _flux(scene: Any, points: Array, receivers: Any, result: Array) -> None:
             if kind == _FREE:
                 best = _length(total)
             elif kind == _TURNING:
-                best = _greatest(table, starts, spots, weights, total)
+                best = _greatest(scene, spots, weights, total)
             else:
                 for i in range(ln.WIDTH):
                     for axis in range(3):
@@ -221,7 +246,9 @@ def flux(
     sheets = plain(None if normals is None else two_sided, bool, 1)
     scales = (plain(shares, np.float32), plain(passing, np.float32))
     receivers, result = (plain(normals, float), sheets, *scales), np.empty(len(points))
-    _flux((*sources, scene.centre, scene.radius), plain(points, float), receivers, result)
+    _flux(
+        (*sources, scene.centre, scene.radius, scene.axes), plain(points, float), receivers, result
+    )
     return result
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields import progress, shells
+from pv_jetfire.fields.hole_sides import Hole, contacts_of, hole_sides, step_off
 from pv_jetfire.fields.points import ListedPoints, Points
 from pv_jetfire.physics.common import Array, row_norms
 
@@ -101,7 +102,7 @@ def triangle_normals(
     """Each triangle's unit normal, out of a closed shell, and whether it has two sides.
 
     Vertices need not be shared. A shell around one of `holes` is a room, and has two sides. A
-    triangle with no area gets a zero normal.
+    hole is a `Hole`, or a position alone. A triangle with no area gets a zero normal.
     """
     surface = _Oriented(np.asarray(vertices, dtype=float), triangles, holes)
     normals = np.concatenate([surface.normals, np.zeros((1, 3))])
@@ -130,7 +131,12 @@ class _Oriented:
     def two_sided(self, holes: Sequence[Any]) -> Array:
         """The triangles of open sheets, and of closed shells around one of the holes."""
         flags = self._open.copy()
-        for hole in np.unique(np.reshape(holes, (-1, 3)), axis=0):
+        if flags.all():
+            return flags
+        aimed = [hole if isinstance(hole, Hole) else Hole(hole, np.zeros(3)) for hole in holes]
+        for position, direction in np.unique(np.reshape(aimed, (-1, 6)), axis=0).reshape(-1, 2, 3):
+            contacts = contacts_of(self.vertices, self.triangles, position)
+            hole = position + step_off(hole_sides(contacts, direction))
             rooms = shells.shells_around(self.vertices - hole, self.triangles, self._shells)
             flags |= np.isin(self._shells, rooms)
         return flags

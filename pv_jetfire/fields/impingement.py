@@ -32,8 +32,9 @@ class Lookouts:
 
 
 class Impingement:
-    def __init__(self, body: Body, hole: Array, obstacles: Obstacles) -> None:
-        self._origin = obstacles.origin
+    def __init__(self, body: Body, hole: Array, obstacles: Obstacles, step: Array) -> None:
+        """The whole flame is moved by `step`, m, which takes its hole off any surface."""
+        self._origin = obstacles.origin - step
         x = np.linspace(body.stations[0], body.stations[-1], _STATIONS)
         axis = body.flame.bend(x[:, None] * unit(body.flame.axis)) - self._origin
         self._path = np.concatenate([[hole - self._origin], axis])

@@ -14,13 +14,14 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.fields import backend, beams, far_field, progress
 from pv_jetfire.fields.beams import Scene, Sources
 from pv_jetfire.fields.facing import Facing, as_facing
-from pv_jetfire.fields.impingement import Impingement, Lookouts
+from pv_jetfire.fields.impingement import Lookouts
 from pv_jetfire.fields.obstacles import Obstacles, as_obstacles
 from pv_jetfire.fields.points import Points, as_points, as_releases, evaluate
 from pv_jetfire.fields.shadows import Shadows, rays_that_matter, warn_if_in_flame
+from pv_jetfire.fields.viewpoints import Viewpoints
 from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.common import Array, row_norms
-from pv_jetfire.physics.emitters import Emitters
+from pv_jetfire.physics.emitters import FACING_TOLERANCE, Emitters
 from pv_jetfire.physics.fire import Fire
 from pv_jetfire.physics.radiation import RadiationOptions, fire_of
 from pv_jetfire.physics.release import Release
@@ -90,10 +91,11 @@ def _of_releases(
     ]
     known.clear()
     known.update({(one, options): radiator for one, radiator in zip(releases, radiators)})
-    if obstacles is not None:
-        impingements = [one.impingement for one in radiators if one.impingement]
-        warn_if_in_flame(impingements, [np.array(one.position) for one in releases])
-    results = _flux(radiators, points, facing, obstacles, both)
+    results, shadows = _flux(radiators, points, facing, obstacles, both)
+    if shadows is not None:
+        each = [one.viewpoints.impingements for one in radiators if one.viewpoints]
+        served = [[one for one in own if one in shadows.served] or own[:1] for own in each]
+        warn_if_in_flame(served, [np.array(one.position) for one in releases])
     if options.solar:
         for result in results:
             result += options.solar
@@ -117,10 +119,10 @@ def emitter_flux(
         raise InputError("The sources have positions or powers that are not numbers.")
     if not len(emitters):
         emitters = Emitters(np.zeros((1, 3)), np.zeros(1))
-    radiator = _Radiator([Sources(emitters, transmissivity, max(nearest, 1e-9))])
+    radiator = _Radiator([Sources(emitters, transmissivity, max(nearest, 1e-9), scattered=True)])
     if obstacles is not None:
-        radiator.lookouts = [Lookouts(emitters.positions - obstacles.origin)]
-    return _flux([radiator], points, facing, obstacles, both=False)[0]
+        radiator.lookouts = [[Lookouts(emitters.positions - obstacles.origin)]]
+    return _flux([radiator], points, facing, obstacles, both=False)[0][0]
 
 
 @dataclasses.dataclass
@@ -130,8 +132,8 @@ class _Radiator:
     meshes: list[Sources]  # coarse to fine
     fire: Fire | None = None
     reach: float = 0.0  # m from the sources' centre; beyond it the coarse mesh alone counts
-    impingement: Impingement | None = None
-    lookouts: Sequence[Lookouts] = ()  # one a mesh
+    viewpoints: Viewpoints | None = None
+    lookouts: Sequence[Sequence[Lookouts]] = ()  # for each mesh, one an impingement
 
 
 def _of_release(
@@ -148,9 +150,12 @@ def _of_release(
     hull = dataclasses.replace(body, stations=stations, radii=radii).outline()
     radiator.reach = 1.05 * float(row_norms(hull - radiator.meshes[0].centre).max())
     if obstacles is not None:
-        impingement = Impingement(body, np.array(release.position), obstacles)
-        radiator.impingement = impingement
-        radiator.lookouts = [impingement.lookouts(emitters) for _, emitters in fire.meshes]
+        hole = np.array(release.position, dtype=float)
+        radiator.viewpoints = Viewpoints(body, hole, release.flame.direction, obstacles)
+        radiator.lookouts = [
+            [one.lookouts(emitters) for one in radiator.viewpoints.impingements]
+            for _, emitters in fire.meshes
+        ]
     return radiator
 
 
@@ -160,12 +165,13 @@ def _flux(
     facing: Facing,
     obstacles: Obstacles | None,
     both: bool,
-) -> list[Array]:
+) -> tuple[list[Array], Shadows | None]:
     """With the obstacles and then, if there are any and `both` are wanted, without."""
 
-    def job() -> list[Array]:
+    def job() -> tuple[list[Array], Shadows | None]:
         shadows = None if obstacles is None else Shadows(obstacles, points.rounding())
-        return facing.hottest(points, lambda at, way: _Job(radiators, at, way, shadows).run(both))
+        found = facing.hottest(points, lambda at, way: _Job(radiators, at, way, shadows).run(both))
+        return found, shadows
 
     return backend.with_fallback(job)
 
@@ -296,7 +302,11 @@ class _Job:
                 wanted &= shares[index] > 0
             first, last = scene.starts[index : index + 2]
             with progress.stage(first / scene.size, last / scene.size):
-                self._shadows.passing(one.lookouts[mesh], points, wanted, passing[first:last])
+                self._shadows.passing(
+                    one.viewpoints, one.lookouts[mesh], points, wanted, passing[first:last]
+                )
         shaded = self._kernel(scene, points, normals, two_sided, shares, passing)
-        # The search for the best facing is local, and may do better with fewer sources.
-        return [np.minimum(shaded, unshaded), unshaded]
+        # The search for the best facing may come nearer the top with fewer sources. Only so small
+        # an excess is levelled: a larger one would be a fault, and must show.
+        within_search = shaded * (1 - FACING_TOLERANCE) <= unshaded
+        return [np.where(within_search, np.minimum(shaded, unshaded), shaded), unshaded]

@@ -13,12 +13,14 @@ from pv_jetfire.fields.impingement import Impingement, Lookouts
 from pv_jetfire.fields.obstacles import Obstacles
 from pv_jetfire.fields.rays import TOUCHING, Rays
 from pv_jetfire.fields.shells import run_starts
+from pv_jetfire.fields.viewpoints import Viewpoints
 from pv_jetfire.physics.common import Array, row_norms
 from pv_jetfire.physics.emitters import Emitters
 
 
-def warn_if_in_flame(impingements: Sequence[Impingement], holes: Sequence[Array]) -> None:
-    touched = [index for index, one in enumerate(impingements) if one.touched]
+def warn_if_in_flame(impingements: Sequence[Sequence[Impingement]], holes: Sequence[Array]) -> None:
+    """For each fire: the impingements that served some receiver, and its hole."""
+    touched = [index for index, own in enumerate(impingements) if any(one.touched for one in own)]
     if not touched:
         return
     x, y, z = holes[touched[0]]
@@ -27,7 +29,7 @@ def warn_if_in_flame(impingements: Sequence[Impingement], holes: Sequence[Array]
         f"An obstacle stands in the flame from ({x:.9g}, {y:.9g}, {z:.9g}) m{others}. A real flame "
         "would spread over it, so the free-jet shape, and the flux near it, do not hold."
     )
-    if any(one.struck for one in impingements):
+    if any(one.struck for own in impingements for one in own):
         message += (
             " A part that the flame strikes casts no shadow from the flame beyond the strike, and "
             "its far side may be hotter than shown."
@@ -43,9 +45,35 @@ class Shadows:
         self._rounding = rounding if rounding.max() > TOUCHING / 4 else np.zeros(3)
         self._solid = obstacles.solid_tracer() if len(obstacles.solid) else None
         self._shields = obstacles.shield_tracer if len(obstacles.shields) else None
+        self.served: set[Impingement] = set()  # of the fires whose holes have a side in doubt
 
-    def passing(self, lookouts: Lookouts, points: Array, wanted: Array, out: Array) -> None:
-        """Fill `out`, (M, N), with shares from 0 to 1; it is 0 where not `wanted`."""
+    def passing(
+        self,
+        viewpoints: Viewpoints | None,
+        lookouts: Sequence[Lookouts],
+        points: Array,
+        wanted: Array,
+        out: Array,
+    ) -> None:
+        """Fill `out`, (M, N), with shares from 0 to 1; it is 0 where not `wanted`.
+
+        There are `lookouts` for each of the viewpoints' impingements.
+        """
+        if viewpoints is None or len(lookouts) == 1:
+            self._trace(lookouts[0], points, wanted, out)
+            return
+        with progress.stage(0, 0):
+            serving = viewpoints.serving(points, self._rounding)
+        done = 0
+        for index in np.unique(serving):
+            rows = np.flatnonzero(serving == index)
+            shares = np.empty((len(out), len(rows)), dtype=out.dtype)
+            with progress.stage(done / len(points), (done := done + len(rows)) / len(points)):
+                self._trace(lookouts[index], points[rows], wanted.take(rows, axis=1), shares)
+            out[:, rows] = shares
+            self.served.add(viewpoints.impingements[index])
+
+    def _trace(self, lookouts: Lookouts, points: Array, wanted: Array, out: Array) -> None:
         local = points - self._obstacles.origin
         rays = Rays(lookouts.places, local, wanted, self._rounding, lookouts.flame_path)
         split = 1.0 if self._shields is None else 0.5

@@ -11,7 +11,19 @@ import numpy as np
 from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.common import Array, row_norms
 
+FACING_TOLERANCE = 0.02  # the share by which the search for the best facing may fall short
 _TURNS = 8
+
+
+def _spread_axes(count: int) -> Array:
+    """Unit vectors on a Fibonacci spiral over a hemisphere."""
+    z, angles = (np.arange(count) + 0.5) / count, np.arange(count) * math.pi * (3 - math.sqrt(5))
+    return np.column_stack(
+        [np.sqrt(1 - z * z) * np.cos(angles), np.sqrt(1 - z * z) * np.sin(angles), z]
+    )
+
+
+SEARCH_AXES = _spread_axes(32)  # a receiver among several fires tries both ways along each
 
 
 class Pattern(enum.IntEnum):
@@ -57,7 +69,8 @@ def greatest_flux(beams: Array) -> Array:
 
     That is the vector sum's length if no source is behind the plane across the sum. Otherwise
     opposed sources cancel in it, and the receiver is turned to the sources that it can see,
-    starting from the sum, from the strongest beam and from the side opposite to that.
+    starting from the sum, from the strongest beam, from the side opposite to that, and from
+    the best of the facings along `SEARCH_AXES`.
     """
     total = beams.sum(axis=1)
     flux = row_norms(total)
@@ -68,7 +81,10 @@ def greatest_flux(beams: Array) -> Array:
     )
     beams = beams[wide]
     strongest = beams[np.arange(len(wide)), np.argmax(row_norms(beams), axis=1)]
-    for facing in (total[wide], strongest, -strongest):
+    ahead = (SEARCH_AXES @ beams.transpose(0, 2, 1) > 0) @ beams
+    sums = np.concatenate([ahead, total[wide, None] - ahead], axis=1)
+    surveyed = sums[np.arange(len(wide)), np.argmax(row_norms(sums), axis=1)]
+    for facing in (total[wide], strongest, -strongest, surveyed):
         for _ in range(_TURNS):
             seen = np.einsum("nmk,nk->nm", beams, facing) > 0
             facing = np.einsum("nm,nmk->nk", seen, beams)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import pv_jetfire as jf
+from pv_jetfire.fields import backend, beams, far_field
 from pv_jetfire.fields.points import GridPoints, ListedPoints
 from pv_jetfire.fields.probabilities import flammability
 from pv_jetfire.fields.radiation import emitter_flux
@@ -79,11 +80,11 @@ def test_a_cloud_of_sources_with_receivers_among_them():
     random, air = np.random.default_rng(3), wayne(Atmosphere())
     emitters = Emitters(MAP + random.normal(size=(500, 3)), random.random(500))
     points = MAP + 3 * random.normal(size=(400, 3))
-    beams = emitters.beams(points, air, 0.1)
+    exact = emitters.beams(points, air, 0.1)
     found = emitter_flux(points, emitters, air, nearest=0.1)
-    np.testing.assert_allclose(found, greatest_flux(beams), rtol=1e-3)
+    np.testing.assert_allclose(found, greatest_flux(exact), rtol=1e-3)
     found = emitter_flux(points, emitters, air, (0, 0, 2), nearest=0.1)
-    expected = flux_on(beams, np.tile([0.0, 0, 1], (400, 1)))
+    expected = flux_on(exact, np.tile([0.0, 0, 1], (400, 1)))
     np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-7)
 
 
@@ -133,3 +134,35 @@ def test_the_far_field_of_many_sources(name):
     np.testing.assert_allclose(
         found, reference_flux(points, [RELEASES[name]], sources=50), rtol=1e-3
     )
+
+
+def test_far_points_are_summed_over_a_few_sources(monkeypatch):
+    kernels, pairs = backend.compiled(0.0) or beams, []
+    flux = kernels.flux
+
+    def counted(scene, points, *others):
+        pairs.append(scene.size * len(points))
+        return flux(scene, points, *others)
+
+    monkeypatch.setattr(kernels, "flux", counted)
+    points = MAP + 5 * LEVEL.flame.length * np.random.default_rng(4).normal(size=(1000, 3))
+    found = jf.incident_radiation(points, LEVEL, sources=50)
+    assert 0 < sum(pairs) < 50 * len(points) / 4
+    np.testing.assert_allclose(found, reference_flux(points, [LEVEL], sources=50), rtol=2e-4)
+
+
+@pytest.mark.parametrize("turns", [0.0, 1.0, 3.0])
+def test_a_line_is_condensed_only_where_a_few_sources_can_stand_for_it(turns):
+    along, air = np.linspace(-1, 1, 50), wayne(Atmosphere())
+    angles = np.pi * turns * along
+    coil = Emitters(np.column_stack([5 * np.cos(angles), 5 * np.sin(angles), 9 * along]), 2 + along)
+    sources, kept = beams.Sources(coil, air, 1e-9), []
+    directions = np.random.default_rng(5).normal(size=(300, 3))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    for radius in np.geomspace(11, 2000, 20):
+        if few := far_field.condensed(sources, radius):
+            points = sources.centre + radius * directions
+            found, exact = (greatest_flux(one.beams(points, air)) for one in (few.emitters, coil))
+            np.testing.assert_allclose(found, exact, rtol=3e-4)
+            kept.append(radius)
+    assert kept

@@ -81,6 +81,10 @@ def test_an_obstacle_never_adds_flux(seed):
     shaded = jf.incident_radiation(points, release, model, normals=normals, obstacles=obstacles)
     bare = jf.incident_radiation(points, release, model, normals=normals)
     assert (shaded <= bare * (1 + 1e-6)).all()
+    # Nor does one that no ray comes near take any away.
+    aside = (vertices + 1e3 * release.flame.length, obstacles[1])
+    unhindered = jf.incident_radiation(points, release, model, normals=normals, obstacles=aside)
+    assert unhindered == pytest.approx(bare, rel=1e-3, abs=1e-6)
 
 
 @pytest.mark.parametrize("model", ["point", "weighted_multipoint", "distributed_points"])

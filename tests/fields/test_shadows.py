@@ -22,7 +22,7 @@ pytestmark = [
 CLEAR_AIR = Transmissivity((1.0, 0.0, 0.0))
 MAP = np.array([512345.678, 4801234.567, 0.0])
 GIVEN = {"flame_model": "given", "flame_length": 20.0, "flame_width": 3.0, "lift_off": 2.0}
-GAS = {"fuel": "methane", "mass_flow": 3.0, **GIVEN}
+GAS = {"fuel": "methane", "mass_flow": 3.0, "hole_diameter": 0.02, **GIVEN}
 UPRIGHT = jf.Release(**GAS, position=(0, 0, 1), direction=(0, 0, 1))
 LEVEL = jf.Release(**GAS, position=(0, 0, 5), direction=(1, 0, 0))
 
@@ -190,7 +190,7 @@ def test_a_long_thin_pipe_is_noticed_in_the_flame_but_not_beside_it():
         share([[30, 0, 0]], box((-40, 0.8, 13), (40, 0.85, 13.05)))
     assert "strikes" not in str(caught[-1].message)
     with warnings.catch_warnings():
-        warnings.simplefilter("error")
+        warnings.filterwarnings("error", "An obstacle")
         share([[30, 0, 0]], box((-40, 2.5, 13), (40, 2.55, 13.05)))
         leaking_vessel = box((-2, -2, -3), (2, 2, 1))
         assert share([[0, 0, -5]], leaking_vessel) == 0

@@ -13,6 +13,7 @@ from pv_jetfire.fields import progress
 from pv_jetfire.fields.exposure import Exposure, Flux
 from pv_jetfire.fields.facing import Facing, triangle_normals
 from pv_jetfire.fields.hit_chance import hit_chance
+from pv_jetfire.fields.hole_sides import Hole
 from pv_jetfire.fields.probabilities import union
 from pv_jetfire.fields.radiation import radiation_with_and_without
 from pv_jetfire.filters import meshes
@@ -115,7 +116,7 @@ class EquipmentExposure(ReleaseFilter):
 def _flux(
     request: Request, releases: list[Release], frame: ModelFrame, parts: Parts, own: Array
 ) -> Flux:
-    holes = [release.position for release in releases]
+    holes = [Hole(release.position, release.flame.direction) for release in releases]
     normals, two_sided = (a[own] for a in triangle_normals(parts.vertices, parts.triangles, holes))
     options = RadiationOptions(**request.pick(RADIATION_PARAMETERS))
     obstacles = read_obstacles(request, frame)
