@@ -27,6 +27,7 @@ from pv_jetfire.parameters import FilePath, Numbers, Parameter, Vector, refuse_u
 # Field data on the empty output of a failed algorithm; it holds the message.
 ERROR_ARRAY = "jet_fire_error"
 SAME_AS_INPUT = "vtkDataObject"
+_UNREAD = "could not be read"
 # What UpdateTimeStep, UpdatePiece and UpdateExtent leave on an output.
 _REQUESTS = (
     Pipeline.UPDATE_TIME_STEP(),
@@ -152,7 +153,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         finally:
             self._applying, self._vtk_errors, self._times_before = False, [], None
         if self.error:
-            for producer, _ in upstream.all_feeding(self):
+            for producer, _ in upstream.all_feeding(self) if _UNREAD in self.error else ():
                 if not producer.IsA("vtkTrivialProducer"):  # or it would pass for read next time
                     producer.Modified()
             raise self._stop or InputError(self.error)
@@ -353,17 +354,17 @@ class Algorithm(VTKPythonAlgorithmBase):
         return results
 
     def _read_fault(self, team: Team | None = None) -> str | None:
-        """Why an input is not what its file holds."""
+        """Why an input is not what its file holds. With no team, VTK has not started the run."""
         # One piece of many may be empty, whatever the reader's state.
         for port, declared in enumerate(self.inputs if team is None or team.pieces == 1 else ()):
-            if reason := upstream.read_fault(self, port):
+            if reason := upstream.read_fault(self, port, updated=team is not None):
                 return self._unread(declared.name, reason)
         if self._vtk_errors and (team is None or self.is_last_pass()):
             return self._unread("An input", f"{self._vtk_errors[0]}.")
         return None
 
     def _unread(self, port: str, reason: str) -> str:
-        return f"{self.label.replace(' ', '')}: {port} could not be read: {reason}"
+        return f"{self.label.replace(' ', '')}: {port} {_UNREAD}: {reason}"
 
     def _checked(self, parameter: Parameter) -> Any:
         value = self._values[parameter.name]

@@ -7,7 +7,7 @@ from typing import Any
 
 from pv_jetfire.parameters import Parameter
 
-_POINT_MODELS = ("single_point", "weighted_multipoint", "distributed_points")
+_POINT_MODELS = ("point", "weighted_multipoint", "distributed_points")
 
 
 def is_typed(parameter: Parameter, values: Mapping[str, Any]) -> bool:

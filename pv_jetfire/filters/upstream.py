@@ -59,15 +59,16 @@ def _file_of(producer: Any) -> str | None:
     return os.fsdecode(name) if isinstance(name, (str, bytes, os.PathLike)) and name else None
 
 
-def read_fault(algorithm: Any, port: int) -> str | None:
+def read_fault(algorithm: Any, port: int, updated: bool) -> str | None:
     """Why a reader upstream of the port gave nothing, if it shows.
 
-    Some readers keep an error code through later reads that succeed, so data overrules it.
+    Some readers keep an error code through later reads that succeed, so data overrules it, if the
+    inputs were `updated`. If VTK gave up before that, the data is the last file's.
     """
     for producer, outlet in feeding(algorithm, port):
         name, code = _file_of(producer), _reader_in(producer).GetErrorCode()
         missing = name is not None and not os.path.exists(name)
-        if (code or missing) and _is_empty(_data_of(producer, outlet)):
+        if (code or missing) and (not updated or _is_empty(_data_of(producer, outlet))):
             if missing:
                 return f"there is no file {name!r}."
             reason = vtkErrorCode.GetStringFromErrorCode(code)
@@ -111,6 +112,14 @@ def _get(information: Any, key: Any) -> float | None:
     return information.Get(key) if information.Has(key) else None
 
 
+def _own_time(producer: Any) -> float | None:
+    """The time that a reader such as OpenFOAM's gives when none is asked of it."""
+    try:
+        return producer.GetTimeValue() if hasattr(producer, "SetTimeValue") else None
+    except (AttributeError, TypeError):
+        return None
+
+
 def times_asked(algorithm: Any) -> list[tuple[Any, float | None]]:
     """The output information of everything upstream, with the time that is asked of it."""
     found = (one.GetOutputInformation(port) for one, port in all_feeding(algorithm))
@@ -134,7 +143,7 @@ def times_kept(algorithm: Any) -> Iterator[set[float | None]]:
     """
     asked, producers = times_asked(algorithm), all_feeding(algorithm)
     had_data = [not _is_empty(_data_of(*one)) for one in producers]
-    own_times = [getattr(one, "GetTimeValue", lambda: None)() for one, _ in producers]
+    own_times = [_own_time(one) for one, _ in producers]
     visited: set[float | None] = set()
     try:
         yield visited

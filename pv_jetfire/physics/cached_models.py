@@ -24,6 +24,11 @@ class ModelCache:
         vars(owner).update(_solved={}, _told=set())
         return owner
 
+    @property
+    def subject(self) -> str:
+        """What heads its warnings, to tell it from the others of one call."""
+        return self._subject or ""
+
     def for_one_call(self: Owner, subject: str = "") -> Owner:
         """A copy that shares the models, and gives their warnings afresh, headed by `subject`.
 
@@ -63,5 +68,5 @@ class cached_model(Generic[Model]):
                 if note in owner._told:
                     continue
                 owner._told.add(note)
-            issue(note.about(owner._subject) if owner._subject else note)
+            issue(note.about(owner.subject))
         return model
