@@ -68,9 +68,9 @@ def _box(line, widths, count):
 
 def probability_rows():
     count, flame, jet = 10_000_000, RELEASE.flame, RELEASE.jet
-    flammable = jet.path.concentrations > jet.limits[0] / 2
+    flammable = jet.concentrations > jet.limits[0] / 2
     around_flame = (flame.centre_line(np.linspace(0, 1, 9)), np.full(9, flame.width))
-    around_jet = (jet.hole + jet.path.offsets[flammable], 1.5 * jet.path.widths[flammable])
+    around_jet = (jet.hole + jet.path.offsets[flammable], 1.5 * jet.path.half_widths[flammable])
     rows = []
     for work, field, outline in (
         ("flame occurrence", jf.flame_occurrence, around_flame),

@@ -19,7 +19,7 @@ from benchmarks.timing import Row, best_time, using
 from pv_jetfire.fields.obstacles import Obstacles
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.surfaces import triangles_of
-from pv_jetfire.physics.radiation import RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RadiationOptions
 
 SOURCES = 20
 RELEASE = jf.Release(**GAS, position=(135, 80, 2), direction=(0, 0, 1), wind_speed=2.0)
@@ -43,7 +43,7 @@ def ground(columns=500, rows=400):
 
 def _locator_time(locator, points, every):
     """Scaled up from every so many receivers, since each ray is a call of its own."""
-    sources = fire_of(RELEASE, RadiationOptions(sources=SOURCES)).meshes[0][1].positions.tolist()
+    sources = RELEASE.fire(RadiationOptions(sources=SOURCES)).meshes[0][1].positions.tolist()
     ends = points[::every].tolist()
     share, place, within, part = reference(0.0), [0.0] * 3, [0.0] * 3, reference(0)
 

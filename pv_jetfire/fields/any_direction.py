@@ -12,8 +12,8 @@ from pv_jetfire.fields import progress
 from pv_jetfire.fields.points import as_points, as_releases, evaluate
 from pv_jetfire.fields.probabilities import union
 from pv_jetfire.physics import directions
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.directions import LEAK_DIRECTIONS, Spread
+from pv_jetfire.physics.common import Array, fibonacci_sphere
+from pv_jetfire.physics.directions import LEAK_DIRECTIONS, SectorFlame
 from pv_jetfire.physics.flame import Flame
 from pv_jetfire.physics.release import Release
 
@@ -40,7 +40,7 @@ def flames_all_round(release: Release, count: int) -> list[Flame]:
     release.flame  # noqa: B018
     flames: list[Flame] = []
     with held_warnings():  # every sweep holds some downward jets
-        for direction in directions.leak_directions(count, release.wind_direction):
+        for direction in fibonacci_sphere(count, release.wind_direction):
             progress.report(len(flames) / count)
             flames.append(directions.aimed(release, direction).flame)
     return flames
@@ -53,7 +53,9 @@ class AnyDirection:
         self._sweeps = []
         for index, release in enumerate(as_releases(releases)):
             with progress.stage(index / len(releases), (index + 1) / len(releases)):
-                spreads = [Spread.among(flame, count) for flame in flames_all_round(release, count)]
+                spreads = [
+                    SectorFlame.among(flame, count) for flame in flames_all_round(release, count)
+                ]
             self._sweeps.append([(spread, spread.bounds()) for spread in spreads])
 
     def occurrence(self, points: Any) -> Array:

@@ -13,6 +13,7 @@ import numpy as np
 
 from pv_jetfire.fields import progress
 from pv_jetfire.fields.direction_bins import NEAR, PAIRS_AT_ONCE, View, side_planes
+from pv_jetfire.fields.morton import morton_codes
 from pv_jetfire.fields.rays import Mesh, Rays
 from pv_jetfire.fields.shells import area_vectors, spans
 from pv_jetfire.physics.common import Array, row_norms
@@ -171,13 +172,7 @@ def _cluster(low: Array, high: Array) -> tuple[Array, Array]:
     centres = (low + high) / 2
     centres -= centres.min(axis=1, keepdims=True)
     extent = max(float(centres.max()), NEAR)
-    cells = (centres * ((2**18 - 1) / extent)).astype(np.int64)
-    # Morton's order: the bits of the three coordinates, interleaved.
-    spread = sum((np.arange(512) >> bit & 1) << 3 * bit for bit in range(9))
-    keys = sum(
-        (spread[cell & 511] | spread[cell >> 9] << 27) << axis  # type: ignore[index]
-        for axis, cell in enumerate(cells)
-    )
+    keys = morton_codes(centres * ((2**18 - 1) / extent))
     size_class = np.log2(np.maximum((high - low).max(axis=0), 1e-6)) // 3 + 8
     keys = keys | size_class.astype(np.int64) << 54
     order = np.argsort(keys)

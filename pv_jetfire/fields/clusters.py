@@ -13,6 +13,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pv_jetfire.fields.morton import morton_codes
+from pv_jetfire.fields.shells import spans
 from pv_jetfire.physics.common import Array, row_norms
 from pv_jetfire.physics.emitters import Emitters
 
@@ -43,7 +45,7 @@ class EmitterTree:
             return
         self._low, self._high = emitters.positions.min(axis=0), emitters.positions.max(axis=0)
         self._side = float((self._high - self._low).max()) * (1 + 1e-9) + 1e-12
-        codes = _interleaved((emitters.positions - self._low) / self._side * 2**_DEPTH)
+        codes = morton_codes((emitters.positions - self._low).T / self._side * 2**_DEPTH)
         order = np.argsort(codes, kind="stable")
         codes, centroids, powers = codes[order], emitters.positions[order], emitters.powers[order]
         level = _Level(centroids, powers, np.zeros(len(codes)), np.empty(0, dtype=int))
@@ -73,7 +75,7 @@ class EmitterTree:
                 break
             firsts = level.first_children[nodes[opened]]
             counts = level.first_children[nodes[opened] + 1] - firsts
-            nodes = np.repeat(firsts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+            nodes = spans(firsts, counts)
         return Emitters(np.concatenate(positions), np.concatenate(powers))
 
     def groups(self, points: Array) -> Iterator[tuple[Array, Emitters]]:
@@ -91,16 +93,6 @@ class EmitterTree:
         for members in np.split(order, changes) if len(points) else ():
             side, corner = cubes[members[0], 0], cubes[members[0], 1:]
             yield members, self.seen_from(self._low + (corner + 0.5) * side, side / 2)
-
-
-def _interleaved(cells: Array) -> Array:
-    """Morton codes: each octree node's members are a run of them."""
-    whole, codes = cells.astype(np.int64), np.zeros(len(cells), dtype=np.int64)
-    values = np.arange(2**_DEPTH, dtype=np.int64)
-    spaced = np.sum([(values >> bit & 1) << 3 * bit for bit in range(_DEPTH)], axis=0)
-    for axis in range(3):
-        codes |= spaced[whole[:, axis]] << axis
-    return codes
 
 
 def _merged(children: _Level, firsts: Array) -> _Level:

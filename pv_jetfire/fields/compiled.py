@@ -16,8 +16,9 @@ from numba import extending
 from pv_jetfire.fields import backend, formulas
 from pv_jetfire.fields.compiled_beams import flux, within
 from pv_jetfire.fields.jit import OPTIONS, inner, kernel, plain
-from pv_jetfire.fields.profiles import END_FADE, FAR, FlameTable, JetTable
+from pv_jetfire.fields.profiles import FAR, FlameTable, JetTable
 from pv_jetfire.physics.common import Array
+from pv_jetfire.physics.integral_jet import END_FADE
 
 __all__ = ["flammability", "flux", "occurrence", "self_test", "within"]
 

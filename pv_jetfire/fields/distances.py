@@ -17,7 +17,7 @@ from pv_jetfire.fields.points import as_releases
 from pv_jetfire.fields.radiation import incident_radiation
 from pv_jetfire.parameters import Number, Numbers, refuse_unknown
 from pv_jetfire.physics.common import Array, row_norms
-from pv_jetfire.physics.directions import Spread
+from pv_jetfire.physics.directions import SectorFlame
 from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
 
@@ -124,7 +124,7 @@ def hazard_distances(
 
     # A level that is barely reached is an island around a peak, which a grid could step over.
     with progress.listening(None):
-        footprints = [_grid(Spread(one.flame).bounds(), 48) for one in releases]
+        footprints = [_grid(SectorFlame(one.flame).bounds(), 48) for one in releases]
         peaks = np.array([_best(plan, step, flux)[0] for plan, step in footprints])
     reaches = []
     for index, level in enumerate(levels):

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 
 import numpy as np
 
 from pv_jetfire.fields.beams import Sources
-from pv_jetfire.physics.common import Array, row_norms
+from pv_jetfire.physics.common import fibonacci_sphere, row_norms
 from pv_jetfire.physics.emitters import Emitters
 
 _NODES = 8
@@ -31,15 +30,9 @@ def condensed(sources: Sources, radius: float) -> Sources | None:
     few = Emitters(sources.centre + offsets, sizes[:, 0] ** 2)
 
     ends = line.positions[[0, -1]] - sources.centre
-    directions = np.concatenate([_spread_directions(), ends / row_norms(ends)[:, None]])
+    directions = np.concatenate([fibonacci_sphere(_DIRECTIONS), ends / row_norms(ends)[:, None]])
     probes = sources.centre + radius * np.multiply.outer(_DISTANCES, directions).reshape(-1, 3)
     exact, near = (one.beams(probes, sources.transmissivity).sum(axis=1) for one in (line, few))
     if not (row_norms(near - exact) <= _TOLERANCE * row_norms(exact)).all():
         return None
     return dataclasses.replace(sources, emitters=few)
-
-
-def _spread_directions() -> Array:
-    z = np.linspace(-1, 1, _DIRECTIONS)
-    angles, level = np.arange(_DIRECTIONS) * math.pi * (3 - math.sqrt(5)), np.sqrt(1 - z * z)
-    return np.column_stack([level * np.cos(angles), level * np.sin(angles), z])

@@ -31,7 +31,7 @@ def straightened(x: Any, y: Any, z: Any, rise: Any, level: Any, steep: Any) -> t
 
 
 def occurrence(along: Any, squared: Any, k: Any, a: Any, core: Any, sharpness: Any) -> Any:
-    """`Shape.probability` near the flame; `sharpness` is 1 / (1.13 (1 - core))."""
+    """`Contours.probability` near the flame; `sharpness` is 1 / (1.13 (1 - core))."""
     along = np.maximum(along, F(1e-9))
     z = np.minimum(np.sqrt(squared) / (a * along * along * along), F(1e17))
     value = k * z * z + F(1e-6)

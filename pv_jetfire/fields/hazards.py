@@ -16,8 +16,8 @@ from pv_jetfire.fields.lattices import Lattice
 from pv_jetfire.fields.radiation import incident_radiation
 from pv_jetfire.fields.seeds import Seeds, along_flame, along_jet
 from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.occurrence import Shape
-from pv_jetfire.physics.radiation import RadiationOptions, fire_of
+from pv_jetfire.physics.flame_axis import CubicAxis, FlameAxis
+from pv_jetfire.physics.radiation import RadiationOptions
 from pv_jetfire.physics.release import Release
 
 API_521_LEVELS = (1.58, 4.73, 6.31, 9.46)  # kW/m2
@@ -73,10 +73,10 @@ class Radiation(Hazard):
         return incident_radiation(points, self.releases, obstacles=self.obstacles, **options)
 
     def seeds(self, release: Release, level: float) -> Seeds:
-        fire = fire_of(release, self.options)
+        fire = release.fire(self.options)
         body, radius = fire.body, float(fire.body.radii.max())
         share = (level - self.options.solar) / len(self.releases)
-        around = along_flame(body.flame, body.stations, np.full_like(body.radii, radius))
+        around = along_flame(body.axis, body.stations, np.full_like(body.radii, radius))
         reach = 2 * radius + lattices.farthest_reach(fire, share)
         return Seeds(around.points, 2 * around.radii, reach)
 
@@ -90,7 +90,7 @@ class Radiation(Hazard):
         share = (level - self.options.solar) / len(self.releases)
         night = dataclasses.replace(self.options, solar=0.0)
         boxes = [
-            lattices.radiation_bounds(fire_of(one, night), Radiation([one], night).values, share)
+            lattices.radiation_bounds(one.fire(night), Radiation([one], night).values, share)
             for one in self.releases
         ]
         return [lattices.box(bounds, cells) for bounds in lattices.merge_overlapping(boxes)]
@@ -102,17 +102,20 @@ class Occurrence(Hazard):
     def values(self, points: Any) -> Array:
         return probabilities.flame_occurrence(points, self.releases)
 
-    def seeds(self, release: Release, level: float, bent: bool = True) -> Seeds:
-        shape, share = Shape.of(release.flame), level / len(self.releases)
+    def seeds(self, release: Release, level: float, axis: FlameAxis | None = None) -> Seeds:
+        shape, share = release.flame.contours, level / len(self.releases)
         stations = np.linspace(0, shape.contour_length(share), 129)
-        return along_flame(release.flame, stations, shape.contour_radius(stations, share), bent)
+        return along_flame(
+            axis or release.flame.axis, stations, shape.contour_radius(stations, share)
+        )
 
     def zone(self, level: float) -> Zone:
-        if len(self.releases) > 1:
+        axis = self.releases[0].flame.axis
+        if len(self.releases) > 1 or not isinstance(axis, CubicAxis):
             return super().zone(level)
         # Straightened, even the steepest flame is plump, and takes few cells.
-        seeds, bend = self.seeds(self.releases[0], level, bent=False), self.releases[0].flame.bend
-        return Zone(lambda points: self.values(bend(points)), level, [seeds], place=bend)
+        seeds = self.seeds(self.releases[0], level, CubicAxis(np.zeros(3), axis.chord))
+        return Zone(lambda points: self.values(axis.bend(points)), level, [seeds], place=axis.bend)
 
 
 class Flammability(Hazard):

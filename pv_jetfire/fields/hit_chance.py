@@ -12,10 +12,9 @@ from scipy.spatial import cKDTree
 from pv_jetfire.fields import progress
 from pv_jetfire.fields.any_direction import BoxSearch, flames_all_round
 from pv_jetfire.fields.panels import Panels
-from pv_jetfire.physics.common import Array, norm, row_norms
-from pv_jetfire.physics.directions import FAINTEST, Spread, leak_directions
+from pv_jetfire.physics.common import Array, fibonacci_sphere, norm, row_norms
+from pv_jetfire.physics.directions import FAINTEST, SectorFlame
 from pv_jetfire.physics.flame import Flame
-from pv_jetfire.physics.occurrence import Shape, occurrence
 from pv_jetfire.physics.release import Release
 
 _FEW_HITS = 100  # a part hit from fewer directions than this is tried again,
@@ -31,7 +30,7 @@ def hit_chance(corners: Array, parts: Array, release: Release, directions: int) 
     with progress.stage(0.2, 0.6):
         chance = _sweep(flames, list(aims[:, None]), points, owners, count)
     rare = chance * directions < _FEW_HITS
-    between = leak_directions(directions * _BETWEEN, release.wind_direction)
+    between = fibonacci_sphere(directions * _BETWEEN, release.wind_direction)
     nearest = cKDTree(aims).query(between)[1]
     groups = np.split(between[np.argsort(nearest)], np.cumsum(np.bincount(nearest))[:-1])
     with progress.stage(0.6, 1.0):
@@ -41,7 +40,7 @@ def hit_chance(corners: Array, parts: Array, release: Release, directions: int) 
 
 def _samples(corners: Array, parts: Array, flames: list[Flame]) -> tuple[Array, Array]:
     """Points within the flames' reach, too close for one to pass between, and their parts."""
-    hole, shapes = flames[0].hole, [Shape.of(flame) for flame in flames]
+    hole, shapes = flames[0].hole, [flame.contours for flame in flames]
     reach = 1.3 * max(shape.contour_length(FAINTEST) for shape in shapes)
     stations = np.linspace(0, reach, 200)
     radii = [np.maximum.accumulate(shape.contour_radius(stations, 0.5)) for shape in shapes]
@@ -72,12 +71,12 @@ def _sweep(
     search, total = BoxSearch(points), np.zeros(count)
     for index, (flame, own) in enumerate(zip(flames, aims)):
         progress.report(index / len(flames))
-        bounds = Spread(flame).bounds()
+        bounds = SectorFlame(flame).bounds()
         swing = row_norms(own - flame.direction).max() * norm(np.abs(bounds - flame.hole).max(0))
         near = np.sort(search.within(bounds + np.array([[-swing], [swing]])))
         if len(near):
             turned = (points[near] - flame.hole) @ _rotations(flame.direction, own) + flame.hole
-            values = occurrence(flame, turned.reshape(-1, 3)).reshape(len(own), -1)
+            values = flame.occurrence(turned.reshape(-1, 3)).reshape(len(own), -1)
             starts = np.flatnonzero(np.diff(owners[near], prepend=-1))
             total[owners[near[starts]]] += np.maximum.reduceat(values, starts, axis=1).sum(axis=0)
     return total / sum(map(len, aims))

@@ -14,7 +14,7 @@ import numpy as np
 from pv_jetfire.fields.binned_rays import BinnedRays
 from pv_jetfire.fields.obstacles import Obstacles
 from pv_jetfire.fields.rays import Mesh, Rays
-from pv_jetfire.physics.common import Array, row_norms, unit
+from pv_jetfire.physics.common import Array, row_norms
 from pv_jetfire.physics.emitters import Emitters
 from pv_jetfire.physics.fire import Body
 
@@ -36,7 +36,7 @@ class Impingement:
         """The whole flame is moved by `step`, m, which takes its hole off any surface."""
         self._origin = obstacles.origin - step
         x = np.linspace(body.stations[0], body.stations[-1], _STATIONS)
-        axis = body.flame.bend(x[:, None] * unit(body.flame.axis)) - self._origin
+        axis = body.axis.points(x) - self._origin
         self._path = np.concatenate([[hole - self._origin], axis])
         self._along = np.concatenate([[0], np.cumsum(row_norms(np.diff(self._path, axis=0)))])
         hull = np.concatenate([body.outline() - self._origin, self._path])

@@ -11,7 +11,6 @@ import numpy as np
 from pv_jetfire.fields import backend, profiles
 from pv_jetfire.fields.points import as_points, as_releases, evaluate
 from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.occurrence import occurrence
 from pv_jetfire.physics.release import Release
 
 SMALL_JOB = 20_000  # points; fewer are worked out by physics itself, in float64
@@ -30,14 +29,13 @@ def union(probabilities: Sequence[Array]) -> Array:
 def flame_occurrence(points: Any, release: Release | Sequence[Release]) -> Array:
     """The share of time that there is flame at each of (N, 3) points, m."""
     flames, points = [item.flame for item in as_releases(release)], as_points(points)
+    tables = [profiles.FlameTable.of(one) if len(points) >= SMALL_JOB else None for one in flames]
 
     def job() -> Array:
         kernels = backend.compiled(len(points) * len(flames) * _OCCURRENCE_TIME) or profiles
         fields = [
-            partial(occurrence, flame)
-            if len(points) < SMALL_JOB
-            else partial(kernels.occurrence, profiles.FlameTable.of(flame))
-            for flame in flames
+            flame.occurrence if table is None else partial(kernels.occurrence, table)
+            for flame, table in zip(flames, tables)
         ]
         return evaluate(points, lambda chunk, _: [union([f(chunk) for f in fields])], 1, _CHUNK)[0]
 

@@ -10,14 +10,15 @@ import numpy as np
 
 from pv_jetfire.fields import formulas
 from pv_jetfire.fields.beams import product
+from pv_jetfire.physics.centre_line import CentreLine
 from pv_jetfire.physics.common import Array, across, basis_around, norm, row_norms, unit
 from pv_jetfire.physics.flame import Flame
-from pv_jetfire.physics.gant import GantJet
-from pv_jetfire.physics.integral_jet import IntegralJet
-from pv_jetfire.physics.jet import Jet, JetPath
-from pv_jetfire.physics.occurrence import NEGLIGIBLE, Shape
+from pv_jetfire.physics.flame_axis import CubicAxis
+from pv_jetfire.physics.gant import CONCENTRATION_SPREAD, GantJet
+from pv_jetfire.physics.integral_jet import END_FADE, IntegralJet
+from pv_jetfire.physics.jet import Jet
+from pv_jetfire.physics.occurrence import NEGLIGIBLE
 
-END_FADE = 4.0  # as in IntegralJet
 _WIDTHS = 4.3  # from a jet's axis; beyond them the mean is below 1e-8, and is given as 0
 _STRAIGHT = math.cos(math.radians(6))
 FAR = 1e5  # m; farther points are taken to be this far, lest float32 overflow
@@ -31,9 +32,13 @@ class FlameTable(NamedTuple):
     bounds: Array  # x and r^2 beyond which there is no flame
 
     @classmethod
-    def of(cls, flame: Flame) -> FlameTable:
-        shape, axis, rise = Shape.of(flame), unit(flame.axis), norm(flame.rise)
-        upwards = unit(flame.rise) if rise > 1e-12 * shape.length else basis_around(axis)[0]
+    def of(cls, flame: Flame) -> FlameTable | None:
+        """None for an axis that has no fast path."""
+        shape, cubic = flame.contours, flame.axis
+        if not isinstance(cubic, CubicAxis):
+            return None
+        axis, rise = unit(cubic.chord), norm(cubic.rise)
+        upwards = unit(cubic.rise) if rise > 1e-12 * shape.length else basis_around(axis)[0]
         level = across(axis, upwards)
         frame = np.array([unit(level), np.cross(upwards, unit(level)), upwards]) / shape.length
         bend = [rise / shape.length / norm(level) ** 3, norm(level), float(axis @ upwards)]
@@ -41,7 +46,7 @@ class FlameTable(NamedTuple):
         reach = shape.contour_length(NEGLIGIBLE) / shape.length
         bounds = [reach, (shape.greatest_radius(NEGLIGIBLE) / shape.length) ** 2]
         numbers = (frame, bend, [2 * (3 - shape.p), shape.a, shape.core_ratio, sharpness], bounds)
-        return cls(flame.hole + flame.origin, *(np.array(one, np.float32) for one in numbers))
+        return cls(cubic.origin, *(np.array(one, np.float32) for one in numbers))
 
 
 class JetTable(NamedTuple):
@@ -62,14 +67,11 @@ class JetTable(NamedTuple):
         if isinstance(jet, IntegralJet):
             legs = jet.legs
         elif isinstance(jet, GantJet):
-            slope = (path.widths[-1] - path.widths[0]) / norm(path.offsets[-1])
-            momentum = 5 * jet._diameter / math.sqrt(jet._density_ratio)
-            buoyancy = float(jet._x_star(np.array(1 / jet._diameter)))
-            cone = [path.widths[0] / slope, slope**-2, momentum, buoyancy]
+            cone = [jet.virtual_origin, CONCENTRATION_SPREAD, jet.decay_length, jet.buoyancy]
         else:
             return None
         planes = np.column_stack([path.tangents, (path.offsets * path.tangents).sum(axis=1)])
-        sections = np.column_stack([path.offsets, path.widths, 1 / path.concentrations])
+        sections = np.column_stack([path.offsets, path.half_widths, 1 / jet.concentrations])
         sections = np.hstack([sections, np.diff(sections, axis=0, append=sections[-1:])])
         end = legs[0][1] if legs else len(planes) - 1
         # The first leg is narrow until it bends.
@@ -87,10 +89,10 @@ class JetTable(NamedTuple):
         )
 
 
-def _envelope(path: JetPath, first: int, last: int) -> list[float]:
+def _envelope(path: CentreLine, first: int, last: int) -> list[float]:
     """A cut cone about a line from the hole that holds a leg: the line's direction, and the least
     x, the radius at x = 0 and the slope, with x along the line."""
-    offsets, radii = path.offsets[first : last + 1], _WIDTHS * path.widths[first : last + 1]
+    offsets, radii = path.offsets[first : last + 1], _WIDTHS * path.half_widths[first : last + 1]
     axis = unit(
         path.tangents[0]
         if first == 0

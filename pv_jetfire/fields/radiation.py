@@ -23,7 +23,7 @@ from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.common import Array, row_norms
 from pv_jetfire.physics.emitters import FACING_TOLERANCE, Emitters
 from pv_jetfire.physics.fire import Fire
-from pv_jetfire.physics.radiation import RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RadiationOptions
 from pv_jetfire.physics.release import Release
 
 SMALL_JOB = 1_000_000  # pairs of a source and a receiver; fewer are summed in float64
@@ -139,7 +139,7 @@ class _Radiator:
 def _of_release(
     release: Release, options: RadiationOptions, obstacles: Obstacles | None
 ) -> _Radiator:
-    fire = fire_of(release, options)
+    fire = release.fire(options)
     radiator = _Radiator(
         [Sources(emitters, fire.transmissivity, fire.nearest) for _, emitters in fire.meshes], fire
     )

@@ -17,7 +17,7 @@ from pv_jetfire.fields.points import as_points
 from pv_jetfire.fields.radiation import incident_radiation
 from pv_jetfire.parameters import refuse_unknown
 from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
 
 
@@ -49,7 +49,7 @@ def _flux_if_all_radiated(
     if not len(flux):
         raise InputError("There are no radiometers.")
     _refuse_first(~(flux > 0), "faces away from the flame, or has no position")
-    body = fire_of(release, RadiationOptions(**options)).body
+    body = release.fire(RadiationOptions(**options)).body
     _refuse_first(body.immersion(points.chunk(0, len(points))) > 0, "is inside the flame")
     return flux
 

@@ -9,33 +9,18 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.physics.common import Array, row_norms, unit
-from pv_jetfire.physics.flame import Flame
+from pv_jetfire.physics.centre_line import CentreLine
+from pv_jetfire.physics.common import Array, row_norms
 from pv_jetfire.physics.jet import Jet
-from pv_jetfire.physics.occurrence import Shape
 from pv_jetfire.physics.release import Release
 
 MAX_CELLS = 10_000_000  # that refinement may add to one mesh
-_FAINT = 1e-3  # the flame ends where it is there for this share of the time
-_STATIONS = 96
 _SLIVER = 4  # the least length of one, in heights
 
 
-def flame_spine(flame: Flame) -> Array:
-    """(N, 4): points on the centre-line, and the flame's radius there or at its widest, m."""
-    shape = Shape.of(flame)
-    x = shape.contour_length(_FAINT) * np.linspace(0.15, 1, _STATIONS) ** 2
-    radii = np.maximum.accumulate(shape.contour_radius(x, 0.5))
-    # Beside the hole the contour is thinner than the stations are apart.
-    radii = np.maximum(radii, np.gradient(x))
-    return np.column_stack([flame.bend(x[:, None] * unit(flame.axis)), radii])
-
-
-def jet_spine(jet: Jet) -> Array:
-    """(N, 4): points on the centre-line as far as the gas may ignite, and the jet's width, m."""
-    path = jet.path
-    last = np.flatnonzero(path.concentrations >= 0.4 * jet.limits[0]).max(initial=0)
-    return np.column_stack([jet.hole + path.offsets, path.widths])[: last + 1]
+def flammable_path(jet: Jet) -> CentreLine:
+    """As far as the gas may ignite: the factor is under 1e-9 past 0.4 of the lower limit."""
+    return jet.path_above(0.4 * jet.limits[0])
 
 
 class Scale:
@@ -43,8 +28,9 @@ class Scale:
     the distance to it outside."""
 
     def __init__(self, releases: Sequence[Release]) -> None:
-        spines = [flame_spine(release.flame) for release in releases]
-        spines += [jet_spine(release.jet) for release in releases if release.has_flow]
+        paths = [release.flame.path for release in releases]
+        paths += [flammable_path(release.jet) for release in releases if release.has_flow]
+        spines = [np.column_stack([path.points, path.half_widths]) for path in paths]
         # With the radius as a fourth coordinate, the scale is the way to the nearest station.
         self._stations = cKDTree(np.concatenate(spines), leafsize=32)
 

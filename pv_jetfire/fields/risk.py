@@ -20,10 +20,10 @@ from pv_jetfire.fields.probabilities import flame_occurrence
 from pv_jetfire.fields.radiation import incident_radiation
 from pv_jetfire.parameters import Number, Numbers, check_fields, refuse_unknown
 from pv_jetfire.physics import directions, harm
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.directions import Spread
+from pv_jetfire.physics.common import Array, fibonacci_sphere
+from pv_jetfire.physics.directions import SectorFlame
 from pv_jetfire.physics.notices import Notices
-from pv_jetfire.physics.radiation import RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RadiationOptions
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.scenarios import MAX_SCENARIOS, Scenario, Wind
 
@@ -103,7 +103,7 @@ def _fires(
         frequency = scenario.fire_frequency * wind.probability
         weather = {"wind_speed": wind.speed, "wind_direction": wind.direction}
         if frequency and scenario.any_direction:
-            for direction in directions.leak_directions(count, wind.direction):
+            for direction in fibonacci_sphere(count, wind.direction):
                 yield directions.aimed(scenario.release, direction, **weather), frequency / count
         elif frequency and winds:
             yield scenario.release.replace(**weather), frequency
@@ -163,11 +163,11 @@ class _Sums:
         self, release: Release, radiation: RadiationOptions, flux: Array, frequency: float
     ) -> None:
         """For one of many directions: what lies between them is struck too. It raises `flux`."""
-        spread = Spread.among(release.flame, self.options.leak_directions)
+        spread = SectorFlame.among(release.flame, self.options.leak_directions)
         near = self.search.within(spread.bounds())
         occurrence = spread.occurrence(self.points.take(near, axis=0))
         self.impingement[near] += frequency * occurrence
-        fire, near = fire_of(release, radiation), near[occurrence > directions.FAINTEST]
+        fire, near = release.fire(radiation), near[occurrence > directions.FAINTEST]
         immersion = fire.body.immersion(spread.swung(self.points.take(near, axis=0)))
         flux[near] = np.maximum(flux[near], immersion * (fire.inside_flux + radiation.solar))
 

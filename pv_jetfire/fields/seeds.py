@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pv_jetfire.physics.common import Array, basis_around, row_norms, unit
-from pv_jetfire.physics.flame import Flame
+from pv_jetfire.physics.common import Array, row_norms
+from pv_jetfire.physics.flame_axis import FlameAxis
 from pv_jetfire.physics.jet import Jet
 
 _THINNEST = 1 / 300  # of a flame's extent: the least radius that a seed is given
@@ -29,26 +29,19 @@ class Seeds(NamedTuple):
 
 def along_jet(jet: Jet, thinnest: float) -> Seeds:
     """Up to where its axis has the concentration `thinnest`, in the jet's own basis."""
-    path = jet.path
-    stations = slice(np.flatnonzero(path.concentrations >= thinnest).max(initial=0) + 2)
-    widths = path.widths[stations]
-    return Seeds(jet.hole + path.offsets[stations], 0.65 * widths, 4 * widths)
+    path = jet.path.first(len(jet.path_above(thinnest).offsets) + 1)
+    return Seeds(path.points, 0.65 * path.half_widths, 4 * path.half_widths)
 
 
-def along_flame(flame: Flame, stations: Array, radii: Array, bent: bool = True) -> Seeds:
-    """In a solid with these radii at these distances along the straightened flame, m.
+def along_flame(axis: FlameAxis, stations: Array, radii: Array) -> Seeds:
+    """In a solid with these radii at these distances along the axis, m.
 
-    A steep rise shears the solid into a sheet, so seeds lie to each side of the axis too. Unless
-    `bent`, they are in the space where the flame is straight.
+    A steep rise shears the solid into a sheet, so seeds lie to each side of the axis too.
     """
-    axis = unit(flame.axis)
     # The solid may narrow to a point at its start, but is blunt at its tip.
     blunt = np.maximum.accumulate(radii)
     x = np.linspace(stations[0], stations[-1], round(1 / _THINNEST))
-    aside = np.outer(np.interp(x, stations, radii), _SIDEWAYS)
-    sideways = basis_around(axis, flame.rise)[1]
-    points = x[:, None, None] * axis + aside[..., None] * sideways
-    points = flame.bend(points) if bent else points
+    points = axis.points(x[:, None], np.outer(np.interp(x, stations, radii), _SIDEWAYS), np.pi / 2)
     stretch = row_norms(np.gradient(points, x, axis=0))
     thickness = np.interp(x, stations, blunt)[:, None] * np.minimum(2 / stretch, 1)
     thickness = np.maximum(thickness, _THINNEST * np.ptp(points, axis=(0, 1)).max())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from pathlib import Path
 
@@ -10,23 +9,18 @@ import numpy as np
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.physics.common import Array
+from pv_jetfire.tables.quantities import UNKNOWN, Notation, split_quantity
+from pv_jetfire.tables.sheets import delimited_lines
 from pv_jetfire.tables.text import read_text
 
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
-_GROUPED = re.compile(r"[1-9][.,]\d{3}")
+_THREE_DECIMALS = re.compile(r"[-+]?\d\d+[.,]\d{3}")  # as thousands, too hot for any flame
 
 
 def read_grid(path: Path) -> Array:
     """Titles above and notes below are skipped, and so are numbers of rows and columns."""
-    lines = read_text(path).replace("\u2212", "-").split("\n")
-    mark = _separator(lines)
-    try:
-        split = [
-            next(csv.reader([line], delimiter=mark)) if mark else line.split() for line in lines
-        ]
-    except csv.Error as error:
-        raise InputError(f"{path.name} is not a grid of numbers: {error}.") from None
-    rows = {n: [cell.strip() for cell in row] for n, row in enumerate(split, 1)}
+    text = read_text(path)
+    rows = dict(delimited_lines(text, path.name, _separator(text.splitlines() or [""])))
     numeric = {n: _count_numbers(row) for n, row in rows.items()}
     width = max(numeric.values())
     body = [n for n in rows if numeric[n] > width / 2]
@@ -50,12 +44,12 @@ def read_grid(path: Path) -> Array:
 
 
 def _separator(lines: list[str]) -> str:
-    """'' for spaces. It is judged on the line with most digits, which is one of the grid's."""
+    """It is judged on the line with most digits, which is one of the grid's."""
     line = max(lines, key=lambda line: sum(map(line.count, "0123456789"))).strip()
     for mark in ";\t|":
         if mark in line:
             return mark
-    return "," if "," in line and not re.search(r"\d +[-+]?\d", line) else ""
+    return "," if "," in line and not re.search(r"\d +[-+]?\d", line) else " "
 
 
 def _count_numbers(row: list[str]) -> int:
@@ -69,31 +63,21 @@ def _counts_up(cells: Array) -> bool:
 
 
 def _values(cells: Array, line_numbers: list[int], source: str) -> Array:
-    texts = cells.ravel().tolist()
-    # A mark that only ever stands in the likes of 1,250 may be grouping thousands.
-    used = [mark for mark in ".," if any(mark in text for text in texts)]
-    decimal = [
-        mark
-        for mark in used
-        if any(re.search(rf"\{mark}[^.,]*$", t) and not _GROUPED.fullmatch(t) for t in texts)
-    ]
-    if used and len(decimal) != 1:
-        example = next(text for text in texts if used[-1] in text)
-        raise InputError(
-            f"{source}: it is not clear whether the mark in {example!r} is a decimal one. Save "
-            "the grid with one kind of decimal mark, and no thousands separator."
-        )
-    values = np.empty(len(texts))
-    plain = str.maketrans({".": "", ",": "", **dict.fromkeys(decimal, ".")})
+    distinct, places = np.unique(cells.ravel(), return_inverse=True)
+    texts = [text + "0" * bool(_THREE_DECIMALS.fullmatch(text)) for text in distinct.tolist()]
+    notation, values = Notation.shown_by(texts, UNKNOWN), np.full(len(texts), np.nan)
     for index, text in enumerate(texts):
         try:
-            values[index] = float(text.translate(plain))
-        except ValueError:
-            values[index] = np.nan
-    for index in np.flatnonzero(~np.isfinite(values))[:1]:
-        row, column = divmod(int(index), cells.shape[1])
+            values[index] = split_quantity(text, notation)[0] if _NUMBER.fullmatch(text) else np.nan
+        except InputError:
+            raise InputError(
+                f"{source}: it is not clear whether the mark in {text!r} is a decimal one. Save "
+                "the grid with one kind of decimal mark, and no thousands separator."
+            ) from None
+    values = values[places].reshape(cells.shape)
+    for row, column in np.argwhere(~np.isfinite(values))[:1]:
         raise InputError(
-            f"{source}, line {line_numbers[row]}: pixel {column + 1} is {texts[index]!r}, but must "
-            "be a number. A file holds one whole frame."
+            f"{source}, line {line_numbers[row]}: pixel {column + 1} is '{cells[row, column]}', "
+            "but must be a number. A file holds one whole frame."
         )
-    return values.reshape(cells.shape)
+    return values

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from pv_jetfire.errors import JetFireWarning, warn
-from pv_jetfire.fields.refinement import flame_spine, jet_spine
+from pv_jetfire.fields.refinement import flammable_path
 from pv_jetfire.filters.long_cells import Cells, long_cells
 from pv_jetfire.filters.parallel import Team
 from pv_jetfire.physics import directions
@@ -44,7 +44,7 @@ class Hazard:
     def of_flame(cls, release: Release, radiates: bool) -> Hazard:
         flame = release.flame
         reach = radiates * _RADIATION_REACH * flame.length
-        return cls(flame_spine(flame)[:, :3], flame.width, reach)
+        return cls(flame.path.points, flame.width, reach)
 
     @classmethod
     def of_any_direction(cls, release: Release, radiates: bool) -> Hazard:
@@ -71,7 +71,7 @@ def warn_if_coarse(
 
     def hazard_of(release: Release) -> Hazard:
         if field in ("flammability_factor", "mean_concentration"):
-            return Hazard(jet_spine(release.jet)[:, :3], release.flame.width, name="the jet")
+            return Hazard(flammable_path(release.jet).points, release.flame.width, name="the jet")
         if field == "any_direction_occurrence":
             return Hazard.of_any_direction(release, radiates=False)
         return Hazard.of_flame(release, radiates=field == "incident_radiation")

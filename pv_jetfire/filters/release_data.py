@@ -17,10 +17,9 @@ from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkPolyData
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import Algorithm, Request
-from pv_jetfire.physics.common import Array, basis_around, unit
+from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.flame import Flame
 from pv_jetfire.physics.frame import ModelFrame
-from pv_jetfire.physics.occurrence import Shape
 from pv_jetfire.physics.release import Release
 from pv_jetfire.runtime.cache import Cache, content_key
 
@@ -34,12 +33,11 @@ _recent: Cache[Release] = Cache(256)
 
 def mean_flame(flame: Flame) -> tuple[Array, Array]:
     """Carsley's 50 % contour, closed, as world vertices and triangles."""
-    shape, axis = Shape.of(flame), unit(flame.axis)
-    x = shape.length * np.sin(np.linspace(0, math.pi / 2, _RINGS + 2))[1:-1]
+    shape, axis = flame.contours, flame.axis
+    x = shape.length * np.sin(np.linspace(0, math.pi / 2, _RINGS + 2))[1:-1, None]
     angles = np.arange(_AROUND) * 2 * math.pi / _AROUND
-    spokes = np.stack([np.cos(angles), np.sin(angles)], axis=1) @ np.array(basis_around(axis))
-    rings = x[:, None, None] * axis + shape.contour_radius(x, 0.5)[:, None, None] * spokes
-    vertices = flame.bend(np.concatenate([rings.reshape(-1, 3), [np.zeros(3), flame.axis]]))
+    rings = axis.points(x, shape.contour_radius(x, 0.5), angles)
+    vertices = np.concatenate([rings.reshape(-1, 3), axis.points(np.array([0, shape.length]))])
     ids = np.arange(_RINGS * _AROUND).reshape(_RINGS, _AROUND)
     ids = np.vstack([np.full(_AROUND, ids.size), ids, np.full(_AROUND, ids.size + 1)])
     beside = np.roll(ids, -1, axis=1)

@@ -57,12 +57,33 @@ class Transmissivity:
 
 
 def wayne(air: Atmosphere) -> Transmissivity:
-    """Wayne 1991: 1.006 - 0.01171 a - 0.02368 a^2 - 0.03188 c + 0.001164 c^2.
+    """Wayne's transmissivity, from the water vapour and CO2 in the path.
 
-    a and c are log10 of the water and CO2 in the path. The fit is a parabola that would make
-    short or dry paths opaque, so it is held level below its peak, and air counts as holding at
-    least the water of 1 % humidity at 15 C.
+    Parameters
+    ----------
+    air : Atmosphere
+        At the temperature T, K, and the relative humidity RH, 0 to 1.
 
+    Returns
+    -------
+    Transmissivity
+        A function of the path x, m.
+
+    Notes
+    -----
+    With S = exp(20.386 - 5132 / T), a = log10(288.651 RH x S / T) and c = log10(273 x / T)::
+
+        tau = 1.006 - 0.01171 a - 0.02368 a^2 - 0.03188 c + 0.001164 c^2
+
+    The fit is a parabola that would make short or dry paths opaque, so it is held level below its
+    peak, and air counts as holding at least the water of 1 % humidity at 15 C.
+
+    References
+    ----------
+    Wayne 1991 (transcribed, not read).
+
+    Examples
+    --------
     >>> wayne(Atmosphere(288.15, relative_humidity=0.7))(np.array([10, 50, 100])).round(3)
     array([0.862, 0.757, 0.705])
     """
@@ -76,14 +97,21 @@ def wayne(air: Atmosphere) -> Transmissivity:
 
 
 def pietersen_huerta(air: Atmosphere) -> Transmissivity:
-    """2.02 (pw x)^-0.09, with pw in Pa and x in m."""
+    """Pietersen and Huerta's transmissivity (transcribed, not read): tau = 2.02 (pw x)^-0.09.
+
+    pw is the partial pressure of water in Pa, and x the path in m. It is kept within 0 to 1.
+    """
     if air.water_pressure == 0:
         return clear_air(air)
     return Transmissivity((math.log(2.02 * air.water_pressure**-0.09), -0.09, 0.0), True)
 
 
 def api_521(air: Atmosphere) -> Transmissivity:
-    """Brzustowski and Sommer: 0.79 (1/RH)^(1/16) (30.5/x)^(1/16)."""
+    """API 521's transmissivity: tau = 0.79 (1 / RH)^(1/16) (30.5 / x)^(1/16).
+
+    RH is the relative humidity from 0 to 1, and x the path in m. It is Brzustowski and Sommer's
+    fit (transcribed, not read), and is kept within 0 to 1.
+    """
     if air.relative_humidity == 0:
         return clear_air(air)
     constant = math.log(0.79) + (math.log(30.5) - math.log(air.relative_humidity)) / 16

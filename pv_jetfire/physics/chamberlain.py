@@ -10,7 +10,7 @@ from pv_jetfire.physics.discharge import Nozzle
 
 
 @dataclasses.dataclass(frozen=True)
-class ChamberlainFlame:
+class ChamberlainFrustum:
     length: float  # Lb, hole to tip
     tilt: float  # alpha, from the hole's axis towards the wind
     lift_off: float  # b
@@ -30,8 +30,32 @@ def richardson(length: float, diameter: float, velocity: float) -> float:
 
 
 def still_air_length(diameter: float, velocity: float, stoichiometric_fraction: float) -> float:
-    """Lb0 = Y Ds, where 0.024 xi(Ds) Y^(5/3) + 0.2 Y^(2/3) = (2.85/W)^(2/3).
+    """Chamberlain's length Lb0 of a vertical flame in still air.
 
+    Parameters
+    ----------
+    diameter : float
+        The effective source diameter Ds, m.
+    velocity : float
+        Of the expanded jet, m/s.
+    stoichiometric_fraction : float
+        W, the mass fraction of fuel in a stoichiometric mixture with air.
+
+    Returns
+    -------
+    float
+        Lb0, m.
+
+    Notes
+    -----
+    Lb0 = Y Ds, where Y solves Kalghatgi's equation::
+
+        0.024 (g Ds / u^2)^(1/3) Y^(5/3) + 0.2 Y^(2/3) = (2.85 / W)^(2/3)
+
+    Its range and source are those of `chamberlain_frustum`.
+
+    Examples
+    --------
     >>> round(still_air_length(0.1967, 805.95, 0.05574), 1)
     59.8
     """
@@ -44,7 +68,7 @@ def still_air_length(diameter: float, velocity: float, stoichiometric_fraction: 
     return diameter * z**1.5
 
 
-def flame_in_wind(
+def chamberlain_frustum(
     still_length: float,
     diameter: float,
     jet: Nozzle,
@@ -52,8 +76,51 @@ def flame_in_wind(
     wind_speed: float,
     angle: float,
     two_phase: bool = False,
-) -> ChamberlainFlame:
-    """`angle` runs from the wind's vector to the hole's axis. Two-phase is Cook 1990."""
+) -> ChamberlainFrustum:
+    """The frustum of a cone that stands for a vertical or inclined flame in wind.
+
+    Parameters
+    ----------
+    still_length : float
+        Lb0, from `still_air_length`, m.
+    diameter : float
+        The effective source diameter Ds, m.
+    jet : Nozzle
+        The jet after isentropic expansion to the ambient pressure; its speed is u.
+    air_density : float
+        kg/m3.
+    wind_speed : float
+        v, m/s.
+    angle : float
+        theta, from the wind's vector to the hole's axis, degrees.
+    two_phase : bool, optional
+        Take Cook's lift-off of 0.015 Lb.
+
+    Returns
+    -------
+    ChamberlainFrustum
+        Lengths in m, and the tilt in degrees.
+
+    Notes
+    -----
+    With R = v/u and xi(L) = L (g / (Ds u)^2)^(1/3)::
+
+        Lb = Lb0 (0.51 exp(-0.4 v) + 0.49) (1 - 0.00607 (theta - 90))
+        alpha = (theta - 90) (1 - exp(-25.6 R)) + D / xi(Lb0)
+        D = 8000 R up to R = 0.05, and then 134 + 1726 sqrt(R - 0.026)
+        b = Lb sin(K alpha) / sin(alpha),   K = 0.185 exp(-20 R) + 0.015
+        RL = sqrt(Lb^2 - b^2 sin^2(alpha)) - b cos(alpha)
+        W1 = Ds (13.5 exp(-6 R) + 1.5) (1 - (1 - sqrt(rho_a / rho_j) / 15) exp(-70 xi(Ds) C R))
+        C = 1000 exp(-100 R) + 0.8
+        W2 = Lb (0.18 exp(-1.5 R) + 0.31) (1 - 0.47 exp(-25 R))
+
+    It is used for natural gas at 0.01 to 100 kg/s, aimed more than 22.5 degrees up, in winds to
+    15 m/s. Transcriptions disagree on W1's exponent; this reading gives the widest base.
+
+    References
+    ----------
+    Chamberlain 1987, and Cook 1990 for two-phase flames (transcribed, not read).
+    """
     ratio = wind_speed / jet.velocity
     length = still_length * (0.51 * math.exp(-0.4 * wind_speed) + 0.49)
     # Calm air has no direction, so the angle's effect fades in over the first 2 m/s.
@@ -78,4 +145,4 @@ def flame_in_wind(
     base_width = diameter * (13.5 * math.exp(-6 * ratio) + 1.5)
     base_width *= 1 - (1 - math.sqrt(air_density / jet.density) / 15) * math.exp(-mixing)
     width = length * (0.18 * math.exp(-1.5 * ratio) + 0.31) * (1 - 0.47 * math.exp(-25 * ratio))
-    return ChamberlainFlame(length, tilt, lift_off, frustum, base_width, width)
+    return ChamberlainFrustum(length, tilt, lift_off, frustum, base_width, width)

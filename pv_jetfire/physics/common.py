@@ -50,3 +50,11 @@ def smoothstep(value: Any) -> Any:
     """0 below 0, 1 above 1, and an S-curve with level ends between."""
     clipped = np.clip(value, 0.0, 1.0)
     return clipped * clipped * (3.0 - 2.0 * clipped)
+
+
+def fibonacci_sphere(count: int, bearing: float = 0.0) -> Array:
+    """(count, 3) evenly spread unit vectors, turned clockwise by `bearing` degrees."""
+    z = 1 - (2 * np.arange(count) + 1) / count
+    angle = math.radians(bearing) + math.pi * (3 - math.sqrt(5)) * np.arange(count)
+    level = np.sqrt(1 - z * z)
+    return np.stack([level * np.sin(angle), level * np.cos(angle), z], axis=1)

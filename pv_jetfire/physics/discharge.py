@@ -156,7 +156,11 @@ class Discharge:
 
     @functools.cached_property
     def birch_1987(self) -> Nozzle:
-        """The notional nozzle that conserves momentum, at the stagnation temperature."""
+        """The notional nozzle that conserves momentum, at the stagnation temperature.
+
+        Its speed is u = ut + (pt - pa) / (rho_t ut), with t the throat. Birch 1987 (transcribed,
+        not read) gives it for choked gas jets; any other jet keeps its own speed.
+        """
         if self.liquid:
             return self.expanded
         throat = self.throat
@@ -166,7 +170,10 @@ class Discharge:
 
     @functools.cached_property
     def birch_1984(self) -> Nozzle:
-        """The notional nozzle that moves at the speed of sound, at the stagnation temperature."""
+        """The notional nozzle that moves at the speed of sound, at the stagnation temperature.
+
+        Birch 1984 (transcribed, not read) gives it for choked gas jets.
+        """
         if not self.choked:
             return self.birch_1987
         density = self.birch_1987.density
@@ -197,10 +204,34 @@ NOTIONAL_NOZZLES: dict[str, Callable[[Discharge], Nozzle]] = {
 }
 
 
-def discharge_through(
+def orifice_discharge(
     vessel: Vessel, area: float, pressure: float | None, mass_flow: float | None, phase: str
 ) -> Discharge:
-    """Flow through an effective `area` (m2). A given mass flow sets the pressure that drives it."""
+    """The steady flow of a gas or a liquid through an orifice.
+
+    Parameters
+    ----------
+    vessel : Vessel
+        What is behind the hole.
+    area : float
+        The hole's area times its discharge coefficient, m2.
+    pressure : float or None
+        The absolute stagnation pressure, Pa.
+    mass_flow : float or None
+        kg/s. If given, it sets the pressure that drives it, and `pressure` decides the phase.
+    phase : {'auto', 'gas', 'liquid'}
+
+    Returns
+    -------
+    Discharge
+
+    Notes
+    -----
+    A gas follows its isentrope, by the Soave-Redlich-Kwong equation of state, to the greatest mass
+    flux G = rho sqrt(2 (h0 - h)) or to the ambient pressure. That is checked against CoolProp up
+    to 1000 bar. A liquid flows by Bernoulli's equation, G = sqrt(2 rho (p0 - pa)), which is the
+    most that a thin-walled hole can pass.
+    """
     if mass_flow is None and (pressure or 0) < vessel.ambient_pressure + _LEAST_OVERPRESSURE:
         raise InputError(
             f"pressure (Pressure) is {pressure:g} Pa, but must be above the ambient "

@@ -9,21 +9,11 @@ import math
 import numpy as np
 
 from pv_jetfire.physics.atmosphere import Transmissivity
-from pv_jetfire.physics.common import Array, row_norms
+from pv_jetfire.physics.common import Array, fibonacci_sphere, row_norms
 
 FACING_TOLERANCE = 0.02  # the share by which the search for the best facing may fall short
 _TURNS = 8
-
-
-def _spread_axes(count: int) -> Array:
-    """Unit vectors on a Fibonacci spiral over a hemisphere."""
-    z, angles = (np.arange(count) + 0.5) / count, np.arange(count) * math.pi * (3 - math.sqrt(5))
-    return np.column_stack(
-        [np.sqrt(1 - z * z) * np.cos(angles), np.sqrt(1 - z * z) * np.sin(angles), z]
-    )
-
-
-SEARCH_AXES = _spread_axes(32)  # a receiver among several fires tries both ways along each
+SEARCH_AXES = fibonacci_sphere(64)[:32]  # a receiver among several fires tries both ways of each
 
 
 class Pattern(enum.IntEnum):

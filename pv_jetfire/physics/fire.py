@@ -13,19 +13,18 @@ import math
 import numpy as np
 
 from pv_jetfire.physics.atmosphere import Transmissivity
-from pv_jetfire.physics.common import Array, basis_around, smoothstep, unit
+from pv_jetfire.physics.common import Array, smoothstep
 from pv_jetfire.physics.emitters import Emitters
-from pv_jetfire.physics.flame import Flame
-from pv_jetfire.physics.occurrence import axial_and_radial
+from pv_jetfire.physics.flame_axis import FlameAxis
 
 _SKIN = 0.25  # of the body's greatest radius
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Body:
-    """A solid of revolution about a flame's axis, in Carsley's coordinates."""
+    """A solid of revolution about a flame's axis."""
 
-    flame: Flame
+    axis: FlameAxis
     stations: Array  # x, m
     radii: Array  # m
 
@@ -35,7 +34,7 @@ class Body:
         return _SKIN * float(self.radii.max())
 
     def _gap(self, points: Array, radii: Array) -> Array:
-        x, r = axial_and_radial(self.flame, points)
+        x, r = self.axis.coordinates(points)
         beyond = x - np.clip(x, self.stations[0], self.stations[-1])
         return np.hypot(beyond, np.maximum(r - np.interp(x, self.stations, radii), 0))
 
@@ -47,18 +46,12 @@ class Body:
         """1 in the body and the inner half of its skin, fading to 0 over the outer half."""
         return smoothstep(2 - 2 * self._gap(points, self.radii) / self.skin)
 
-    def spokes(self, angles: Array) -> Array:
-        """Unit vectors across the axis, at angles in radians around it."""
-        first, second = basis_around(unit(self.flame.axis), self.flame.rise)
-        return np.cos(angles)[..., None] * first + np.sin(angles)[..., None] * second
-
     def outline(self) -> Array:
         """World points on its surface, and just beyond each end."""
-        axis = unit(self.flame.axis)
-        spokes = self.spokes(np.arange(8) * math.pi / 4)
-        sides = self.stations[:, None, None] * axis + self.radii[:, None, None] * spokes
-        ends = np.outer([self.stations[0] - self.skin / 2, self.stations[-1] + self.skin / 2], axis)
-        return self.flame.bend(np.concatenate([sides.reshape(-1, 3), ends]))
+        angles = np.arange(8) * math.pi / 4
+        sides = self.axis.points(self.stations[:, None], self.radii[:, None], angles)
+        ends = self.axis.points(self.stations[[0, -1]] + [-self.skin / 2, self.skin / 2])
+        return np.concatenate([sides.reshape(-1, 3), ends])
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

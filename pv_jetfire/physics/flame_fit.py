@@ -11,7 +11,7 @@ import numpy as np
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.flame_images import Camera, touches_edge, without_specks
-from pv_jetfire.physics.occurrence import Shape
+from pv_jetfire.physics.occurrence import Contours
 from pv_jetfire.physics.release import PARAMETERS, Release
 
 _MOST_PIXELS = 30_000  # that are fitted; a larger flame is thinned evenly
@@ -39,7 +39,7 @@ class FlameFit:
         cosine, sine = math.cos(math.radians(self.tilt)), math.sin(math.radians(self.tilt))
         x = along * cosine + across * sine
         r = np.abs(across * cosine - along * sine - self.cubic * np.abs(x) ** 3)
-        return Shape(self.x50, self.a, self.p, self.core_ratio).probability(x, r)
+        return Contours(self.x50, self.a, self.p, self.core_ratio).probability(x, r)
 
     @property
     def release_values(self) -> dict[str, Any]:
@@ -94,7 +94,7 @@ def fit_flame(occurrence: Any, camera: Camera) -> FlameFit:
 
     def flame(values: Array, rms_error: float = 0.0) -> FlameFit:
         reach, width, widest_at, core_ratio, bend = values.tolist()
-        shape = Shape.from_width(reach * length, width * length, widest_at, core_ratio)
+        shape = Contours.from_width(reach * length, width * length, widest_at, core_ratio)
         x50 = float(shape.length)
         cubic, tilt = (0.0, math.degrees(math.atan(bend))) if upright else (bend / x50**2, 0.0)
         a, p = float(shape.a), shape.p

@@ -15,12 +15,39 @@ _ROUNDING = 1e-6  # how far outside its range a moment may stray before it is re
 
 
 def jet_variance(mean: Array, centre_line: Array) -> Array:
-    """Chatwin and Sullivan's fit to a methane jet (Gant eq. 10)."""
+    """Chatwin and Sullivan's variance of concentration in a free jet: 0.14 C (1.27 C_cl - C).
+
+    C is the local mean and C_cl that on the centre-line beside it, both fractions in one basis.
+    It was fitted to a methane jet, and is Gant's eq. 10 (read).
+    """
     return 0.14 * mean * (1.27 * centre_line - mean)
 
 
 def two_part_pdf(mean: Array, variance: Array, lfl: Array, ufl: Array) -> Array:
-    """Gant eqs 11-16: pure air for part of the time, and a Gaussian cut to 0..1 for the rest."""
+    """The flammability factor of gas that is pure air for part of the time, and else Gaussian.
+
+    Parameters
+    ----------
+    mean, variance : ndarray
+        C and c^2 of the concentration, as a fraction; both above 0.
+    lfl, ufl : ndarray
+        The flammable limits, in the same basis.
+
+    Returns
+    -------
+    ndarray
+        The share of time between the limits.
+
+    Notes
+    -----
+    The intermittency is I = 1.25 / (1 + c^2 / C^2), capped at 1. The Gaussian has the conditional
+    mean C / I and the conditional variance, and is cut to 0..1. It was made for free jets.
+
+    References
+    ----------
+    Gant, Pursell, Lea, Thyer and Connolly 2011, Flammability of hydrocarbon/CO2 mixtures: part 2,
+    eqs 11 to 16 (read).
+    """
     from scipy.special import ndtr
 
     intermittency = np.minimum(1.25 / (1 + variance / mean / mean), 1.0)
@@ -32,6 +59,7 @@ def two_part_pdf(mean: Array, variance: Array, lfl: Array, ufl: Array) -> Array:
 
 
 def beta_pdf(mean: Array, variance: Array, lfl: Array, ufl: Array) -> Array:
+    """As `two_part_pdf`, for the beta distribution with this mean and variance."""
     from scipy.special import betainc
 
     # Past 1e8 the distribution is a spike, and betainc takes very long to say so.

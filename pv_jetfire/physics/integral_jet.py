@@ -1,19 +1,15 @@
-"""A Gaussian integral jet, bent by buoyancy and wind: Jirka 2004, recalled and not read.
-
-Jirka's equations are for small density differences. Written for mass fractions and for fluxes
-over the air's density, they hold for any gas once it is dilute; nearer the hole the profile is
-stretched by the square root of the density ratio, which keeps its mass flux.
-"""
+"""A Gaussian integral jet, bent by buoyancy and wind."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pv_jetfire.errors import outside, warn_range
 from pv_jetfire.physics import real_gas
+from pv_jetfire.physics.atmosphere import Atmosphere
+from pv_jetfire.physics.centre_line import CentreLine
 from pv_jetfire.physics.common import (
     AIR_HEAT_CAPACITY,
     AIR_MOLAR_MASS,
@@ -23,10 +19,8 @@ from pv_jetfire.physics.common import (
     norm,
     row_norms,
 )
-from pv_jetfire.physics.jet import Jet, JetPath
-
-if TYPE_CHECKING:
-    from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.jet import Jet
+from pv_jetfire.physics.source_term import SourceTerm
 
 _JET, _PLUME, _WAKE, _PUFF = 0.055, 0.6, 0.055, 0.5  # entrainment coefficients
 _PLUME_FROUDE = 4.67  # of a pure plume, where buoyancy entrains most
@@ -38,24 +32,57 @@ _STEEPEST_GROWTH = 0.35  # width over path; ours, for jets that stall and turn b
 _STATIONS = 257
 _THINNEST = 1e-4  # mole fraction on the axis at which the jet is no longer followed
 _LEG_TURN = math.radians(40)
-_END_FADE = 4.0  # a leg fades past its ends this much faster than to its sides
+END_FADE = 4.0  # a leg fades past its ends this much faster than to its sides
 _VISCOSITY = 1.1e-5  # Pa s, within a quarter for every fuel
 
 
 class IntegralJet(Jet):
+    """Jirka's integral model of a round jet, which covers jets, plumes and cross winds.
+
+    Parameters
+    ----------
+    source : SourceTerm
+        The jet starts from its notional nozzle. A liquid is taken to evaporate at once.
+    air : Atmosphere
+        A uniform wind, with no turbulence of its own.
+
+    Attributes
+    ----------
+    legs : list of (int, int)
+        The first and last stations of each nearly straight stretch of the path.
+
+    Notes
+    -----
+    Along the path it conserves fuel, and adds entrained air E (m2/s), buoyancy and drag::
+
+        E = 2 pi b (uc (0.055 + 0.6 sin(theta) / Fl^2 + 0.055 v_along / (uc + v))
+                    + 0.5 v_across |cos|),   lambda = 1.2,   cD = 1.3
+
+    Jirka's equations are for small density differences. Written for mass fractions and for fluxes
+    over the air's density, they hold for any gas once it is dilute; nearer the hole the profile is
+    stretched by the square root of the density ratio, which keeps its mass flux. It holds from a
+    Reynolds number of 800, in winds of up to half the jet's speed.
+
+    References
+    ----------
+    Jirka 2004, and Wang and Law 2002 for the fuel that eddies carry (both recalled, not read).
+    """
+
     by_mass = True
 
-    def __init__(self, release: Release) -> None:
-        super().__init__(release.gas, np.array(release.position))
-        nozzle, air = release.nozzle, release.air
+    def __init__(self, source: SourceTerm, air: Atmosphere) -> None:
+        super().__init__(source.fuel, source.position)
+        nozzle = source.nozzle
         self._wind = air.wind
         self._fuel_flux = nozzle.mass_flow / air.density  # m3/s
-        self._expansion = _expansion(release)
+        self._expansion = _expansion(source, air)
         momentum = nozzle.momentum / air.density  # m4/s2
         self._first_width = self._fuel_flux / math.sqrt(2 * math.pi * momentum)  # m
-        self.path = self._follow(momentum * release.aim, air.density / nozzle.density)
+        self.path, self.concentrations = self._follow(
+            momentum * source.direction, air.density / nozzle.density
+        )
         self.legs = _legs(self.path.tangents)
-        self._check(release)
+        self._check(source, air)
 
     def _section(self, distance: float, state: Array) -> tuple[Array, float, float, float]:
         """Tangent, width (m), excess speed (m/s) and mass fraction on the axis."""
@@ -88,7 +115,7 @@ class IntegralJet(Jet):
         force += _DRAG * math.sqrt(2) * width * norm(crossing) * crossing
         return np.concatenate([[entrained], force, tangent])
 
-    def _follow(self, momentum: Array, volume_ratio: float) -> JetPath:
+    def _follow(self, momentum: Array, volume_ratio: float) -> tuple[CentreLine, Array]:
         from scipy.integrate import solve_ivp
 
         thinnest = self.in_own_basis(_THINNEST)
@@ -110,7 +137,7 @@ class IntegralJet(Jet):
         sections = [self._section(*station) for station in zip(distances, states)]
         tangents, widths, _, fractions = (np.array(column) for column in zip(*sections))
         stretch = np.sqrt(1 + np.minimum(fractions, 1) * (volume_ratio - 1))
-        return JetPath(states[:, 4:], tangents, _SPREAD * widths * stretch, fractions)
+        return CentreLine(self.hole, states[:, 4:], tangents, _SPREAD * widths * stretch), fractions
 
     def profile(self, offsets: Array) -> tuple[Array, Array]:
         """Where a bent jet passes a point more than once, the richest pass counts."""
@@ -142,20 +169,20 @@ class IntegralJet(Jet):
         def between(values: Array) -> Array:
             return values[low] + (share * np.diff(values, axis=0)[low].T).T
 
-        radius = np.hypot(row_norms(offsets - between(path.offsets)), _END_FADE * beyond)
-        radius /= between(path.widths)
-        centre = np.minimum(1 / between(1 / path.concentrations), 1.0)
+        radius = np.hypot(row_norms(offsets - between(path.offsets)), END_FADE * beyond)
+        radius /= between(path.half_widths)
+        centre = np.minimum(1 / between(1 / self.concentrations), 1.0)
         return centre * np.exp(-radius * radius), centre
 
-    def _check(self, release: Release) -> None:
-        nozzle = release.nozzle
+    def _check(self, source: SourceTerm, air: Atmosphere) -> None:
+        nozzle = source.nozzle
         reynolds = nozzle.density * nozzle.velocity * nozzle.diameter / _VISCOSITY
         reasons = outside("the Reynolds number", reynolds, 800, math.inf)
-        reasons += outside("wind over jet speed", release.wind_speed / nozzle.velocity, 0, 0.5)
-        if release.discharge.liquid:
+        reasons += outside("wind over jet speed", air.wind_speed / nozzle.velocity, 0, 0.5)
+        if source.two_phase:
             reasons.append("the liquid is taken to evaporate at once, with no rain-out")
-        flammable = self.path.concentrations > self.limits[0]
-        if (self.path.tangents[flammable] @ release.aim < -0.5).any():
+        flammable = self.concentrations > self.limits[0]
+        if (self.path.tangents[flammable] @ source.direction < -0.5).any():
             reasons.append("the jet turns back on itself while still flammable")
         warn_range("The integral jet model", reasons)
 
@@ -165,13 +192,13 @@ def _plume_likeness(lift: float, width: float, excess: float) -> float:
     return min(max(_PLUME_FROUDE**2 * lift * width / (excess**2 + 1e-30), -1.0), 1.0)
 
 
-def _expansion(release: Release) -> float:
+def _expansion(source: SourceTerm, air: Atmosphere) -> float:
     """The mixture's relative gain in volume for each unit of mass fraction, once dilute."""
-    vessel = release.discharge.vessel
-    heat = vessel.heat_capacity * (vessel.temperature - release.ambient_temperature)  # J/kg
+    vessel = source.discharge.vessel
+    heat = vessel.heat_capacity * (vessel.temperature - air.temperature)  # J/kg
     if vessel.liquid:
         heat -= real_gas.latent_heat(vessel.fuel, vessel.temperature)
-    warming = heat / (AIR_HEAT_CAPACITY * release.ambient_temperature)
+    warming = heat / (AIR_HEAT_CAPACITY * air.temperature)
     return AIR_MOLAR_MASS / vessel.fuel.molar_mass - 1 + warming
 
 

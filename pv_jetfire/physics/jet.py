@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 import abc
-import dataclasses
 
 import numpy as np
 
+from pv_jetfire.physics.centre_line import CentreLine
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.flammability import flammability_factor_from_moments, jet_variance
 from pv_jetfire.physics.fuels import Fuel
 from pv_jetfire.physics.limits import flammable_limits
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
-class JetPath:
-    """Stations along the centre-line; concentration falls as exp(-(r/width)^2) around each."""
-
-    offsets: Array  # (N, 3) from the hole, m
-    tangents: Array  # (N, 3)
-    widths: Array  # m
-    concentrations: Array  # in the jet's own basis; above 1 in the core, before the cap
-
-
 class Jet(abc.ABC):
-    path: JetPath
-    by_mass = False  # whether the model's concentrations are mass fractions
+    """The mean cloud of an unignited release, as `Release.jet` gives it.
+
+    Attributes
+    ----------
+    path : CentreLine
+        Around each station the concentration falls as exp(-(r / half_width)^2).
+    concentrations : (N,) ndarray
+        On the centre-line at each station. They pass 1 in the core, where the field is capped.
+    by_mass : bool
+        Whether the model's concentrations are mass fractions, and not mole fractions.
+    """
+
+    path: CentreLine
+    concentrations: Array
+    by_mass = False
 
     def __init__(self, fuel: Fuel, hole: Array) -> None:
         self.fuel, self.hole = fuel, hole
@@ -42,6 +45,12 @@ class Jet(abc.ABC):
         """In the jet's own basis."""
         lower, upper = flammable_limits(self.fuel)
         return self.in_own_basis(lower), self.in_own_basis(upper)
+
+    def path_above(self, concentration: float) -> CentreLine:
+        """As far as the centre-line is this rich, in the jet's own basis."""
+        return self.path.first(
+            np.flatnonzero(self.concentrations >= concentration).max(initial=0) + 1
+        )
 
     def fields(self, points: Array) -> tuple[Array, Array]:
         """The mean mole fraction and the flammability factor at (N, 3) world points."""

@@ -9,7 +9,7 @@ EXTRA_FRACTION = 0.03  # the radiant fraction of an opaque flame, over Chamberla
 
 
 @dataclasses.dataclass(frozen=True)
-class JohnsonFlame:
+class JohnsonFrustum:
     """Lengths in m."""
 
     reach: float  # X, along the release
@@ -20,10 +20,45 @@ class JohnsonFlame:
     width: float  # W2
 
 
-def horizontal_flame(
+def johnson_frustum(
     still_length: float, richardson: float, momentum: float, air_density: float, tail_wind: float
-) -> JohnsonFlame:
-    """From Chamberlain's Lb0 (m) and xi(Lb0), momentum (N), air (kg/m3) and wind (m/s)."""
+) -> JohnsonFrustum:
+    """The frustum of a cone that stands for a horizontal natural gas flame.
+
+    Parameters
+    ----------
+    still_length : float
+        Chamberlain's Lb0, m.
+    richardson : float
+        His xi(Lb0).
+    momentum : float
+        G, the expanded jet's mass flow times its speed, N.
+    air_density : float
+        kg/m3.
+    tail_wind : float
+        The wind along the release, m/s.
+
+    Returns
+    -------
+    JohnsonFrustum
+
+    Notes
+    -----
+    With Ox = Lb0 ua sqrt(pi rho_a / (4 G)) for the tail wind ua, and Oz likewise across::
+
+        f = 0.55 + 0.45 exp(-0.168 xi - 0.3 max(xi - 5.11, 0)^2)
+        r = 0.082 (1 - exp(-0.5 max(xi - 3.3, 0)))
+        X = Lb0 f (1 + r Ox),   Y = Lb0 (1 + 1/xi)^(-8.78) (1 - 0.02 xi Ox)
+        b = 0.141 sqrt(G rho_a),   Z = 0.178 Oz (X - b)
+        W1 = b max(0.081 xi - 0.18, 0.12)
+        W2 = hypot(X, Y) (0.0396 xi - 0.004 - Ox (0.0094 + 9.5e-7 xi^5))
+
+    It is used at 1 to 20 kg/s, in winds to 10 m/s that do not blow against the jet.
+
+    References
+    ----------
+    Johnson, Brightwell and Carsley 1994 (recalled, not read).
+    """
     xi = richardson
     wind_scale = still_length * math.sqrt(math.pi * air_density / (4 * momentum))  # s/m
     omega = tail_wind * wind_scale
@@ -37,7 +72,7 @@ def horizontal_flame(
     length = math.hypot(reach, rise)
     base_width = min(lift_off * max(0.081 * xi - 0.18, 0.12), length)
     width = length * (0.0396 * xi - 0.004 - omega * (0.0094 + 9.5e-7 * xi**5))
-    return JohnsonFlame(
+    return JohnsonFrustum(
         reach,
         rise,
         0.178 * wind_scale * (reach - lift_off),

@@ -14,10 +14,35 @@ _DILUENTS = {
 
 
 def flammable_limits(fuel: Fuel) -> tuple[float, float]:
-    """Lower and upper limit as volume fractions of the released blend, inerts included.
+    """The flammable limits of a mixture in air, at room temperature and pressure.
 
-    A blend too dilute to burn has both at 1.
+    Parameters
+    ----------
+    fuel : Fuel
+        The released gas, inerts included.
 
+    Returns
+    -------
+    lower, upper : float
+        Volume fractions of the released gas. Both are 1 for one too dilute to burn.
+
+    Notes
+    -----
+    With c the mole fractions, L and U each fuel's limits in percent, and n = 0.21 (100 / U - 1)::
+
+        1 / LFL = sum(c / L) - 0.01094 c_CO2
+        sum(c n) / (100 - UFL) = sum(c n / (100 - U)) + 0.00105 c_CO2 + 0.00106 c_CO2^2
+                                 - 0.00156 c_CO2^3
+
+    Nitrogen has terms of the same form, which are used up to 50 %. The fits hold no hydrogen.
+
+    References
+    ----------
+    Kondo's extension of Le Chatelier's rule, in Gant et al. 2011, eqs 17 to 20 (read). The cubic
+    term, which is misprinted there, and nitrogen's terms are recalled.
+
+    Examples
+    --------
     >>> [round(100 * x, 2) for x in flammable_limits(Fuel.of({"methane": 0.8, "co2": 0.2}))]
     [6.34, 16.78]
     """

@@ -7,34 +7,52 @@ import math
 
 import numpy as np
 
-from pv_jetfire.physics.common import Array, norm
-from pv_jetfire.physics.flame import Flame
+from pv_jetfire.physics.common import Array
 
 NEGLIGIBLE = 1e-12  # smaller probabilities are given as 0
 _TAIL = math.log(2) ** (-1 / 3)  # the paper's 1.13, unrounded so that P(x50) is exactly a half
 
 
 @dataclasses.dataclass(frozen=True)
-class Shape:
-    """Eqs 1 and 7, at `x` m along the straightened flame and `r` m from its axis."""
+class Contours:
+    """Carsley's contours of equal flame occurrence, about a flame's axis.
 
-    length: float  # x50, m
+    Attributes
+    ----------
+    length : float
+        x50, the length of the contour that is in flame half of the time, m.
+    a, p : float
+        The constants of eq. 1, which set the width and where it is greatest.
+    core_ratio : float
+        R_t, the share of `length` that is always in flame.
+
+    Notes
+    -----
+    The contour of probability P has the length xn, and the radius r at x along the axis::
+
+        xn = (1.13 (1 - Rt) (-ln P)^(1/3) + Rt) x50
+        r = a xn (xn / x50)^2 (x / xn)^p sqrt(ln(xn / x))
+
+    The paper covers vertical and horizontal releases, and gives P = 1 along the lift-off.
+
+    References
+    ----------
+    Carsley 1995, A model for predicting the probability of impingement of jet fires, eqs 1 to 7
+    (read).
+    """
+
+    length: float
     a: float
     p: float
-    core_ratio: float  # R_t
+    core_ratio: float
 
     @classmethod
-    def from_width(cls, length: float, width: float, widest_at: float, core_ratio: float) -> Shape:
+    def from_width(
+        cls, length: float, width: float, widest_at: float, core_ratio: float
+    ) -> Contours:
         """Eq. 2 turned round; `width` is the greatest full width, m."""
         p = -1 / (2 * math.log(widest_at))
         return cls(length, width / length * math.sqrt(math.e * p / 2), p, core_ratio)
-
-    @classmethod
-    def of(cls, flame: Flame) -> Shape:
-        """A rising flame's width is measured vertically, hence the paper's 1/sin(theta_v)."""
-        length = norm(flame.axis)
-        width = flame.width * norm(flame.tip - flame.origin) / length
-        return cls.from_width(length, width, flame.widest_at, flame.core_ratio)
 
     def contour_length(self, level: float) -> float:
         """x_n, m: how far the contour of this probability reaches."""
@@ -48,14 +66,14 @@ class Shape:
         return self.a * reach**3 / self.length**2 * share**self.p * np.sqrt(np.abs(np.log(share)))
 
     def greatest_radius(self, level: float) -> float:
-        """m"""
+        """Of the contour of this probability, m."""
         widest = self.contour_length(level) * math.exp(-1 / (2 * self.p))
         return float(self.contour_radius(np.array(widest), level))
 
     def probability(self, x: Array, r: Array) -> Array:
         """With t = ln(x_n/x), k = 2 (3 - p) and z = r x50^2/(a x^3), eq. 7 is k t = W(k z^2).
 
-        >>> shape = Shape.from_width(10.0, 2.5, 0.65, 0.68)
+        >>> shape = Contours.from_width(10.0, 2.5, 0.65, 0.68)
         >>> shape.probability(np.array([6.8, 10, 6.5, 12]), np.array([0, 0, 1.25, 0])).round(3)
         array([1.   , 0.5  , 0.5  , 0.051])
         """
@@ -81,17 +99,3 @@ def _lambert_w(value: Array) -> Array:
     for _ in range(2):
         w = w / (1 + w) * (1 + np.log(value / w))
     return w
-
-
-def axial_and_radial(flame: Flame, points: Array) -> tuple[Array, Array]:
-    """Carsley's x and r, m, of world points."""
-    offsets = flame.straighten(points)
-    axis = flame.axis / norm(flame.axis)
-    x = offsets @ axis
-    offsets = offsets - x[:, None] * axis
-    return x, np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
-
-
-def occurrence(flame: Flame, points: Array) -> Array:
-    """The probability of flame at (N, 3) world points."""
-    return Shape.of(flame).probability(*axial_and_radial(flame, points))

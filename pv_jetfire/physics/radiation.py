@@ -25,9 +25,9 @@ from pv_jetfire.physics.common import Array, row_norms
 from pv_jetfire.physics.emitters import Emitters, Pattern
 from pv_jetfire.physics.fire import Body, Fire
 from pv_jetfire.physics.flame import Flame
+from pv_jetfire.physics.flame_axis import CubicAxis
 from pv_jetfire.physics.flame_length import WIDTH_OVER_LENGTH
-from pv_jetfire.physics.occurrence import Shape
-from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.source_term import SourceTerm
 
 SOLID_ADJUSTMENT = 0.83
 _WIDEST_AT = 0.75  # of the double cone and the ellipsoid; assumed, since fig. 14 is missing
@@ -48,33 +48,72 @@ def source_weights(count: int, peak: float = 0.75) -> Array:
     return weights / weights.sum()
 
 
-def _radiated_power(release: Release) -> float:
-    """kW"""
-    return release.fraction_radiated * release.power / 1e3
+@dataclasses.dataclass(frozen=True, eq=False)
+class BurningJet:
+    """What a radiation model is given."""
+
+    source: SourceTerm
+    flame: Flame
+    radiant_fraction: float | None  # None leaves it to a model that has its own emissive power
+    transmissivity: Transmissivity
+
+    @property
+    def radiated_power(self) -> float:
+        """kW"""
+        assert self.radiant_fraction is not None
+        return self.radiant_fraction * self.source.power / 1e3
 
 
-def _on_centre_line(release: Release, weights: Array, air: Transmissivity) -> Fire:
+def _on_centre_line(jet: BurningJet, weights: Array) -> Fire:
     """The body is Carsley's mean flame, and the flux inside is the greatest on its surface."""
-    flame, shape = release.flame, Shape.of(release.flame)
+    flame, shape, air = jet.flame, jet.flame.contours, jet.transmissivity
     shares = (np.arange(len(weights)) + 0.5) / len(weights)
-    emitters = Emitters(flame.centre_line(shares), weights * _radiated_power(release))
+    emitters = Emitters(flame.centre_line(shares), weights * jet.radiated_power)
     stations = np.linspace(min(flame.lift_off, 0.99 * shape.length), shape.length, 33)
     # The paper holds its sums meaningless within a diameter of 0.17 lengths.
     radii = shape.contour_radius(stations, 0.5) * max(
         WIDTH_OVER_LENGTH * flame.length / flame.width, 1
     )
     thinnest = _THINNEST_BODY * flame.length**2 / shape.length
-    body = Body(flame, stations, np.maximum(radii, thinnest))
+    body = Body(flame.axis, stations, np.maximum(radii, thinnest))
     beams = emitters.beams(body.outline(), air)
     return Fire(((0.0, emitters),), body, float(row_norms(beams.sum(axis=1)).max()), air)
 
 
-def single_point(release: Release, options: RadiationOptions, air: Transmissivity) -> Fire:
-    return _on_centre_line(release, np.ones(1), air)
+def single_point(jet: BurningJet, options: RadiationOptions) -> Fire:
+    """One isotropic source half-way along the flame: `weighted_multipoint` with one source."""
+    return _on_centre_line(jet, np.ones(1))
 
 
-def weighted_multipoint(release: Release, options: RadiationOptions, air: Transmissivity) -> Fire:
-    return _on_centre_line(release, source_weights(options.sources, options.peak_position), air)
+def weighted_multipoint(jet: BurningJet, options: RadiationOptions) -> Fire:
+    """Isotropic point sources along the centre-line, strongest three quarters of the way along.
+
+    Parameters
+    ----------
+    jet : BurningJet
+        With the radiant fraction F and the heat release Q.
+    options : RadiationOptions
+        `sources` and `peak_position` set the weights w.
+
+    Returns
+    -------
+    Fire
+
+    Notes
+    -----
+    A receiver at the distances S, whose normal makes the angles phi with the sources, gets::
+
+        q = sum(w F Q tau cos(phi) / (4 pi S^2))
+
+    The paper checks it from half a flame length outwards, and holds it meaningless within a
+    diameter of 0.17 lengths. `Fire` has the rule for that space.
+
+    References
+    ----------
+    Hankinson and Lowesmith, A consideration of methods of determining the radiative
+    characteristics of jet fires, eq. 15 (read).
+    """
+    return _on_centre_line(jet, source_weights(options.sources, options.peak_position))
 
 
 def _outline(
@@ -98,19 +137,20 @@ def _outline(
 
 
 def _solid(
-    flame: Flame,
+    jet: BurningJet,
     radius: Callable[[Array], Array],
     power: float,
-    air: Transmissivity,
     pattern: Pattern = Pattern.LAMBERT,
     emissivities: tuple[float, float] = (1.0, 1.0),
 ) -> Fire:
-    """A straight solid from the lift-off to the tip. `emissivities` are of its side and ends."""
-    length = flame.frustum_length
-    straight = dataclasses.replace(
-        flame, hole=flame.hole + flame.base, tip=flame.tip - flame.base, lift_off=0.0, curvature=0.0
-    )
-    axis = straight.tip / length
+    """A straight solid flame from the lift-off to the tip, as elements of its surface.
+
+    Summing them gives its view factor times its surface emissive power (SEP). `radius` is in m at
+    a share of the length, `power` in kW, and `emissivities` are those of its side and its ends.
+    """
+    flame, length = jet.flame, jet.flame.frustum_length
+    straight = CubicAxis(flame.hole + flame.base, flame.tip - flame.base)
+    axis = straight.chord / length
     shares = np.linspace(0, 1, 129)
     body = Body(straight, shares * length, radius(shares))
     meshes = []
@@ -124,8 +164,8 @@ def _solid(
         angles = (
             (np.arange(around) + np.arange(len(areas))[:, None] * _GOLDEN) * 2 * math.pi / around
         )
-        spokes = body.spokes(angles)
-        positions = straight.hole + (x[:-1] + outer * np.diff(x))[:, None, None] * axis
+        spokes = straight.radial(angles)
+        positions = straight.origin + (x[:-1] + outer * np.diff(x))[:, None, None] * axis
         positions = positions + (r[:-1] + outer * np.diff(r))[:, None, None] * spokes
         normals = (np.diff(x) / slant)[:, None, None] * spokes
         normals = normals - (np.diff(r) / slant)[:, None, None] * axis
@@ -135,7 +175,7 @@ def _solid(
         element = max(float(slant.max()), 2 * math.pi * float(r.max()) / around)
         meshes.append((_ELEMENTS_AWAY * element, emitters))
     meshes[-1] = (0.0, meshes[-1][1])
-    return Fire(tuple(meshes), body, float(emissive_power.max()), air)
+    return Fire(tuple(meshes), body, float(emissive_power.max()), jet.transmissivity)
 
 
 def _double_cone(share: Array) -> Array:
@@ -149,26 +189,30 @@ def _ellipsoid(share: Array) -> Array:
 def _paper_shape(
     profile: Callable[[Array], Array],
     pattern: Pattern,
-    release: Release,
+    jet: BurningJet,
     options: RadiationOptions,
-    air: Transmissivity,
 ) -> Fire:
     """`profile` gives the radius over that of a flame 0.17 lengths wide, along the solid."""
-    widest = WIDTH_OVER_LENGTH * release.flame.length / 2
-    power = _radiated_power(release)
+    widest = WIDTH_OVER_LENGTH * jet.flame.length / 2
+    power = jet.radiated_power
     if options.solid_adjustment and pattern is Pattern.LAMBERT:
         power *= SOLID_ADJUSTMENT
-    return _solid(release.flame, lambda share: widest * profile(share), power, air, pattern)
+    return _solid(jet, lambda share: widest * profile(share), power, pattern)
 
 
-def frustum(release: Release, options: RadiationOptions, air: Transmissivity) -> Fire:
-    """With radiant_fraction 'auto' it has Chamberlain's or Johnson's own emissive power."""
-    flame = release.flame
+def frustum(jet: BurningJet, options: RadiationOptions) -> Fire:
+    """The flame's own frustum, radiating from its surface: SEP = F Q / area.
+
+    With radiant_fraction 'auto', F is Chamberlain's (transcribed). A level gas flame has
+    Johnson's (recalled): F + 0.03, times 1 - exp(-0.4 d) for the path d through the flame in m,
+    which holds for flames over 1.5 m wide.
+    """
+    source, flame = jet.source, jet.flame
     emissivities = (1.0, 1.0)
-    if release.radiant_fraction == "auto":
-        fraction = radiant_fraction.chamberlain(release.discharge.expanded.velocity)
-        level = 0.0 if release.discharge.liquid else flame.curvature
-        reasons = ["the fuel is hydrogen"] if release.hydrocarbon_share < 0.5 else []
+    if jet.radiant_fraction is None:
+        fraction = radiant_fraction.chamberlain(source.discharge.expanded.velocity)
+        level = 0.0 if source.two_phase else flame.curvature
+        reasons = ["the fuel is hydrogen"] if source.hydrocarbon_share < 0.5 else []
         if level > 0.5 and flame.width < 1.5:
             reasons.append("Johnson's emissivity makes a flame under 1.5 m wide far too faint")
         warn_range("The frustum's emissive power", reasons)
@@ -177,19 +221,19 @@ def frustum(release: Release, options: RadiationOptions, air: Transmissivity) ->
             for path in (flame.width, flame.frustum_length)
         )
         emissivities = (side, end)
-        power = fraction * radiant_fraction.heavy_fuel_factor(release) * release.power / 1e3
+        power = fraction * radiant_fraction.heavy_fuel_factor(source.fuel) * source.power / 1e3
     else:
-        power = _radiated_power(release)
+        power = jet.radiated_power
     if options.solid_adjustment:
         power *= SOLID_ADJUSTMENT
 
     def radius(share: Array) -> Array:
         return (flame.base_width + share * (flame.width - flame.base_width)) / 2
 
-    return _solid(flame, radius, power, air, emissivities=emissivities)
+    return _solid(jet, radius, power, emissivities=emissivities)
 
 
-RADIATION_MODELS: dict[str, Callable[[Release, RadiationOptions, Transmissivity], Fire]] = {
+RADIATION_MODELS: dict[str, Callable[[BurningJet, RadiationOptions], Fire]] = {
     "weighted_multipoint": weighted_multipoint,
     "point": single_point,
     "cylinder": functools.partial(_paper_shape, lambda x: np.full_like(x, 0.5), Pattern.LAMBERT),
@@ -233,8 +277,3 @@ class RadiationOptions:
 
 
 RADIATION_PARAMETERS = parameters_of(RadiationOptions)
-
-
-def fire_of(release: Release, options: RadiationOptions) -> Fire:
-    air = TRANSMISSIVITY_MODELS[options.transmissivity](release.air)
-    return RADIATION_MODELS[options.model](release, options, air)

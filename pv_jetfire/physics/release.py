@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -21,20 +21,20 @@ from pv_jetfire.parameters import (
     refuse_unknown,
 )
 from pv_jetfire.physics import discharge as flow
-from pv_jetfire.physics.atmosphere import Atmosphere
+from pv_jetfire.physics.atmosphere import TRANSMISSIVITY_MODELS, Atmosphere
 from pv_jetfire.physics.cached_models import ModelCache, cached_model
 from pv_jetfire.physics.common import Array, unit
+from pv_jetfire.physics.dispersion_models import JET_MODELS
+from pv_jetfire.physics.fire import Fire
 from pv_jetfire.physics.flame import Flame
 from pv_jetfire.physics.flame_length import lowesmith
-from pv_jetfire.physics.flame_models import FLAME_MODELS
+from pv_jetfire.physics.flame_models import FLAME_MODELS, GivenSize, given
 from pv_jetfire.physics.fuels import FUEL, Fuel, FuelParameter
-from pv_jetfire.physics.gant import GantJet
-from pv_jetfire.physics.integral_jet import IntegralJet
 from pv_jetfire.physics.jet import Jet
 from pv_jetfire.physics.limits import flammable_limits, warn_if_uncertain
 from pv_jetfire.physics.radiant_fraction import RADIANT_FRACTIONS
-
-JET_MODELS: dict[str, Callable[[Release], Jet]] = {"auto": IntegralJet, "gant": GantJet}
+from pv_jetfire.physics.radiation import RADIATION_MODELS, BurningJet, RadiationOptions
+from pv_jetfire.physics.source_term import SourceTerm
 
 _CELSIUS = (-200.0, 200.0, "Is it in Celsius? Add 273.15.")
 _BAR = (1e-3, 3e4, "Is it in bar, psi or kPa? 1 bar is 1e5 Pa.")
@@ -98,7 +98,7 @@ class Release(ModelCache):
         minimum=0.0, maximum=1.0, slip=(1.0, 100.0, "Is it in percent? 70 % is 0.7."))
     flame_model: str = declare(
         Choice, "auto", "What gives the flame's size and path.", group="Models",
-        choices=tuple(FLAME_MODELS))
+        choices=(*FLAME_MODELS, "given"))
     jet_model: str = declare(
         Choice, "auto", "The unignited jet: an integral model, or Gant's as published.",
         group="Models", choices=tuple(JET_MODELS))
@@ -175,10 +175,10 @@ class Release(ModelCache):
     def gas(self) -> Fuel:
         return Fuel.of(self.fuel)
 
-    @cached_property
+    @property
     def hydrocarbon_share(self) -> float:
         """Of the heat released; the rest is hydrogen's."""
-        return max(1 - self.gas.heat_share("hydrogen"), 0.0)
+        return self.source.hydrocarbon_share
 
     @cached_property
     def air(self) -> Atmosphere:
@@ -206,7 +206,7 @@ class Release(ModelCache):
             raise InputError("A release needs a pressure (Pressure) or a mass_flow (MassFlow).")
         vessel = flow.Vessel(self.gas, self.temperature, self.ambient_pressure)
         area = self.discharge_coefficient * math.pi / 4 * self.hole_diameter**2
-        discharge = flow.discharge_through(vessel, area, self.pressure, self.mass_flow, self.phase)
+        discharge = flow.orifice_discharge(vessel, area, self.pressure, self.mass_flow, self.phase)
         self._warn_of_the_hole(discharge)
         return discharge
 
@@ -225,15 +225,22 @@ class Release(ModelCache):
                 "flame, which can radiate twice as much."
             )
 
+    @cached_model
+    def source(self) -> SourceTerm:
+        """All that the models are told of it, besides the air."""
+        place = (np.array(self.position, dtype=float), self.aim, float(self.hole_diameter))
+        discharge = self.discharge if self.has_flow else None
+        return SourceTerm(self.gas, *place, discharge, self.notional_nozzle)
+
     @property
     def nozzle(self) -> flow.Nozzle:
         """Where the unignited jet starts from."""
-        return flow.NOTIONAL_NOZZLES[self.notional_nozzle](self.discharge)
+        return self.source.nozzle
 
     @property
     def power(self) -> float:
         """Net heat release, W."""
-        return self.discharge.mass_flow * self.gas.heat_of_combustion
+        return self.source.power
 
     @cached_model
     def limits(self) -> tuple[float, float]:
@@ -245,8 +252,14 @@ class Release(ModelCache):
     def flame(self) -> Flame:
         if self.limits[0] >= 1:
             warn("This mixture is too inert to ignite; the flame assumes that it burns.")
-        flame = FLAME_MODELS[self.flame_model](self)
-        if self.flame_model == "given" and self.has_flow:
+        if self.flame_model != "given":
+            return FLAME_MODELS[self.flame_model](self.source, self.air)
+        size = GivenSize(
+            self.flame_length, self.flame_width, self.lift_off, self.flame_rise,
+            self.flame_widest_at, self.flame_core_ratio,
+        )  # fmt: skip
+        flame = given(self.source, self.air, size)
+        if self.has_flow:
             self._warn_unless_the_flow_feeds(flame)
         return flame
 
@@ -263,14 +276,22 @@ class Release(ModelCache):
     @cached_model
     def jet(self) -> Jet:
         self.limits  # noqa: B018 - warns where they are uncertain
-        return JET_MODELS[self.jet_model](self)
+        return JET_MODELS[self.jet_model](self.source, self.air)
 
     @cached_model
     def fraction_radiated(self) -> float:
         """`radiant_fraction` as a number."""
         if isinstance(self.radiant_fraction, str):
-            return RADIANT_FRACTIONS[self.radiant_fraction](self)
+            return RADIANT_FRACTIONS[self.radiant_fraction](self.source, self.flame)
         return self.radiant_fraction
+
+    def fire(self, options: RadiationOptions) -> Fire:
+        """The flame as sources of radiation."""
+        air = TRANSMISSIVITY_MODELS[options.transmissivity](self.air)
+        own_power = options.model == "frustum" and self.radiant_fraction == "auto"
+        fraction = None if own_power else self.fraction_radiated
+        jet = BurningJet(self.source, self.flame, fraction, air)
+        return RADIATION_MODELS[options.model](jet, options)
 
 
 PARAMETERS = parameters_of(Release)

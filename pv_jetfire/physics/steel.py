@@ -37,9 +37,27 @@ def specific_heat(temperature: Array) -> Array:
 
 
 def heating_time(flux: Array, thickness: float, ambient: float, critical: float) -> Array:
-    """s to go from `ambient` to `critical`, K, under each flux, kW/m2; `thickness` is in m.
+    """The time for a thin, black steel plate with an insulated back to heat up.
 
-    It is infinite where the hot face would lose all that it gets before then.
+    Parameters
+    ----------
+    flux : ndarray
+        q, the steady heat flux on it, kW/m2.
+    thickness : float
+        w, m. The plate has one temperature through it.
+    ambient, critical : float
+        Its first temperature Ta and its last, K.
+
+    Returns
+    -------
+    ndarray
+        s; infinite where the hot face would lose all that it gets before then.
+
+    Notes
+    -----
+    The heat balance is ours, with the `specific_heat` c of carbon steel::
+
+        rho c(T) w dT/dt = q - sigma (T^4 - Ta^4) - 10 (T - Ta)
     """
 
     def loss(temperature: Array) -> Array:

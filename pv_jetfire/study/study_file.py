@@ -22,7 +22,7 @@ from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch, V
 from pv_jetfire.physics import harm
 from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import PARAMETERS, Release
 from pv_jetfire.study import cfd_cases, risk_case
 from pv_jetfire.study.cfd_cases import CFDCase
@@ -195,7 +195,7 @@ def _cases(
                     key: frame.turn_to_world(section[key]) for key in ("position", "direction")
                 }
                 release = Release(**{**section.pick(PARAMETERS), **turned})
-                fire_of(release, options), release.jet
+                release.fire(options), release.jet
                 cases.setdefault(title, []).append((name, release))
     return cases
 

@@ -66,21 +66,25 @@ def _limited(lines: Iterable[Line], source: str) -> Iterator[Line]:
 
 def _separated(text: str, source: str, separator: str) -> Sheet:
     def lines() -> Iterator[Line]:
-        # An open quote would swallow the rows after it; this last row shows whether one did.
-        end = "\x01"
-        file = io.StringIO(f"{text}\n{end}")
-        reader = csv.reader(file, delimiter=separator, skipinitialspace=True)
-        number = 0
-        try:
-            for number, cells in enumerate(reader, 1):
-                if cells and cells != [end] and _swallows_rows(cells, separator, end):
-                    raise unreadable(f"{source}, row {number}", "A quote is not closed.")
-                yield number, [] if cells == [end] else [tidy(cell) for cell in cells]
-        except csv.Error as error:
-            why = f"It cannot be read ({error}). Is a quote not closed?"
-            raise unreadable(f"{source}, row {number + 1}", why) from None
+        return _limited(delimited_lines(text, source, separator), source)
 
-    return Sheet(source, lambda: _limited(lines(), source), separator=separator)
+    return Sheet(source, lines, separator=separator)
+
+
+def delimited_lines(text: str, source: str, separator: str) -> Iterator[Line]:
+    """Every row of CSV text, blank ones too."""
+    # An open quote would swallow the rows after it; this last row shows whether one did.
+    end = "\x01"
+    reader = csv.reader(io.StringIO(f"{text}\n{end}"), delimiter=separator, skipinitialspace=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if cells and cells != [end] and _swallows_rows(cells, separator, end):
+                raise unreadable(f"{source}, row {number}", "A quote is not closed.")
+            yield number, [] if cells == [end] else [tidy(cell) for cell in cells]
+    except csv.Error as error:
+        why = f"It cannot be read ({error}). Is a quote not closed?"
+        raise unreadable(f"{source}, row {number + 1}", why) from None
 
 
 def _swallows_rows(cells: list[str], separator: str, end: str) -> bool:

@@ -45,21 +45,27 @@ def read_text(path: PathLike) -> str:
     return decode(read_bytes(path), Path(path).name)
 
 
-def decode(data: bytes, source: str) -> str:
-    """Unicode in any form; else Windows-1252, with a warning where another page would differ."""
+def decode(data: bytes, source: str, strict: bool = True) -> str:
+    """Unicode in any form; else Windows-1252, with a warning where another page would differ.
+
+    Not `strict` is for mesh files, in which only names can be misread: it takes any bytes.
+    """
     declared = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
     try:
         text = data.decode(declared or "utf-8")
     except UnicodeDecodeError as error:
-        if declared:
+        if declared and strict:
             why = f"It begins as {declared.upper()}, but is cut or damaged at byte {error.start}."
             raise unreadable(source, f"{why} {_SAVE}") from None
-        text = ""
+        text = data.decode(declared, errors="replace") if declared else ""
     guessed = bool(data) and not text and not declared
     if guessed:
         text = data.decode("cp1252", errors="replace")
     # A DOS editor ends a file with Ctrl-Z, and joined files hold marks in the middle.
-    text = re.sub("\r+\n|\r", "\n", text.rstrip("\x1a").replace("\ufeff", ""))
+    text = text.rstrip("\x1a").replace("\ufeff", "")
+    text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+    if not strict:
+        return text
     if re.search("[\x00-\x08\x0e-\x1f]", text):
         raise unreadable(source, f"It is not a text file. {_SAVE}")
     if guessed and (doubtful := re.search("[^\x00-\x7f°²³µ\xa0\u2013]", text)):

@@ -4,12 +4,12 @@ import numpy as np
 
 from pv_jetfire.physics.common import row_norms
 from pv_jetfire.physics.emitters import flux_on, greatest_flux
-from pv_jetfire.physics.radiation import RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RadiationOptions
 
 
 def reference_flux(points, releases, normals=(0, 0, 0), two_sided=False, passing=None, **options):
     """`passing(sources, points)` gives the (N, M) shares that get past obstacles."""
-    fires = [fire_of(release, RadiationOptions(**options)) for release in releases]
+    fires = [release.fire(RadiationOptions(**options)) for release in releases]
     normals = np.broadcast_to(np.asarray(normals, dtype=float), points.shape)
     two_sided, lengths = np.broadcast_to(two_sided, len(points)), row_norms(normals)
     immersions = [fire.body.immersion(points) for fire in fires]

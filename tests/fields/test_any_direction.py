@@ -4,8 +4,8 @@ from scipy.spatial.transform import Rotation
 
 from pv_jetfire import Release, flame_occurrence
 from pv_jetfire.fields.any_direction import flame_occurrence_any_direction
-from pv_jetfire.physics.directions import FAINTEST, Spread, leak_directions
-from pv_jetfire.physics.occurrence import occurrence
+from pv_jetfire.physics.common import fibonacci_sphere
+from pv_jetfire.physics.directions import FAINTEST, SectorFlame
 
 WINDY = Release(position=(3, -2, 5), pressure=60e5, wind_speed=5, wind_direction=200)
 
@@ -35,7 +35,7 @@ def test_a_flame_in_wind_matches_a_plain_sum_on_another_grid():
     for z, weight in zip(heights, weights):
         for angle in (np.arange(100) + 0.5) * np.pi / 50:
             direction = (*(np.sqrt(1 - z * z) * np.array([np.cos(angle), np.sin(angle)])), z)
-            expected += weight / 200 * occurrence(WINDY.replace(direction=direction).flame, points)
+            expected += weight / 200 * WINDY.replace(direction=direction).flame.occurrence(points)
     found = flame_occurrence_any_direction(points, WINDY)
     np.testing.assert_allclose(found, expected, atol=0.03 * expected.max())
 
@@ -64,8 +64,8 @@ def test_union_far_points_broken_points_and_a_rising_flame():
 @pytest.mark.parametrize("spacing", [0.0, 0.1, 0.7])
 def test_a_flames_box_holds_it(spacing):
     points = WINDY.position + np.random.default_rng(1).uniform(-60, 60, (60_000, 3))
-    for direction in leak_directions(20):
-        spread = Spread(WINDY.replace(direction=direction).flame, spacing)
+    for direction in fibonacci_sphere(20):
+        spread = SectorFlame(WINDY.replace(direction=direction).flame, spacing)
         low, high = spread.bounds()
         outside = ((points < low) | (points > high)).any(axis=1)
         assert spread.occurrence(points[outside]).max(initial=0) < 2 * FAINTEST

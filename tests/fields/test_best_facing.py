@@ -7,7 +7,7 @@ import pv_jetfire as jf
 from pv_jetfire.fields.radiation import emitter_flux
 from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.emitters import Emitters, greatest_flux
-from pv_jetfire.physics.radiation import RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RadiationOptions
 from tests.fields.reference import box, clear_lines
 
 pytestmark = pytest.mark.filterwarnings("ignore::pv_jetfire.errors.JetFireWarning")
@@ -37,7 +37,7 @@ def ring_of_fires(count, shaded):
     ]
     points = random.uniform((-12, -12, 1), (12, 12, 20), (150, 3))
     beams = []
-    for fire in (fire_of(release, RadiationOptions()) for release in releases):
+    for fire in (release.fire(RadiationOptions()) for release in releases):
         emitters = fire.meshes[0][1]
         clear = clear_lines(*SCREEN, emitters.positions, points) | (not shaded)
         beams.append(emitters.beams(points, fire.transmissivity) * clear[..., None])

@@ -10,7 +10,6 @@ from pv_jetfire.fields.probabilities import flammability
 from pv_jetfire.fields.radiation import emitter_flux
 from pv_jetfire.physics.atmosphere import TRANSMISSIVITY_MODELS, Atmosphere, wayne
 from pv_jetfire.physics.emitters import Emitters, flux_on, greatest_flux
-from pv_jetfire.physics.occurrence import occurrence
 from pv_jetfire.physics.radiation import RADIATION_MODELS
 from tests.fields.reference import reference_flux
 
@@ -91,7 +90,7 @@ def test_a_cloud_of_sources_with_receivers_among_them():
 @pytest.mark.parametrize("name", RELEASES)
 def test_occurrence(name):
     points = around_flame(RELEASES[name], 20000)
-    expected = occurrence(RELEASES[name].flame, points)
+    expected = RELEASES[name].flame.occurrence(points)
     assert ((expected > 0.01) & (expected < 0.99)).sum() > 1000
     found = jf.flame_occurrence(points, RELEASES[name])
     np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-6)
@@ -100,7 +99,7 @@ def test_occurrence(name):
 @pytest.mark.parametrize("name", RELEASES)
 def test_flammability(name):
     jet = RELEASES[name].jet
-    points = scattered(jet.hole + jet.path.offsets, jet.path.widths, 20000)
+    points = scattered(jet.hole + jet.path.offsets, jet.path.half_widths, 20000)
     expected = jet.fields(points)
     assert (expected[1] > 0.05).sum() > 300
     for found, wanted in zip(flammability(points, RELEASES[name]), expected):

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pv_jetfire.errors.JetFireWarnin
 def scene(seed, count=150):
     """A release, and points from within its flame to far from it."""
     random = np.random.default_rng(seed)
-    models = ["auto"] * 5 + [name for name in FLAME_MODELS if name != "given"]
+    models = ["auto"] * 5 + list(FLAME_MODELS)
     release = jf.Release(
         fuel=FUELS[seed % len(FUELS)],
         position=random.normal(0, 20, 3),

@@ -5,7 +5,7 @@ import pv_jetfire as jf
 from pv_jetfire.fields import refinement
 from pv_jetfire.fields.hit_chance import hit_chance
 from pv_jetfire.fields.panels import Panels
-from pv_jetfire.physics.directions import leak_directions
+from pv_jetfire.physics.common import fibonacci_sphere
 
 SQUARE = np.array([[0.0, 0, 0], [8, 0, 0], [8, 8, 0], [0, 8, 0]])
 HALVES = np.array([[0, 1, 2], [0, 2, 3]])
@@ -63,7 +63,7 @@ def test_hit_chance_of_a_wall_and_of_a_speck_match_their_solid_angles():
     corners = np.concatenate([wall[HALVES], speck[HALVES], (SQUARE + 100)[HALVES]])
     found = hit_chance(corners, np.repeat([0, 1, 2], 2), release, 400)
     # The flame is the same every way, so turn the plant instead: the speck covers a sphere.
-    on_speck = jf.flame_occurrence(5 * leak_directions(200_000), release).mean()
+    on_speck = jf.flame_occurrence(5 * fibonacci_sphere(200_000), release).mean()
     grid = np.stack(np.meshgrid(np.linspace(0, 14, 141), np.linspace(-3, 3, 61), [0]), -1)
     points = grid.reshape(-1, 3)
     occurrence = jf.flame_occurrence(points, release)

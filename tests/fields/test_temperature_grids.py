@@ -53,3 +53,9 @@ def test_everyday_forms(tmp_path, content):
 def test_refusals(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ","), ("\t", "."), (" ", ",")])
+def test_a_cameras_three_decimals_are_not_thousands(tmp_path, separator, mark):
+    line = separator.join(["25.125", "900.000", "7.250"]).replace(".", mark)
+    assert read(tmp_path, f"{line}\n" * 3) == [[25.125, 900, 7.25]] * 3

@@ -6,13 +6,11 @@ import pytest
 
 import pv_jetfire as jf
 from pv_jetfire.physics import chamberlain, johnson
-from pv_jetfire.physics.common import basis_around
 from pv_jetfire.physics.discharge import Nozzle
 from pv_jetfire.physics.flame_models import FLAME_MODELS
-from pv_jetfire.physics.occurrence import Shape
-from pv_jetfire.physics.radiation import RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RadiationOptions
 
-CORRELATIONS = [name for name in FLAME_MODELS if name != "given"]
+CORRELATIONS = list(FLAME_MODELS)
 
 
 def aimed(elevation):
@@ -25,7 +23,7 @@ def test_chamberlains_worked_example():
     still = chamberlain.still_air_length(
         diameter, jet.velocity, 0.0186 / (15.816 * 0.0186 + 0.0395)
     )
-    flame = chamberlain.flame_in_wind(still, diameter, jet, 1.225, 5, 85)
+    flame = chamberlain.chamberlain_frustum(still, diameter, jet, 1.225, 5, 85)
     found = (diameter, still, flame.length, flame.tilt, flame.lift_off, flame.frustum_length)
     assert found == pytest.approx((0.1967, 59.76, 34.42, 10.63, 6.175, 28.33), rel=1e-3)
     assert flame.width == pytest.approx(10.04, rel=1e-3)
@@ -34,7 +32,7 @@ def test_chamberlains_worked_example():
 def test_johnsons_test_1083_from_its_still_air_length():
     jet, air = Nozzle(8.4, 462, 1.0), 1.256
     xi = chamberlain.richardson(38.1, chamberlain.source_diameter(jet, air), jet.velocity)
-    flame = johnson.horizontal_flame(38.1, xi, jet.momentum, air, 0.3 * math.cos(math.radians(56)))
+    flame = johnson.johnson_frustum(38.1, xi, jet.momentum, air, 0.3 * math.cos(math.radians(56)))
     found = (flame.reach, flame.rise, flame.lift_off, flame.base_width, flame.width)
     assert found == pytest.approx((28.3, 7.96, 9.84, 2.34, 5.85), rel=0.01)
 
@@ -55,7 +53,7 @@ def test_johnsons_test_1083_from_its_release(model):
     assert release.discharge.expanded.velocity == pytest.approx(462, rel=0.03)
     assert (flame.tip[0], flame.lift_off) == pytest.approx((28.3, 9.84), rel=0.04)
     assert (flame.tip[2], flame.width) == pytest.approx((7.96, 5.85), rel=0.08)
-    elements = fire_of(release, RadiationOptions("frustum")).meshes[0][1]
+    elements = release.fire(RadiationOptions("frustum")).meshes[0][1]
     axis = (flame.tip - flame.base) / flame.frustum_length
     side = elements.powers[np.abs(elements.normals @ axis) < 0.9].sum()
     area = math.pi / 2 * (flame.base_width + flame.width) * flame.frustum_length
@@ -169,9 +167,8 @@ def test_wind_turns_a_slow_flame_no_farther_than_its_own_direction(values):
 @pytest.mark.parametrize(("wind", "bearing"), [(0, 0), (0.9, 90), (3, 90), (3, 0), (1, 270)])
 def test_a_slow_flame_stays_near_its_own_length(values, wind, bearing):
     release = jf.Release(**values, wind_speed=wind, wind_direction=bearing)
-    shape, flame = Shape.of(release.flame), release.flame
+    shape, flame = release.flame.contours, release.flame
     x = np.linspace(0, shape.length, 50)
-    axis = flame.axis / shape.length
-    for side in np.concatenate([basis_around(axis), np.negative(basis_around(axis))]):
-        outline = flame.bend(np.outer(x, axis) + np.outer(shape.contour_radius(x, 0.5), side))
+    for angle in np.arange(4) * math.pi / 2:
+        outline = flame.axis.points(x, shape.contour_radius(x, 0.5), angle)
         assert np.linalg.norm(outline, axis=1).max() < 1.2 * flame.length

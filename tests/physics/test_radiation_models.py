@@ -6,7 +6,7 @@ import pytest
 import pv_jetfire as jf
 from pv_jetfire.physics import radiant_fraction
 from pv_jetfire.physics.atmosphere import TRANSMISSIVITY_MODELS, Atmosphere
-from pv_jetfire.physics.radiation import RADIATION_MODELS, RadiationOptions, fire_of
+from pv_jetfire.physics.radiation import RADIATION_MODELS, RadiationOptions
 
 SOLIDS = ["cylinder", "cone", "double_cone", "ellipsoid"]
 UPRIGHT = jf.Release(
@@ -101,8 +101,8 @@ def test_no_step_shows_where_a_solids_mesh_changes(model):
 @pytest.mark.parametrize("model", RADIATION_MODELS)
 def test_the_field_has_no_hole_or_spike_in_the_flame(model):
     release = jf.Release(pressure=60e5, hole_diameter=0.03, wind_speed=3, wind_direction=10)
-    fire = fire_of(release, RadiationOptions(model, transmissivity="none"))
-    line = fire.body.flame.centre_line(np.linspace(0, 1, 41))
+    fire = release.fire(RadiationOptions(model, transmissivity="none"))
+    line = fire.body.axis.points(np.linspace(*fire.body.stations[[0, -1]], 41))
     sources = fire.meshes[-1][1].positions[::23]
     for normals in (None, (0, 0, -1)):
         inside = flux(np.concatenate([line, sources]), release, model=model, normals=normals)
@@ -117,7 +117,7 @@ def test_sources_lie_on_the_curved_centre_line():
     release = jf.Release(
         flame_model="given", flame_length=10, flame_rise=6, mass_flow=1, lift_off=2
     )
-    x, _, z = fire_of(release, RadiationOptions()).meshes[0][1].positions.T
+    x, _, z = release.fire(RadiationOptions()).meshes[0][1].positions.T
     assert z == pytest.approx(6 * (x / 8) ** 3, abs=1e-3)
     assert 2 < x.min() < 2.3 and 7.8 < x.max() < 8
 
@@ -175,7 +175,9 @@ def test_molinas_fraction_from_the_residence_time_in_milliseconds():
     )
     density = 101325 * 0.02465 / (8.314 * 2390)
     seconds = density * 0.68**2 * 4 * 0.0283 / (3 * 4 * 0.05 / math.pi)
-    assert radiant_fraction.residence_time(release, 2390) == pytest.approx(seconds, rel=0.01)
+    assert radiant_fraction.residence_time(release.source, release.flame, 2390) == pytest.approx(
+        seconds, rel=0.01
+    )
     expected = 0.085 * math.log10(1e3 * seconds * 0.23 * 2390**4) - 1.16
     assert release.fraction_radiated == pytest.approx(expected, rel=0.01)
 

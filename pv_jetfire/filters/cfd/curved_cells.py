@@ -1,6 +1,6 @@
 """The size of quadratic, Lagrange and Bezier cells, by Gauss quadrature of their Jacobian.
 
-VTK's own measure cuts them into flat pieces, and in ParaView 5.11 gives some kinds no volume at all.
+VTK's own measure cuts them into flat pieces, and in ParaView 5.11 gives some kinds no volume.
 """
 
 from __future__ import annotations

@@ -21,6 +21,7 @@ from pv_jetfire.filters import meshes
 from pv_jetfire.filters.base import Algorithm, Output, Request
 from pv_jetfire.parameters import FilePath
 from pv_jetfire.physics.common import Array
+from pv_jetfire.tables.text import decode
 
 MAX_FILE_BYTES = 2_000_000_000  # after unzipping
 NamedMeshes = list[tuple[str, Any]]
@@ -68,18 +69,6 @@ def _unzip(path: Path, target: Path) -> Path:
     return target
 
 
-def _text(data: bytes) -> str:
-    """Only names can be other than ASCII, so a wrong guess at a code page harms no number."""
-    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        text = data.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
 def _coordinates(rows: Sequence[str]) -> Array:
     """(N, 3) from lines that each start with three numbers, with decimal points or commas."""
     values = np.empty((len(rows), 3))
@@ -108,7 +97,7 @@ def read_stl(path: Path) -> NamedMeshes:
         raise InputError(
             f"it declares {count:,} triangles but holds {held:,}: it is cut short, or not STL."
         )
-    before, *solids = re.split(r"(?im)^[ \t]*solid\b(.*)", _text(data))
+    before, *solids = re.split(r"(?im)^[ \t]*solid\b(.*)", decode(data, path.name, strict=False))
     if not solids or "vertex" in before.lower():
         raise InputError("it does not start with 'solid', so it is not STL.")
     rows: dict[str, list[str]] = {}
@@ -127,7 +116,7 @@ def read_obj(path: Path) -> NamedMeshes:
     groups: dict[str, tuple[list[int], list[int]]] = {}  # corners, and where each face ends
     names = {"o": "", "g": ""}
     corners, ends = groups.setdefault("", ([], [0]))
-    for line in _text(path.read_bytes()).replace("\\\n", " ").split("\n"):
+    for line in decode(path.read_bytes(), path.name, strict=False).replace("\\\n", " ").split("\n"):
         word, _, rest = line.strip().replace("\t", " ").partition(" ")
         if word == "v":
             rows.append(rest)
