@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks import fields, memory, scenarios, shadows
 from benchmarks.timing import Row, using
-from pv_jetfire.fields import backend
+from pv_jetfire.runtime import backend
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
 

@@ -13,7 +13,8 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
-from pv_jetfire.filters import CFDFlammability, CFDRadiation, meshes
+from pv_jetfire.filters import CFDFlammability, CFDRadiation
+from pv_jetfire.io.vtk_data import meshes
 
 _RECEIVERS, _CHECKED = 20_000, 200
 

@@ -17,8 +17,8 @@ from unittest import mock
 import pv_jetfire as jf
 from benchmarks import fields
 from benchmarks.timing import using
-from pv_jetfire.fields import backend
 from pv_jetfire.fields.probabilities import flammability
+from pv_jetfire.runtime import backend
 
 CASES = ("radiation", "radiation on an image", "flame occurrence", "flammability", "shadows")
 

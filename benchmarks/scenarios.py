@@ -14,11 +14,12 @@ import numpy as np
 
 from benchmarks.timing import Row, best_time, using
 from pv_jetfire import JetFireWarning, Release, flame_occurrence, incident_radiation
-from pv_jetfire.fields.obstacles import Obstacles
-from pv_jetfire.fields.risk import scenario_risk
-from pv_jetfire.filters import ExamplePlant, meshes
-from pv_jetfire.filters.surfaces import joined, surface_of
-from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.analysis.risk import scenario_risk
+from pv_jetfire.filters import ExamplePlant
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.surfaces import joined, surface_of
 from pv_jetfire.physics.scenarios import Scenario
 
 POINTS = 100_000
@@ -66,7 +67,7 @@ def compare(points, scenarios, obstacles):
         bare.append(time.perf_counter() - began)
         return flux
 
-    with mock.patch("pv_jetfire.fields.risk.incident_radiation", timed):
+    with mock.patch("pv_jetfire.analysis.risk.incident_radiation", timed):
         ours = best_time(lambda: scenario_risk(points, scenarios, obstacles=obstacles), repeats=1)
     return ours, sum(bare)
 

@@ -16,10 +16,10 @@ from vtkmodules.vtkIOGeometry import vtkOBJReader
 import pv_jetfire as jf
 from benchmarks.fields import GAS
 from benchmarks.timing import Row, best_time, using
-from pv_jetfire.fields.obstacles import Obstacles
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.surfaces import triangles_of
-from pv_jetfire.physics.radiation import RadiationOptions
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.surfaces import triangles_of
+from pv_jetfire.physics.radiation.models import RadiationOptions
 
 SOURCES = 20
 RELEASE = jf.Release(**GAS, position=(135, 80, 2), direction=(0, 0, 1), wind_speed=2.0)

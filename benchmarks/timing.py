@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from unittest import mock
 
-from pv_jetfire.fields import backend
+from pv_jetfire.runtime import backend
 
 
 @dataclasses.dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pv_jetfire as jf
 from pv_jetfire import filters
-from pv_jetfire.filters.base import Algorithm
+from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.parameters import Parameter
 from pv_jetfire.plugin import panel
 

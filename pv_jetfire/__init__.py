@@ -3,31 +3,31 @@
 Importing this loads neither VTK nor numba. The VTK algorithms are in `pv_jetfire.filters`.
 """
 
+from pv_jetfire.analysis.distances import hazard_distances
+from pv_jetfire.analysis.escape import escape_dose
+from pv_jetfire.analysis.radiometers import (
+    convert_radiant_fraction,
+    derive_radiant_fraction,
+    normalised_flux,
+)
+from pv_jetfire.analysis.risk import scenario_risk
+from pv_jetfire.analysis.video.frames import analyse_frames
 from pv_jetfire.errors import Cancelled, InputError, JetFireWarning, RangeWarning
 from pv_jetfire.fields.any_direction import flame_occurrence_any_direction
-from pv_jetfire.fields.distances import hazard_distances
-from pv_jetfire.fields.escape import escape_dose
-from pv_jetfire.fields.frames import analyse_frames
-from pv_jetfire.fields.obstacles import Obstacles
 from pv_jetfire.fields.probabilities import (
     flame_occurrence,
     flammability_factor,
     mean_concentration,
 )
-from pv_jetfire.fields.radiation import incident_radiation
-from pv_jetfire.fields.radiometry import (
-    convert_radiant_fraction,
-    derive_radiant_fraction,
-    normalised_flux,
-)
-from pv_jetfire.fields.risk import scenario_risk
-from pv_jetfire.physics.flammability import flammability_factor_from_moments
-from pv_jetfire.physics.harm import fatality_probability, thermal_dose
+from pv_jetfire.fields.radiation.incident import incident_radiation
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
+from pv_jetfire.io.tables.radiometers import read_radiometers
+from pv_jetfire.io.tables.scenarios import read_scenarios
+from pv_jetfire.io.tables.wind_rose import read_wind_rose
+from pv_jetfire.physics.dispersion.flammability import flammability_factor_from_moments
+from pv_jetfire.physics.harm.people import fatality_probability, thermal_dose
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.scenarios import Scenario, Wind
-from pv_jetfire.tables.radiometers import read_radiometers
-from pv_jetfire.tables.scenarios import read_scenarios
-from pv_jetfire.tables.wind_rose import read_wind_rose
 from pv_jetfire.version import VERSION
 
 __version__ = VERSION

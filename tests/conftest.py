@@ -1,4 +1,4 @@
-"""Real ParaView for the tests that need it."""
+"""Real ParaView, and each backend, for the tests that need them."""
 
 import json
 import os
@@ -11,7 +11,10 @@ from pathlib import Path
 import pytest
 
 from pv_jetfire.errors import InputError
+from pv_jetfire.fields import probabilities
+from pv_jetfire.fields.radiation import incident
 from pv_jetfire.plugin import launch
+from pv_jetfire.runtime import backend
 
 ROOT = Path(__file__).resolve().parents[1]
 HOW_TO_GET = (
@@ -115,6 +118,23 @@ def paraview(tmp_path, monkeypatch):
     runner = ParaView(tmp_path)
     runner.program("pvpython")
     return runner
+
+
+@pytest.fixture(params=["numpy", "numba"])
+def fast_path(request, monkeypatch):
+    """Even small jobs take the float32 path of one backend."""
+    if request.param == "numba":
+        pytest.importorskip("numba")
+    monkeypatch.setenv(backend.BACKEND, request.param)
+    monkeypatch.setattr(incident, "SMALL_JOB", 0)
+    monkeypatch.setattr(probabilities, "SMALL_JOB", 0)
+
+
+@pytest.fixture(params=["numpy", "embreex"])
+def tracer(request, monkeypatch):
+    if request.param == "embreex":
+        pytest.importorskip("embreex")
+    monkeypatch.setenv(backend.BACKEND, "numpy" if request.param == "numpy" else "auto")
 
 
 @pytest.fixture(scope="session")

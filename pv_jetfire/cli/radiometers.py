@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pv_jetfire.fields.radiometry import derive_radiant_fraction
+from pv_jetfire.analysis.radiometers import derive_radiant_fraction
 from pv_jetfire.parameters import Parameter, Switch, Vector
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.release import PARAMETERS, Release
 
 _RELEASE = {name: p for name, p in PARAMETERS.items() if name != "radiant_fraction"}
@@ -41,7 +41,7 @@ def _typed(arguments: argparse.Namespace, parameters: Mapping[str, Parameter]) -
 
 
 def _derive(arguments: argparse.Namespace) -> None:
-    from pv_jetfire.tables.radiometers import read_radiometers
+    from pv_jetfire.io.tables.radiometers import read_radiometers
 
     positions, normals, flux = read_radiometers(arguments.readings)
     release = Release(**_typed(arguments, _RELEASE))

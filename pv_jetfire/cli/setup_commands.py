@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.fields import backend
 from pv_jetfire.plugin import build, install, launch
 from pv_jetfire.plugin.probe import probe
+from pv_jetfire.runtime import backend
 from pv_jetfire.version import VERSION
 
 _PARAVIEW_HELP = "a ParaView's folder or one of its programs"

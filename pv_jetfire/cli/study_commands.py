@@ -29,10 +29,11 @@ def add_to(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     # Imported here, since VTK and matplotlib would slow every other command down.
-    from pv_jetfire.study import cfd_cases, run_study
-    from pv_jetfire.study.chapters import printable
-    from pv_jetfire.study.folder import signals_handled
-    from pv_jetfire.study.study_file import read_study
+    from pv_jetfire.study import run_study
+    from pv_jetfire.study.cases import cfd_cases
+    from pv_jetfire.study.config.study_file import read_study
+    from pv_jetfire.study.report.chapters import printable
+    from pv_jetfire.study.report.folder import signals_handled
 
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a name's letters
         sys.stdout.reconfigure(errors="replace")

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.errors import held_warnings
-from pv_jetfire.fields import progress
-from pv_jetfire.fields.points import as_points, as_releases, evaluate
+from pv_jetfire.fields.evaluation import as_releases, evaluate
 from pv_jetfire.fields.probabilities import union
+from pv_jetfire.geometry.points import as_points
 from pv_jetfire.physics import directions
-from pv_jetfire.physics.common import Array, fibonacci_sphere
 from pv_jetfire.physics.directions import LEAK_DIRECTIONS, SectorFlame
-from pv_jetfire.physics.flame import Flame
+from pv_jetfire.physics.flame.mean_flame import Flame
 from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array, fibonacci_sphere
+from pv_jetfire.runtime import progress
 
 _POINTS_AT_ONCE = 2**17
 

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.fields import backend, profiles
-from pv_jetfire.fields.points import as_points, as_releases, evaluate
-from pv_jetfire.physics.common import Array
+from pv_jetfire.fields.evaluation import as_releases, evaluate
+from pv_jetfire.fields.kernels import profiles
+from pv_jetfire.geometry.points import as_points
 from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import backend
 
 SMALL_JOB = 20_000  # points; fewer are worked out by physics itself, in float64
 _OCCURRENCE_TIME, _FLAMMABILITY_TIME = 2e-8, 1e-7  # s a point, in numpy

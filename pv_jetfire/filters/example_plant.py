@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkMultiBlockDataSet
 
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Algorithm, Output, Request
+from pv_jetfire.filters.pipeline.base import Algorithm, Output, Request
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Number
-from pv_jetfire.physics.common import Array, basis_around, norm, row_norms
+from pv_jetfire.physics.vectors import Array, basis_around, norm, row_norms
 
 Place = Sequence[float]
 Patch = tuple[Array, Array]  # (rows, columns, 3) points, and their outward normals
@@ -189,7 +189,7 @@ class ExamplePlant(Algorithm):
         for index, (name, patches) in enumerate(
             _Builder(request.values["cell_size"]).parts().items()
         ):
-            own = index % request.team.pieces == request.team.piece
+            own = index % request.communicator.size == request.communicator.rank
             plant.SetBlock(index, _joined(patches) if own else None)
             plant.GetMetaData(index).Set(vtkCompositeDataSet.NAME(), name)
         return plant

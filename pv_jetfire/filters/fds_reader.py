@@ -10,7 +10,7 @@ from typing import Any
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.base import Algorithm, Output, Request
+from pv_jetfire.filters.pipeline.base import Algorithm, Output, Request
 from pv_jetfire.io.cfd import fds
 from pv_jetfire.io.time_steps import offer_times, time_asked
 from pv_jetfire.parameters import FilePath, Parameter
@@ -63,15 +63,15 @@ class FDSSliceReader(Algorithm):
         return done
 
     def compute(self, request: Request) -> Any:
-        result, team = self._result or self._opened(), request.team
+        result, communicator = self._result or self._opened(), request.communicator
         self._time = time = time_asked(request.output_information, result.times)
-        if len(set(team.gather(time))) > 1:
+        if len(set(communicator.gather(time))) > 1:
             raise InputError("The ranks found different times, as FDS is still writing. Try again.")
         for message in () if self._doubts_given else result.warnings:  # not at every time step
             warn(message)
         self._doubts_given = True
         with _naming(request.values["file_name"]):
-            return result.read(time, team.piece, team.pieces)
+            return result.read(time, communicator.rank, communicator.size)
 
 
 @contextlib.contextmanager

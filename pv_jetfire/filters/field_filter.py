@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from pv_jetfire.fields import probabilities, progress
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import MESH, RELEASE, Request
-from pv_jetfire.filters.coarse_cells import warn_if_coarse
-from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.fields import probabilities
+from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
+from pv_jetfire.filters.ports.coarse_cells import warn_if_coarse
+from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import progress
 
 
 def with_arrays(
@@ -37,7 +38,7 @@ def with_arrays(
         for index, (name, values) in enumerate(arrays.items()):
             meshes.attach(dataset.GetPointData(), name, values, active=index == 0)
     if releases:
-        warn_if_coarse(datasets, releases, frame, next(iter(arrays), ""), request.team)
+        warn_if_coarse(datasets, releases, frame, next(iter(arrays), ""), request.communicator)
     return output
 
 

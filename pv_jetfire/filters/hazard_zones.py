@@ -10,17 +10,18 @@ from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.fields import lattices, progress
-from pv_jetfire.fields.hazards import HAZARDS, Hazard, Radiation
-from pv_jetfire.fields.isosurface import joined
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import RELEASE, Output, Request
-from pv_jetfire.filters.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
-from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
+from pv_jetfire.fields.zones import lattices
+from pv_jetfire.fields.zones.hazards import HAZARDS, Hazard, Radiation
+from pv_jetfire.fields.zones.isosurface import joined
+from pv_jetfire.filters.pipeline.base import RELEASE, Output, Request
+from pv_jetfire.filters.ports.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
+from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Choice, Integer, Number, Numbers
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.frame import ModelFrame
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import progress
 
 MAX_LEVELS = 100
 FIELD = Choice("field", "incident_radiation", "The hazard.", group="Hazard", choices=tuple(HAZARDS))
@@ -67,7 +68,7 @@ class HazardZones(ReleaseFilter):
         levels = hazard.checked_levels(request.values["levels"])
         if len(levels) > MAX_LEVELS:
             raise InputError(f"Levels holds {len(levels)} values, but may hold {MAX_LEVELS}.")
-        own = levels[request.team.piece :: request.team.pieces]
+        own = levels[request.communicator.rank :: request.communicator.size]
         surfaces, labels = [], np.empty(0)
         for index, level in enumerate(own):
             with progress.stage(index / len(own), (index + 1) / len(own)):

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.fields import progress
-from pv_jetfire.fields.facing import joined_normals
-from pv_jetfire.fields.points import JoinedPoints
-from pv_jetfire.fields.radiation import radiation_with_and_without
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import MESH, RELEASE, Request
+from pv_jetfire.fields.radiation.incident import radiation_with_and_without
 from pv_jetfire.filters.field_filter import with_arrays
-from pv_jetfire.filters.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
-from pv_jetfire.filters.receivers import FACING_PARAMETERS, read_normals, with_split_edges
-from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
+from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
+from pv_jetfire.filters.ports.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
+from pv_jetfire.filters.ports.receivers import FACING_PARAMETERS, read_normals, with_split_edges
+from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.geometry.normals import joined_normals
+from pv_jetfire.geometry.points import JoinedPoints
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Switch
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import progress
 
 SPLIT_SHARP_EDGES = Switch(
     "split_sharp_edges",

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.errors import InputError, held_warnings, warn
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Algorithm, Output, Request
-from pv_jetfire.filters.release_data import release_to_data
+from pv_jetfire.filters.pipeline.base import Algorithm, Output, Request
+from pv_jetfire.filters.ports.release_data import release_to_data
+from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Choice, Number, Parameter
-from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.physics.release import PARAMETERS, USUAL_HOLE, Release
 from pv_jetfire.physics.units import PRESSURE_UNITS, absolute_pressure
 
@@ -58,7 +58,7 @@ class JetRelease(Algorithm):
         if values["flame_model"] != "given":
             _drop_given_flame(values)
         release = _with_pressure(values, request.values["pressure_unit"])
-        data = release_to_data(release, frame, with_surface=request.team.piece == 0)
+        data = release_to_data(release, frame, with_surface=request.communicator.rank == 0)
         summary = {
             "flame_length_m": release.flame.length,
             "flame_width_m": release.flame.width,

@@ -16,9 +16,9 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from vtkmodules.vtkCommonExecutionModel import vtkTrivialProducer
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters import meshes
 from pv_jetfire.io.cfd import fluent, openfoam
 from pv_jetfire.io.cfd.pvd import XML_ENDINGS, PVDReader
+from pv_jetfire.io.vtk_data import meshes
 
 # By a file's ending: the module of vtkmodules, and the reader in it.
 VTK_READERS = {

@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pv_jetfire.physics.common import AIR_MOLAR_MASS, GAS_CONSTANT, Array
+from pv_jetfire.physics.constants import AIR_MOLAR_MASS, GAS_CONSTANT
+from pv_jetfire.physics.vectors import Array
 
 
 @dataclasses.dataclass(frozen=True)

@@ -6,7 +6,7 @@ import dataclasses
 
 import numpy as np
 
-from pv_jetfire.physics.common import Array, row_norms
+from pv_jetfire.physics.vectors import Array, row_norms
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

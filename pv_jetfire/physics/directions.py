@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.parameters import Integer
-from pv_jetfire.physics.common import Array, norm, smoothstep
-from pv_jetfire.physics.flame import Flame
+from pv_jetfire.physics.flame.mean_flame import Flame
 from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array, norm, smoothstep
 
 # fmt: off
 LEAK_DIRECTIONS = Integer(

@@ -20,21 +20,21 @@ from pv_jetfire.parameters import (
     parameters_of,
     refuse_unknown,
 )
-from pv_jetfire.physics import discharge as flow
 from pv_jetfire.physics.atmosphere import TRANSMISSIVITY_MODELS, Atmosphere
-from pv_jetfire.physics.cached_models import ModelCache, cached_model
-from pv_jetfire.physics.common import Array, unit
-from pv_jetfire.physics.dispersion_models import JET_MODELS
-from pv_jetfire.physics.fire import Fire
-from pv_jetfire.physics.flame import Flame
-from pv_jetfire.physics.flame_length import lowesmith
-from pv_jetfire.physics.flame_models import FLAME_MODELS, GivenSize, given
-from pv_jetfire.physics.fuels import FUEL, Fuel, FuelParameter
-from pv_jetfire.physics.jet import Jet
-from pv_jetfire.physics.limits import flammable_limits, warn_if_uncertain
-from pv_jetfire.physics.radiant_fraction import RADIANT_FRACTIONS
-from pv_jetfire.physics.radiation import RADIATION_MODELS, BurningJet, RadiationOptions
-from pv_jetfire.physics.source_term import SourceTerm
+from pv_jetfire.physics.dispersion.jet import Jet
+from pv_jetfire.physics.dispersion.models import JET_MODELS
+from pv_jetfire.physics.flame.flame_length import lowesmith
+from pv_jetfire.physics.flame.mean_flame import Flame
+from pv_jetfire.physics.flame.models import FLAME_MODELS, GivenSize, given
+from pv_jetfire.physics.radiation.fire import Fire
+from pv_jetfire.physics.radiation.models import RADIATION_MODELS, BurningJet, RadiationOptions
+from pv_jetfire.physics.radiation.radiant_fraction import RADIANT_FRACTIONS
+from pv_jetfire.physics.source import discharge as flow
+from pv_jetfire.physics.source.fuels import FUEL, Fuel, FuelParameter
+from pv_jetfire.physics.source.limits import flammable_limits, warn_if_uncertain
+from pv_jetfire.physics.source.source_term import SourceTerm
+from pv_jetfire.physics.vectors import Array, unit
+from pv_jetfire.runtime.cached_models import ModelCache, cached_model
 
 _CELSIUS = (-200.0, 200.0, "Is it in Celsius? Add 273.15.")
 _BAR = (1e-3, 3e4, "Is it in bar, psi or kPa? 1 bar is 1e5 Pa.")

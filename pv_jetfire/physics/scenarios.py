@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 
 from pv_jetfire.parameters import Number, check_fields
-from pv_jetfire.physics.radiation import RadiationOptions
+from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.release import PARAMETERS, Release
 
 MAX_SCENARIOS = 100_000

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from pv_jetfire.fields.hazards import RADIATION_LEVELS
+from pv_jetfire.fields.zones.hazards import RADIATION_LEVELS
 
 _NEVER_RESCALE = -1
 _TABLE_SIZE = 2048

@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from pv_jetfire import parameters as kinds
-from pv_jetfire.filters.base import Algorithm
+from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.parameters import Parameter
 
 MENU = "Jet Fire"

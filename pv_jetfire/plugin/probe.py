@@ -37,7 +37,7 @@ found = {
 try:
     warnings.simplefilter("ignore")
     pythonalgorithm.load_plugin(sys.argv[1])
-    found["accelerators"] = importlib.import_module("pv_jetfire.fields.backend").describe()
+    found["accelerators"] = importlib.import_module("pv_jetfire.runtime.backend").describe()
 except Exception as error:
     found["fault"] = str(error)
 with open(sys.argv[2], "w") as file:

@@ -10,7 +10,7 @@ from paraview.util.vtkAlgorithm import smproperty, smproxy
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from pv_jetfire import filters
-from pv_jetfire.filters.base import Algorithm
+from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.plugin import colours, panel
 from pv_jetfire.plugin.launch import FAILURE_LOG, STOP_FILE
 

@@ -11,13 +11,14 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from pv_jetfire.errors import InputError, JetFireWarning, Note, issue
-from pv_jetfire.study import cfd_cases, folder, risk_case
-from pv_jetfire.study.chapters import Chapter, file_stem, printable
-from pv_jetfire.study.release_cases import ReleaseCase
-from pv_jetfire.study.report import write_report
-from pv_jetfire.study.state import write_state
-from pv_jetfire.study.study_file import Study, read_study
-from pv_jetfire.tables.text import PathLike
+from pv_jetfire.io.tables.text import PathLike
+from pv_jetfire.study.cases import cfd_cases, risk_case
+from pv_jetfire.study.cases.release_cases import ReleaseCase
+from pv_jetfire.study.config.study_file import Study, read_study
+from pv_jetfire.study.report import folder
+from pv_jetfire.study.report.chapters import Chapter, file_stem, printable
+from pv_jetfire.study.report.page import write_report
+from pv_jetfire.study.report.state import write_state
 
 
 @dataclasses.dataclass(frozen=True)

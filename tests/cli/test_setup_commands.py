@@ -8,7 +8,7 @@ from pv_jetfire.plugin import launch
 
 USES = """
     import numpy
-    from pv_jetfire.fields import backend
+    from pv_jetfire.runtime import backend
     plant, release = ExamplePlant(CellSize=2), JetRelease(Position=[0, 0, 3])
     heat = IncidentRadiation(Input=plant, Release=release, SelfShading=1, Sources=150)
     heat.UpdatePipeline()

@@ -9,9 +9,9 @@ import pytest
 from PIL import Image
 
 from pv_jetfire.cli.main import main
-from pv_jetfire.filters import meshes
-from pv_jetfire.study import views
-from pv_jetfire.study.geometry import read_geometry
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.study.config.geometry import read_geometry
+from pv_jetfire.study.report import views
 
 COMMAND = [sys.executable, "-m", "pv_jetfire"]
 STUDY = """

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pv_jetfire.physics.common import row_norms
-from pv_jetfire.physics.emitters import flux_on, greatest_flux
-from pv_jetfire.physics.radiation import RadiationOptions
+from pv_jetfire.physics.radiation.emitters import flux_on, greatest_flux
+from pv_jetfire.physics.radiation.models import RadiationOptions
+from pv_jetfire.physics.vectors import row_norms
 
 
 def reference_flux(points, releases, normals=(0, 0, 0), two_sided=False, passing=None, **options):

@@ -4,8 +4,8 @@ from scipy.spatial.transform import Rotation
 
 from pv_jetfire import Release, flame_occurrence
 from pv_jetfire.fields.any_direction import flame_occurrence_any_direction
-from pv_jetfire.physics.common import fibonacci_sphere
 from pv_jetfire.physics.directions import FAINTEST, SectorFlame
+from pv_jetfire.physics.vectors import fibonacci_sphere
 
 WINDY = Release(position=(3, -2, 5), pressure=60e5, wind_speed=5, wind_direction=200)
 

@@ -7,8 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import pv_jetfire as jf
-from pv_jetfire.physics.flame_models import FLAME_MODELS
-from pv_jetfire.physics.radiation import RADIATION_MODELS
+from pv_jetfire.physics.flame.models import FLAME_MODELS
+from pv_jetfire.physics.radiation.models import RADIATION_MODELS
 
 FUELS = ["methane", "natural_gas", "ethane", "propane", "butane", "hydrogen"]
 FUELS += [{"methane": 0.6, "hydrogen": 0.2, "co2": 0.1, "nitrogen": 0.1}]

@@ -21,7 +21,7 @@ from vtkmodules.vtkFiltersSources import vtkSphereSource
 
 import pv_jetfire as jf
 from pv_jetfire import filters
-from pv_jetfire.filters import meshes
+from pv_jetfire.io.vtk_data import meshes
 
 RELEASE = jf.Release(position=(0, 0, 3), pressure=60e5, wind_speed=4, wind_direction=250)
 FILTERS = [

@@ -8,9 +8,9 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 import pv_jetfire as jf
 from pv_jetfire import filters
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.release_data import releases_to_data
-from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.filters.ports.release_data import releases_to_data
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.vtk_data import meshes
 
 FIELDS = {
     "incident_radiation": jf.incident_radiation,

@@ -13,11 +13,12 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersSources import vtkConeSource, vtkCubeSource, vtkSphereSource
 
 import pv_jetfire as jf
-from pv_jetfire.fields.facing import triangle_normals
-from pv_jetfire.fields.obstacles import Obstacles
-from pv_jetfire.filters import IncidentRadiation, JetRelease, meshes
-from pv_jetfire.filters.obstacles import parse_transmissions
-from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.filters import IncidentRadiation, JetRelease
+from pv_jetfire.filters.ports.obstacles import parse_transmissions
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.geometry.normals import triangle_normals
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
+from pv_jetfire.io.vtk_data import meshes
 from tests.fields.reference import box, sheet, together
 
 pytestmark = pytest.mark.filterwarnings("error:.*(obstacle|does not work)", "ignore:Cells near")

@@ -9,8 +9,8 @@ from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLPolyDataWriter
 
 import pv_jetfire as jf
 from pv_jetfire import filters
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.release_data import RELEASE_ARRAY
+from pv_jetfire.filters.ports.release_data import RELEASE_ARRAY
+from pv_jetfire.io.vtk_data import meshes
 
 GIVEN = {"flame_model": "given", "flame_length": 10.0, "flame_width": 2.5, "direction": (0, 0, 1)}
 

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from pv_jetfire import filters
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.release_data import RELEASE_ARRAY
+from pv_jetfire.filters.ports.release_data import RELEASE_ARRAY
+from pv_jetfire.io.vtk_data import meshes
 
 
 @pytest.mark.parametrize(

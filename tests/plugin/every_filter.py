@@ -13,7 +13,7 @@ from paraview import servermanager
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
-from pv_jetfire.filters import meshes
+from pv_jetfire.io.vtk_data import meshes
 
 examples, target, *server = sys.argv[1:]
 if server:

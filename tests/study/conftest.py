@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from pv_jetfire.study import run_study, views
+from pv_jetfire.study import run_study
+from pv_jetfire.study.report import views
 
 WALL = """\
 solid wall

@@ -8,8 +8,8 @@ import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 import pv_jetfire as jf
-from pv_jetfire.filters import meshes
 from pv_jetfire.io import vtk_files
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.study import run
 
 LEAK = jf.Release(position=(0, 0, 3), hole_diameter=0.02, pressure=60e5)

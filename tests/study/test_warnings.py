@@ -8,8 +8,8 @@ import pytest
 
 import pv_jetfire as jf
 from pv_jetfire import filters
-from pv_jetfire.filters import meshes
-from pv_jetfire.study.study_file import read_study
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.study.config.study_file import read_study
 
 POINT = np.array([[5.0, 8.0, 0.0]])
 PLACE = {"position": [0, 0, 3], "direction": [1, 0, 0]}

@@ -19,11 +19,11 @@ from vtkmodules.vtkFiltersCore import (
 )
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.cfd import symmetry
-from pv_jetfire.filters.cfd.domain import Domain
-from pv_jetfire.filters.parallel import Team
-from pv_jetfire.physics.common import Array, row_norms
+from pv_jetfire.filters.cfd.mesh import symmetry
+from pv_jetfire.filters.cfd.mesh.domain import Domain
+from pv_jetfire.filters.pipeline.communicator import Communicator
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.physics.vectors import Array, row_norms
 
 _STEPS_IN_A_TURN = 72
 _WIDEST_SWEPT = math.radians(20.0)  # a wider sector may vary round the axis, so it is copied
@@ -32,10 +32,10 @@ _Surface = tuple[Array, Array]  # (N, 3) vertices and (M, 3) indices
 
 def closed_zones(mesh: Any, array: str, levels: Sequence[float]) -> Any:
     """Triangles in the model's own unit, with the level as their array. For a whole result."""
-    team, datasets = Team(), meshes.datasets(mesh)
-    domain = Domain(datasets, team, [array])
-    chosen = symmetry.symmetry_of(meshes.text_of(mesh, symmetry.USED) or "auto", mesh, team)
-    turn = symmetry.space_of(domain, chosen, 1.0, team).revolution
+    communicator, datasets = Communicator(), meshes.datasets(mesh)
+    domain = Domain(datasets, communicator, [array])
+    chosen = symmetry.symmetry_of(meshes.text_of(mesh, symmetry.USED) or "auto", mesh, communicator)
+    turn = symmetry.space_of(domain, chosen, 1.0, communicator).revolution
     parts: list[tuple[float, _Surface]] = []
     if domain.dimension > 1 and domain.counted.any():
         grid = _one_grid(domain, datasets, array)

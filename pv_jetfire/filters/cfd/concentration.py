@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.cfd import arrays, solver_names
-from pv_jetfire.filters.parallel import Team
+from pv_jetfire.filters.cfd.naming import arrays, solver_names
+from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.parameters import Choice, Number, Parameter
-from pv_jetfire.physics.cloud_gas import CloudGas
-from pv_jetfire.physics.common import AIR_MOLAR_MASS, Array
-from pv_jetfire.physics.fuels import FUEL, SPECIES, Fuel
-from pv_jetfire.physics.limits import flammable_limits, warn_if_uncertain
+from pv_jetfire.physics.constants import AIR_MOLAR_MASS
+from pv_jetfire.physics.dispersion.cloud_gas import CloudGas
+from pv_jetfire.physics.source.fuels import FUEL, SPECIES, Fuel
+from pv_jetfire.physics.source.limits import flammable_limits, warn_if_uncertain
+from pv_jetfire.physics.vectors import Array
 
 _UNITS = {"fraction": 1.0, "percent": 1e-2, "ppm": 1e-6}
 _UNSET = "Not set"
@@ -150,9 +151,9 @@ class Concentration:
             "that is not offered, give LowerLimit, UpperLimit and MolarMass."
         )
 
-    def check_range(self, totals: Iterable[Array], team: Team) -> float:
+    def check_range(self, totals: Iterable[Array], communicator: Communicator) -> float:
         """Of the arrays' sum as it is stored. Gives the greatest value."""
-        least, most = arrays.extremes(totals, team)
+        least, most = arrays.extremes(totals, communicator)
         stray = max(-least * self.scale, most * self.scale - 1)
         found = (
             f"{' + '.join(self.names)} runs from {least:.4g} to {most:.4g}, and "

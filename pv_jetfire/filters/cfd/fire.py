@@ -7,19 +7,19 @@ import math
 
 import numpy as np
 
+from pv_jetfire.analysis import flame_signs
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Request
-from pv_jetfire.filters.cfd import solver_names
-from pv_jetfire.filters.cfd.array_units import HEAT_RELEASE_UNIT, ArrayUnit
-from pv_jetfire.filters.cfd.arrays import extremes
-from pv_jetfire.filters.cfd.domain import Domain
-from pv_jetfire.filters.cfd.mixed_blocks import catalogue_of, refuse_if_mixed
-from pv_jetfire.filters.cfd.symmetry import Revolution, space_of, symmetry_of
+from pv_jetfire.filters.cfd.mesh.domain import Domain
+from pv_jetfire.filters.cfd.mesh.symmetry import Revolution, space_of, symmetry_of
+from pv_jetfire.filters.cfd.naming import solver_names
+from pv_jetfire.filters.cfd.naming.array_units import HEAT_RELEASE_UNIT, ArrayUnit
+from pv_jetfire.filters.cfd.naming.arrays import extremes
+from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of, refuse_if_mixed
+from pv_jetfire.filters.pipeline.base import Request
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import ArrayName
-from pv_jetfire.physics import flame_signs
-from pv_jetfire.physics.common import Array, row_norms
-from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.physics.vectors import Array, row_norms
 
 HEAT_RELEASE = ArrayName(
     "heat_release",
@@ -51,29 +51,31 @@ class Heat:
 
 def read_fire(request: Request, frame: ModelFrame) -> Heat:
     """The whole fire, the same on every rank."""
-    values, team = request.values, request.team
-    if team.streamed:
+    values, communicator = request.values, request.communicator
+    if communicator.streamed:
         raise InputError("Radiation needs the whole fire at once, but it is streamed in pieces.")
     data = request.inputs["Fire"]
-    datasets, catalogue = meshes.datasets(data, "Fire"), catalogue_of(data, team, "Fire")
+    datasets, catalogue = meshes.datasets(data, "Fire"), catalogue_of(data, communicator, "Fire")
     if catalogue.is_empty:
         raise InputError("Fire has no points. Check that its file was read.")
     usual = catalogue.find(
         *solver_names.USUAL["heat_release"], *solver_names.means_of("heat_release")
     )
     name = catalogue.one(HEAT_RELEASE, values["heat_release"] or usual or "")
-    refuse_if_mixed(data, [name], catalogue, team)
+    refuse_if_mixed(data, [name], catalogue, communicator)
     known = ArrayUnit.of(name, HEAT_RELEASE_UNIT, values["heat_release_unit"], catalogue)
     frame.warn_if_implausible(meshes.longest_side(datasets), "The fire")
-    domain = Domain(datasets, team, [name])
-    space = space_of(domain, symmetry_of(values["symmetry"], data, team), frame.scale, team)
+    domain = Domain(datasets, communicator, [name])
+    space = space_of(
+        domain, symmetry_of(values["symmetry"], data, communicator), frame.scale, communicator
+    )
     if domain.dimension < 3 and space.revolution is None:
         raise InputError(
             "Fire has no volume cells. Use the whole result and not a slice, or set symmetry "
             "(Symmetry) if it is 2D and axisymmetric."
         )
     density = domain.read(datasets, name).cells[domain.counted]
-    least, most = extremes([density], team)
+    least, most = extremes([density], communicator)
     if math.isinf(most):
         raise InputError(f"{name!r} has no values in the fire's volume cells.")
     unit = known.settle(least, most)
@@ -81,7 +83,7 @@ def read_fire(request: Request, frame: ModelFrame) -> Heat:
     flame_signs.warn_if_wrong_heat_unit(most, unit)
     powers = density * flame_signs.KILOWATTS_IN[unit] * space.volumes
     unknown, net, cells = np.sum(
-        team.gather([np.isnan(powers).sum(), np.nansum(powers), len(powers)]), axis=0
+        communicator.gather([np.isnan(powers).sum(), np.nansum(powers), len(powers)]), axis=0
     )
     if unknown:
         warn(f"{unknown:.0f} of the fire's cells have no {name!r}, or NaN, and radiate nothing.")
@@ -90,7 +92,7 @@ def read_fire(request: Request, frame: ModelFrame) -> Heat:
         return Heat(np.empty((0, 3)), np.empty(0), 0.0, source)
     burning = powers > _NEGLIGIBLE * net / cells
     own = domain.centres[domain.counted][burning], powers[burning], space.volumes[burning]
-    positions, powers, volumes = (np.concatenate(parts) for parts in zip(*team.gather(own)))
+    positions, powers, volumes = (np.concatenate(parts) for parts in zip(*communicator.gather(own)))
     if space.revolution:
         sizes = volumes / frame.scale**3
         positions, counts = _rings(positions, sizes, space.revolution)

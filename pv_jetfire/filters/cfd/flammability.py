@@ -10,20 +10,22 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.fields import progress
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Input, Output, Request
-from pv_jetfire.filters.cfd import solver_names, symmetry, totals, variance
-from pv_jetfire.filters.cfd.arrays import USED, MissingArray
-from pv_jetfire.filters.cfd.cell_shapes import fingerprint
+from pv_jetfire.filters.cfd import totals, variance
 from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, Concentration
-from pv_jetfire.filters.cfd.domain import Domain, Field, refuse_if_too_large
-from pv_jetfire.filters.cfd.mixed_blocks import catalogue_of, refuse_if_mixed
+from pv_jetfire.filters.cfd.mesh import symmetry
+from pv_jetfire.filters.cfd.mesh.cell_shapes import fingerprint
+from pv_jetfire.filters.cfd.mesh.domain import Domain, Field, refuse_if_too_large
+from pv_jetfire.filters.cfd.naming import solver_names
+from pv_jetfire.filters.cfd.naming.arrays import USED, MissingArray
+from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of, refuse_if_mixed
 from pv_jetfire.filters.cfd.time_steps import OverTime
-from pv_jetfire.filters.parallel import Team
-from pv_jetfire.filters.tables import table_of
+from pv_jetfire.filters.pipeline.base import Input, Output, Request
+from pv_jetfire.filters.pipeline.communicator import Communicator
+from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.tables import table_of
 from pv_jetfire.parameters import ArrayName, Choice
-from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.runtime import progress
 
 CONCENTRATION = ArrayName("concentration", "", "The mean concentration of the gas.", group="Gas")
 _TOTALS_OVER = Choice(
@@ -78,7 +80,7 @@ class CFDFlammability(OverTime):
     def visit(self, request: Request, times: Sequence[Any], index: int) -> Any:
         time, shown = times[index], index == len(times) - 1
         output = meshes.clone(request.inputs["Input"])
-        if request.team.streamed:
+        if request.communicator.streamed:
             self._rows = {}
         try:
             row = _evaluate(request, output, self._domain)
@@ -101,7 +103,7 @@ class CFDFlammability(OverTime):
             rows = [{"time": self._time_of(request.inputs["Input"], time), **row}]
         for name in ("variance_source", USED):
             meshes.attach_text(output, name, row[name])
-        return output, table_of(rows) if request.team.leads else None
+        return output, table_of(rows) if request.communicator.is_root else None
 
     def _time_of(self, data: Any, asked: float | None) -> float:
         """A reader that is asked for a time between steps gives one of the steps."""
@@ -111,22 +113,24 @@ class CFDFlammability(OverTime):
             return data.GetInformation().Get(vtkDataObject.DATA_TIME_STEP())
         return asked or 0.0
 
-    def _domain(self, datasets: list[Any], team: Team, names: Sequence[str]) -> Domain:
+    def _domain(
+        self, datasets: list[Any], communicator: Communicator, names: Sequence[str]
+    ) -> Domain:
         """Measuring the cells is the slow part, and most meshes stay the same over time."""
         marks = fingerprint(datasets)
         same = self._last is not None and self._last[0] == marks
-        if all(team.gather(same)) and self._last:
+        if all(communicator.gather(same)) and self._last:
             self._last[1].mark(datasets, names)
         else:
-            self._last = marks, Domain(datasets, team, names)
+            self._last = marks, Domain(datasets, communicator, names)
         return self._last[1]
 
 
 def _evaluate(request: Request, output: Any, domain_of: Callable[..., Domain]) -> dict[str, Any]:
     """Attach the arrays, and give the row of totals."""
-    values, team = request.values, request.team
+    values, communicator = request.values, request.communicator
     frame = ModelFrame(values["length_unit"])
-    datasets, catalogue = meshes.datasets(output), catalogue_of(output, team)
+    datasets, catalogue = meshes.datasets(output), catalogue_of(output, communicator)
     refuse_if_too_large(datasets)
     if catalogue.is_empty:
         warn(
@@ -136,17 +140,17 @@ def _evaluate(request: Request, output: Any, domain_of: Callable[..., Domain]) -
         return _NO_ROW
     frame.warn_if_implausible(meshes.longest_side(datasets))
     concentration = Concentration.chosen(CONCENTRATION, values, catalogue)
-    domain = domain_of(datasets, team, concentration.names)
+    domain = domain_of(datasets, communicator, concentration.names)
 
     def read(name: str) -> Field:
-        refuse_if_mixed(output, [name], catalogue, team)
+        refuse_if_mixed(output, [name], catalogue, communicator)
         return domain.read(datasets, name)
 
     source = variance.choose(values, catalogue, concentration, domain.dimension > 0)
     catalogue.warn_if_partial([*concentration.names, *source.names])
     species = [read(name) for name in concentration.names]
     on_cells, on_points = [field.cells for field in species], [field.points for field in species]
-    concentration.check_range([np.sum(on_cells, axis=0), np.sum(on_points, axis=0)], team)
+    concentration.check_range([np.sum(on_cells, axis=0), np.sum(on_points, axis=0)], communicator)
     cells, cell_gas = concentration.resolve(on_cells)
     points, point_gas = concentration.resolve(on_points)
     mean = mole_fraction = Field(cells, points)
@@ -159,9 +163,9 @@ def _evaluate(request: Request, output: Any, domain_of: Callable[..., Domain]) -
         mean = Field(cell_gas.to_mass_fraction(cells), point_gas.to_mass_fraction(points))
     fields = [read(name) for name in source.names]
     if stored:
-        spread = variance.from_arrays(source, fields, concentration.scale, mean, team)
+        spread = variance.from_arrays(source, fields, concentration.scale, mean, communicator)
     elif fields:
-        spread = variance.from_turbulence(source, fields, mean, domain, frame.scale, team)
+        spread = variance.from_turbulence(source, fields, mean, domain, frame.scale, communicator)
     else:
         spread = Field((values["intensity"] * cells) ** 2, (values["intensity"] * points) ** 2)
     progress.report(0.7)
@@ -172,13 +176,13 @@ def _evaluate(request: Request, output: Any, domain_of: Callable[..., Domain]) -
     domain.write(datasets, "flammability_factor", factor, active=True)
     domain.write(datasets, "mean_concentration", mole_fraction)
 
-    turned = symmetry.symmetry_of(values["symmetry"], output, team)
+    turned = symmetry.symmetry_of(values["symmetry"], output, communicator)
     meshes.attach_text(output, symmetry.USED, turned)
-    space = symmetry.space_of(domain, turned, frame.scale, team)
+    space = symmetry.space_of(domain, turned, frame.scale, communicator)
     of_means = solver_names.instantaneous(concentration.names[0]) != concentration.names[0]
-    density = totals.gas_density(values, catalogue, read, cells, cell_gas, team, of_means)
+    density = totals.gas_density(values, catalogue, read, cells, cell_gas, communicator, of_means)
     sums = totals.sums(
-        space.volumes, domain.counted, cells, factor.cells, density.values, cell_gas, team
+        space.volumes, domain.counted, cells, factor.cells, density.values, cell_gas, communicator
     )
     density_source = density.description
     if not concentration.weighed:

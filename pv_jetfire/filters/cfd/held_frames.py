@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from pv_jetfire.filters.parallel import Team
-from pv_jetfire.physics.common import Array
+from pv_jetfire.filters.pipeline.communicator import Communicator
+from pv_jetfire.physics.vectors import Array
 
 Place = tuple[int, str]  # a block's index, and points or cells
 Frame = dict[Place, list[Array]]  # each array's values at one time
@@ -23,11 +23,11 @@ class HeldFrames:
         self._waiting: Frame = {}
 
     def take(
-        self, frame: Frame, time: float, is_last: bool, team: Team
+        self, frame: Frame, time: float, is_last: bool, communicator: Communicator
     ) -> list[tuple[Frame, float]]:
         """The frames that can now be counted, each with its weight. Every rank must call it."""
         ready = []
-        if not all(team.gather(bool(self.times) and self._repeats(frame))):
+        if not all(communicator.gather(bool(self.times) and self._repeats(frame))):
             self.times.append(time)
             if len(self.times) > 1:
                 ready.append((self._waiting, float(np.diff(self.times[-3:]).mean())))

@@ -10,22 +10,22 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
+from pv_jetfire.analysis import flame_signs
+from pv_jetfire.analysis.time_statistics import RunningMoments, step_weights
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.fields.time_statistics import Tally, step_weights
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Input, Request
-from pv_jetfire.filters.cfd import arrays, solver_names
-from pv_jetfire.filters.cfd.array_units import HEAT_RELEASE_UNIT, TEMPERATURE_UNIT, ArrayUnit
-from pv_jetfire.filters.cfd.arrays import CELLS, POINTS, Catalogue
-from pv_jetfire.filters.cfd.cell_shapes import fingerprint
 from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, Concentration
-from pv_jetfire.filters.cfd.domain import refuse_if_too_large
 from pv_jetfire.filters.cfd.held_frames import Frame, HeldFrames, Place
-from pv_jetfire.filters.cfd.mixed_blocks import catalogue_of, refuse_if_mixed
+from pv_jetfire.filters.cfd.mesh.cell_shapes import fingerprint
+from pv_jetfire.filters.cfd.mesh.domain import refuse_if_too_large
+from pv_jetfire.filters.cfd.naming import arrays, solver_names
+from pv_jetfire.filters.cfd.naming.array_units import HEAT_RELEASE_UNIT, TEMPERATURE_UNIT, ArrayUnit
+from pv_jetfire.filters.cfd.naming.arrays import CELLS, POINTS, Catalogue
+from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of, refuse_if_mixed
 from pv_jetfire.filters.cfd.time_steps import OverTime
+from pv_jetfire.filters.pipeline.base import Input, Request
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import ArrayName, Choice, Number
-from pv_jetfire.physics import flame_signs
-from pv_jetfire.physics.common import Array
+from pv_jetfire.physics.vectors import Array
 
 _FLAME = "flame_occurrence_probability"
 _RESULTS = {
@@ -77,8 +77,8 @@ class _Count:
     concentration: Concentration | None = None
     unit: ArrayUnit | None = None
     held: HeldFrames | None = None  # only for a reader that repeats frames
-    # Until all the values have been seen, a tally is kept for each unit that they may be in.
-    tallies: dict[Place, dict[str, Tally]] = dataclasses.field(default_factory=dict)
+    # Until all the values have been seen, a moments is kept for each unit that they may be in.
+    tallies: dict[Place, dict[str, RunningMoments]] = dataclasses.field(default_factory=dict)
     by_volume: dict[Place, Array] = dataclasses.field(default_factory=dict)
     weight: float = 0.0  # of the frames so far
     least: float = math.inf
@@ -126,11 +126,11 @@ class OccurrenceOverTime(OverTime):
     def visit(self, request: Request, times: Sequence[Any], index: int) -> Any:
         if times[index] is None:
             self.plan(request.values, None)  # raises what stopped the plan
-        values, team = request.values, request.team
+        values, communicator = request.values, request.communicator
         output = meshes.clone(request.inputs["Input"])
         datasets = meshes.datasets(output)
         refuse_if_too_large(datasets)
-        catalogue, mesh = catalogue_of(output, team), fingerprint(datasets)
+        catalogue, mesh = catalogue_of(output, communicator), fingerprint(datasets)
         if self._count is None:
             if catalogue.is_empty:
                 raise InputError(f"Input has no points at time {times[0]:g}.")
@@ -143,12 +143,12 @@ class OccurrenceOverTime(OverTime):
             )
         if lost := set(count.names) - set(catalogue.names):
             raise InputError(f"The array {min(lost)!r} is missing at time {times[index]:g}.")
-        refuse_if_mixed(output, count.names, catalogue, team)
+        refuse_if_mixed(output, count.names, catalogue, communicator)
         catalogue.warn_if_partial(count.names)
         frame, is_last = _frame(count.names, datasets, values["quantity"]), index == len(times) - 1
         weighed = [(frame, count.weights[index])]
         if count.held:
-            weighed = count.held.take(frame, times[index], is_last, team)
+            weighed = count.held.take(frame, times[index], is_last, communicator)
         for one, weight in weighed:
             _add(count, one, weight, values)
         if not is_last:
@@ -226,12 +226,12 @@ def _add(count: _Count, frame: Frame, weight: float, values: Mapping[str, Any]) 
     for key, parts in frame.items():
         total = np.sum(parts, axis=0)
         if key not in count.tallies:
-            count.tallies[key] = {unit: Tally(len(total)) for unit in units}
+            count.tallies[key] = {unit: RunningMoments(len(total)) for unit in units}
             if count.weight:  # it was missing from the steps before
                 total[:] = np.nan
         count.least = np.fmin.reduce(flame_signs.unmasked(total), initial=count.least)
         count.most = np.fmax.reduce(total, initial=count.most)
-        for unit, tally in count.tallies[key].items():
+        for unit, moments in count.tallies[key].items():
             if count.concentration:
                 by_volume, gas = count.concentration.resolve(parts)
                 inside = (by_volume >= gas.lower) & (by_volume <= gas.upper) & (gas.lower < 1)
@@ -240,10 +240,10 @@ def _add(count: _Count, frame: Frame, weight: float, values: Mapping[str, Any]) 
                 inside = (total >= values["minimum"]) & (total <= values["maximum"])
             else:
                 inside = total > _threshold(values, unit)
-            tally.add(total, inside, weight)
+            moments.add(total, inside, weight)
     for key in count.tallies.keys() - frame.keys():
-        for tally in count.tallies[key].values():
-            tally.mean[:] = np.nan
+        for moments in count.tallies[key].values():
+            moments.mean[:] = np.nan
     count.weight += weight
 
 
@@ -260,10 +260,10 @@ def _check(count: _Count, request: Request) -> str:
     """Warn of values that make no sense, and give their unit, if they have one."""
     values, seen = request.values, np.array([count.least, count.most])
     seen = seen[np.isfinite(seen)]
-    least, most = arrays.extremes([seen], request.team)
+    least, most = arrays.extremes([seen], request.communicator)
     unit = count.unit.settle(least, most) if count.unit else ""
     if count.concentration:
-        count.concentration.check_range([seen], request.team)
+        count.concentration.check_range([seen], request.communicator)
     elif values["quantity"] == "temperature":
         flame_signs.warn_if_wrong_temperature_unit(least, unit)
     elif values["quantity"] == "heat_release":
@@ -278,17 +278,17 @@ def _check(count: _Count, request: Request) -> str:
 
 def _attach(count: _Count, unit: str, datasets: Sequence[Any], request: Request) -> None:
     """To every block, so that no array is partial."""
-    held = request.team.gather({where for _, where in count.tallies})
+    held = request.communicator.gather({where for _, where in count.tallies})
     stem = "_".join(count.names)
     for where in set().union(*held):
         for block, dataset in enumerate(datasets):
             data = arrays.attributes(dataset, where)
-            tally = count.tallies.get((block, where), {}).get(unit)
+            moments = count.tallies.get((block, where), {}).get(unit)
             unknown = np.full(arrays.count(dataset, where), np.nan)
-            share = tally.share if tally else unknown
+            share = moments.share if moments else unknown
             meshes.attach(data, _RESULTS[request.values["quantity"]], share, active=True)
-            meshes.attach(data, f"{stem}_mean", tally.mean if tally else unknown)
-            meshes.attach(data, f"{stem}_variance", tally.variance if tally else unknown)
+            meshes.attach(data, f"{stem}_mean", moments.mean if moments else unknown)
+            meshes.attach(data, f"{stem}_variance", moments.variance if moments else unknown)
             if count.concentration:
                 by_volume = count.by_volume.get((block, where), unknown) / count.weight + 0 * share
                 meshes.attach(data, "mean_concentration", by_volume)

@@ -8,26 +8,26 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from pv_jetfire.fields.clustered_radiation import clustered_flux
-from pv_jetfire.fields.clusters import IN_THE_OPEN, WITH_SHADOWS, EmitterTree
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import MESH, Algorithm, Input, Request
-from pv_jetfire.filters.cfd.array_units import HEAT_RELEASE_UNIT
-from pv_jetfire.filters.cfd.arrays import USED
+from pv_jetfire.fields.radiation.barnes_hut import IN_THE_OPEN, WITH_SHADOWS, EmitterTree
+from pv_jetfire.fields.radiation.simulated_fire import clustered_flux
 from pv_jetfire.filters.cfd.fire import HEAT_RELEASE, read_fire
-from pv_jetfire.filters.cfd.symmetry import SYMMETRY
+from pv_jetfire.filters.cfd.mesh.symmetry import SYMMETRY
+from pv_jetfire.filters.cfd.naming.array_units import HEAT_RELEASE_UNIT
+from pv_jetfire.filters.cfd.naming.arrays import USED
 from pv_jetfire.filters.cfd.time_steps import time_steps, time_wanted
-from pv_jetfire.filters.coarse_cells import warn_if_coarse_near
 from pv_jetfire.filters.field_filter import with_arrays
-from pv_jetfire.filters.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
-from pv_jetfire.filters.receivers import FACING_PARAMETERS, read_normals
+from pv_jetfire.filters.pipeline.base import MESH, Algorithm, Input, Request
+from pv_jetfire.filters.ports.coarse_cells import warn_if_coarse_near
+from pv_jetfire.filters.ports.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
+from pv_jetfire.filters.ports.receivers import FACING_PARAMETERS, read_normals
+from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Number, Switch
 from pv_jetfire.physics.atmosphere import TRANSMISSIVITY_MODELS, Atmosphere
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.emitters import Emitters
-from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS
+from pv_jetfire.physics.radiation.emitters import Emitters
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.release import PARAMETERS
+from pv_jetfire.physics.vectors import Array
 
 # fmt: off
 _PARAMETERS = (
@@ -93,7 +93,7 @@ class CFDRadiation(Algorithm):
 
         output = with_arrays(request, frame, arrays_for)
         burning = heat.positions[heat.powers > 1e-3 * heat.powers.max(initial=0)]
-        warn_if_coarse_near(datasets, burning, heat.width, frame, request.team)
+        warn_if_coarse_near(datasets, burning, heat.width, frame, request.communicator)
         for name, powers in (("heat_release_kW", heat.powers), ("radiated_kW", emitters.powers)):
             meshes.attach(output.GetFieldData(), name, np.array([powers.sum()]))
         meshes.attach_text(output, USED, heat.source)

@@ -10,8 +10,8 @@ from typing import Any
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from pv_jetfire.errors import InputError, JetFireWarning, warn
-from pv_jetfire.fields import progress
-from pv_jetfire.filters.base import Algorithm, Request
+from pv_jetfire.filters.pipeline.base import Algorithm, Request
+from pv_jetfire.runtime import progress
 
 # A number, but not the digits in a name such as CH4 or m3.
 _FIGURE = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
@@ -89,7 +89,7 @@ class OverTime(Algorithm):
 
     def compute(self, request: Request) -> Any:
         times, index = self._times, self._index
-        if not index and len(set(request.team.gather(tuple(times)))) > 1:
+        if not index and len(set(request.communicator.gather(tuple(times)))) > 1:
             raise InputError("The ranks disagree about the input's time steps.")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", JetFireWarning)

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.analysis import flame_signs
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.cfd import solver_names
-from pv_jetfire.filters.cfd.array_units import AUTO, TEMPERATURE_UNIT, ArrayUnit
-from pv_jetfire.filters.cfd.arrays import Catalogue, extremes
-from pv_jetfire.filters.cfd.domain import Field
-from pv_jetfire.filters.parallel import Team
+from pv_jetfire.filters.cfd.mesh.domain import Field
+from pv_jetfire.filters.cfd.naming import solver_names
+from pv_jetfire.filters.cfd.naming.array_units import AUTO, TEMPERATURE_UNIT, ArrayUnit
+from pv_jetfire.filters.cfd.naming.arrays import Catalogue, extremes
+from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.parameters import ArrayName
-from pv_jetfire.physics import flame_signs
-from pv_jetfire.physics.cloud_gas import CloudGas
-from pv_jetfire.physics.common import AIR_MOLAR_MASS, GAS_CONSTANT, Array
+from pv_jetfire.physics.constants import AIR_MOLAR_MASS, GAS_CONSTANT
+from pv_jetfire.physics.dispersion.cloud_gas import CloudGas
 from pv_jetfire.physics.release import PARAMETERS
+from pv_jetfire.physics.vectors import Array
 
 DENSITY = ArrayName(
     "density_array",
@@ -60,7 +61,7 @@ def gas_density(
     read: Callable[[str], Field],
     mole_fraction: Array,
     gas: CloudGas,
-    team: Team,
+    communicator: Communicator,
     of_means: bool = False,
 ) -> GasDensity:
     """`of_means` says that the concentration is a mean over time, so that other means suit it."""
@@ -72,14 +73,16 @@ def gas_density(
     typed = values[DENSITY.name]
     name = catalogue.one(DENSITY, typed) if typed else usual("density")
     kelvin, source, used = values["ambient_temperature"], "ambient temperature", []
-    if (heat := usual("temperature")) and (found := _kelvin(heat, catalogue, read, team)):
+    if (heat := usual("temperature")) and (found := _kelvin(heat, catalogue, read, communicator)):
         kelvin = np.where(np.isnan(found[0]), kelvin, found[0])
         source, used = f"the array {heat}", [f"{heat} in {found[1]}"]
     moles = values["ambient_pressure"] / (GAS_CONSTANT * kelvin)
     if name:
         ideal = moles * (mole_fraction * gas.molar_mass + (1 - mole_fraction) * AIR_MOLAR_MASS)
         stored = read(name).cells
-        if _is_density(name, stored, ideal, catalogue.declared_unit(name), bool(typed), team):
+        if _is_density(
+            name, stored, ideal, catalogue.declared_unit(name), bool(typed), communicator
+        ):
             density = np.where(np.isnan(stored), ideal, stored) * gas.to_mass_fraction(
                 mole_fraction
             )
@@ -88,7 +91,7 @@ def gas_density(
 
 
 def _kelvin(
-    name: str, catalogue: Catalogue, read: Callable[[str], Field], team: Team
+    name: str, catalogue: Catalogue, read: Callable[[str], Field], communicator: Communicator
 ) -> tuple[Array, str] | None:
     """Each cell's temperature, and the array's unit; None if it cannot be a temperature."""
     try:
@@ -97,7 +100,7 @@ def _kelvin(
         warn(f"The cloud's mass takes no account of its temperature: {error}")
         return None
     stored = read(name).cells
-    least, most = extremes([flame_signs.unmasked(stored)], team)
+    least, most = extremes([flame_signs.unmasked(stored)], communicator)
     if least > most and known.own != "C":
         return None
     unit = known.settle(least, most) if least <= most else "C"
@@ -114,7 +117,12 @@ def _kelvin(
 
 
 def _is_density(
-    name: str, stored: Array, ideal: Array, unit: str | None, typed: bool, team: Team
+    name: str,
+    stored: Array,
+    ideal: Array,
+    unit: str | None,
+    typed: bool,
+    communicator: Communicator,
 ) -> bool:
     """Whether to use the array. One that is unlike a gas's density is used only if vouched for."""
     if unit not in (None, "kg/m3"):
@@ -124,8 +132,8 @@ def _is_density(
         return False
     ratios = stored / ideal
     odd = (ratios < _LIKE_A_GAS[0]) | (ratios > _LIKE_A_GAS[1])
-    strays, cells = np.sum(team.gather([odd.sum(), np.isfinite(ratios).sum()]), axis=0)
-    least, most = extremes([stored], team)
+    strays, cells = np.sum(communicator.gather([odd.sum(), np.isfinite(ratios).sum()]), axis=0)
+    least, most = extremes([stored], communicator)
     if strays <= cells / 2 and least >= 0:
         return bool(cells)
     found = f"{name!r} runs from {least:.4g} to {most:.4g}, unlike the density of air in kg/m3."
@@ -146,7 +154,7 @@ def sums(
     factor: Array,
     density: Array,
     gas: CloudGas,
-    team: Team,
+    communicator: Communicator,
 ) -> dict[str, float]:
     """`volumes` are those of the `counted` cells; the other arrays cover every cell."""
     can_burn = gas.lower < 1
@@ -160,7 +168,7 @@ def sums(
     )
     own = [float(volumes @ share[counted]) for share in shares]
     known = bool((~np.isnan(factor[counted])).any())
-    ranks = team.gather((own, known))
+    ranks = communicator.gather((own, known))
     totals = np.sum([own for own, _ in ranks], axis=0)
     if not any(known for _, known in ranks):
         totals[:-1] = np.nan

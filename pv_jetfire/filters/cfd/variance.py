@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.cfd import solver_names
-from pv_jetfire.filters.cfd.arrays import Catalogue, MissingArray, extremes
 from pv_jetfire.filters.cfd.concentration import Concentration
-from pv_jetfire.filters.cfd.domain import Domain, Field
-from pv_jetfire.filters.parallel import Team
+from pv_jetfire.filters.cfd.mesh.domain import Domain, Field
+from pv_jetfire.filters.cfd.naming import solver_names
+from pv_jetfire.filters.cfd.naming.arrays import Catalogue, MissingArray, extremes
+from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.parameters import ArrayName, Choice, Number
-from pv_jetfire.physics import fluctuations
-from pv_jetfire.physics.flammability import PDF
+from pv_jetfire.physics.dispersion import fluctuations
+from pv_jetfire.physics.dispersion.flammability import PDF
 
 _GROUP = "Fluctuations"
 _STORED = ("variance_array", "rms_array")
@@ -138,12 +138,12 @@ def _turbulence(values: Mapping[str, Any], catalogue: Catalogue) -> Source | Non
 
 
 def from_arrays(
-    source: Source, fields: list[Field], scale: float, mean: Field, team: Team
+    source: Source, fields: list[Field], scale: float, mean: Field, communicator: Communicator
 ) -> Field:
     """In the concentration's own basis. Species from one source rise and fall together."""
     power = 1 if source.kind == "rms_array" else 2
     both = [np.concatenate([field.cells, field.points]) * scale**power for field in fields]
-    least, most = extremes(both, team)
+    least, most = extremes(both, communicator)
     if least < -1e-3 or most > 1.05 * 0.5**power:
         raise InputError(
             f"As a plain fraction's, {source.description} runs from {least:.3g} to {most:.3g}, but "
@@ -151,9 +151,9 @@ def from_arrays(
         )
     rms = np.sum([np.maximum(values, 0) ** (1 / power) for values in both], axis=0)
     cells, points = np.split(rms, [len(mean.cells)])
-    richest = extremes([mean.points], team)[1]
+    richest = extremes([mean.points], communicator)[1]
     cloud = mean.points > 0.01 * richest
-    if 0 <= extremes([points[cloud] / mean.points[cloud]], team)[1] < _STEADY:
+    if 0 <= extremes([points[cloud] / mean.points[cloud]], communicator)[1] < _STEADY:
         warn(
             f"There is almost no fluctuation in {source.description}. A RANS result does not "
             "resolve any: for one, set Variance to 'turbulence'."
@@ -162,12 +162,17 @@ def from_arrays(
 
 
 def from_turbulence(
-    source: Source, fields: list[Field], mean: Field, domain: Domain, scale: float, team: Team
+    source: Source,
+    fields: list[Field],
+    mean: Field,
+    domain: Domain,
+    scale: float,
+    communicator: Communicator,
 ) -> Field:
     """`scale` is the metres in one of the model's units."""
     k, rate = (field.cells for field in fields)
     for name, values in zip(source.names, (k, rate)):
-        least, most = extremes([values], team)
+        least, most = extremes([values], communicator)
         if least < -0.1 * max(most, 0):
             warn(
                 f"{name!r} is read as a measure of turbulence, which is never negative, but it "

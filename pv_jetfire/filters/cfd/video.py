@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkMultiBlockDataSet
 
+from pv_jetfire.analysis.video.flame_fit import FlameFit, fit_flame
+from pv_jetfire.analysis.video.flame_images import CAMERA_PARAMETERS, Camera
+from pv_jetfire.analysis.video.frames import FRAME_OPTIONS, analyse_frames
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.fields import frame_files
-from pv_jetfire.fields.frames import FRAME_OPTIONS, analyse_frames
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Algorithm, Input, Output, Request
-from pv_jetfire.filters.cfd import arrays
-from pv_jetfire.filters.tables import table_of
+from pv_jetfire.filters.cfd.naming import arrays
+from pv_jetfire.filters.pipeline.base import Algorithm, Input, Output, Request
+from pv_jetfire.io.images import frame_files
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.tables import table_of
 from pv_jetfire.parameters import FilePath, Switch
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.flame_fit import FlameFit, fit_flame
-from pv_jetfire.physics.flame_images import CAMERA_PARAMETERS, Camera
+from pv_jetfire.physics.vectors import Array
 
 _MEASURED, _FITTED = "flame_occurrence_probability", "fitted_occurrence_probability"
 
@@ -56,7 +56,7 @@ class FlameVideo(Algorithm):
     def compute(self, request: Request) -> Any:
         if not request.values["frames"]:
             raise InputError(f"Set frames (Frames). {_FRAMES.help}")
-        if request.team.piece:
+        if request.communicator.rank:
             return None
         options = request.pick(option.name for option in FRAME_OPTIONS)
         found = analyse_frames(request.values["frames"], **options)
@@ -119,7 +119,7 @@ class FlameShapeFit(Algorithm):
         own = [
             (_indices(image), arrays.scalars(image, arrays.POINTS, _MEASURED)) for image in images
         ]
-        pieces = [piece for rank in request.team.gather(own) for piece in rank]
+        pieces = [piece for rank in request.communicator.gather(own) for piece in rank]
         if not pieces or any(values is None for _, values in pieces):
             raise InputError(f"Input has no point array {_MEASURED}; OccurrenceOverTime makes it.")
         every = np.concatenate([indices for indices, _ in pieces], axis=1)
@@ -138,7 +138,7 @@ class FlameShapeFit(Algorithm):
         fit = fit_flame(occurrence, camera)
         for image, (indices, _) in zip(images, own):
             meshes.attach(image.GetPointData(), _FITTED, fit.probability(*pixels(indices)), True)
-        return output, table_of([_fit_row(fit)]) if request.team.leads else None
+        return output, table_of([_fit_row(fit)]) if request.communicator.is_root else None
 
 
 def _indices(image: Any) -> Array:

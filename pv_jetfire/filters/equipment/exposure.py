@@ -8,33 +8,33 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.analysis.equipment.exposure import Exposure, Flux
+from pv_jetfire.analysis.equipment.hit_chance import hit_chance
 from pv_jetfire.errors import InputError
-from pv_jetfire.fields import progress
-from pv_jetfire.fields.exposure import Exposure, Flux
-from pv_jetfire.fields.facing import Facing, triangle_normals
-from pv_jetfire.fields.hit_chance import hit_chance
-from pv_jetfire.fields.hole_sides import Hole
 from pv_jetfire.fields.probabilities import union
-from pv_jetfire.fields.radiation import radiation_with_and_without
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import RELEASE, Input, Output, Request
+from pv_jetfire.fields.radiation.incident import radiation_with_and_without
 from pv_jetfire.filters.equipment.parts import PART_PARAMETERS, Parts, read_parts
 from pv_jetfire.filters.equipment.refine_near_flame import RESOLUTION
-from pv_jetfire.filters.obstacles import (
+from pv_jetfire.filters.pipeline.base import RELEASE, Input, Output, Request
+from pv_jetfire.filters.ports.obstacles import (
     OBSTACLES,
     SELF_SHADING,
     TRANSMISSION_PARAMETERS,
     read_obstacles,
 )
-from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
-from pv_jetfire.filters.tables import table_of
+from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.geometry.hole_sides import Hole
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.geometry.normals import Facing, triangle_normals
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.tables import table_of
 from pv_jetfire.parameters import Number, Numbers, Switch
-from pv_jetfire.physics import steel
-from pv_jetfire.physics.common import Array
 from pv_jetfire.physics.directions import LEAK_DIRECTIONS
-from pv_jetfire.physics.frame import ModelFrame
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS, RadiationOptions
+from pv_jetfire.physics.harm import steel
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import progress
 
 MAX_THRESHOLDS = 20
 _WATTS = (1e3, 1e7, "Is it in W/m2?")
@@ -80,8 +80,8 @@ class EquipmentExposure(ReleaseFilter):
 
     def compute(self, request: Request) -> Any:
         releases, frame = read_releases(request)
-        values, team = request.values, request.team
-        if team.streamed:
+        values, communicator = request.values, request.communicator
+        if communicator.streamed:
             raise InputError("A part's totals need the whole model, but it is streamed in pieces.")
         thresholds = sorted(set(values["thresholds"]))
         if len(thresholds) > MAX_THRESHOLDS:
@@ -89,8 +89,11 @@ class EquipmentExposure(ReleaseFilter):
         frame.warn_if_implausible(meshes.longest_side(meshes.datasets(request.inputs["Input"])))
         parts = read_parts(request, frame)
         # Every rank has the whole plant, and works on a share of its parts.
-        own = np.flatnonzero(parts.owners % team.pieces == team.piece)
-        corners, owners = parts.vertices[parts.triangles[own]], parts.owners[own] // team.pieces
+        own = np.flatnonzero(parts.owners % communicator.size == communicator.rank)
+        corners, owners = (
+            parts.vertices[parts.triangles[own]],
+            parts.owners[own] // communicator.size,
+        )
         flow = max(release.discharge.mass_flow for release in releases)
         exposure = Exposure(
             releases,
@@ -106,8 +109,8 @@ class EquipmentExposure(ReleaseFilter):
             with progress.stage(split, 1):
                 chances = _hit_chances(corners, owners, releases, values["leak_directions"])
             columns["any_direction_hit_probability"] = chances
-        shares = team.gather(columns)
-        if not team.leads:
+        shares = communicator.gather(columns)
+        if not communicator.is_root:
             return None
         columns = {name: _interleaved([share[name] for share in shares]) for name in columns}
         return table_of(_rows(parts, columns, values, releases, frame))

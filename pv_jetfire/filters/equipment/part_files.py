@@ -16,12 +16,12 @@ from vtkmodules.util.numpy_support import numpy_to_vtkIdTypeArray
 from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkMultiBlockDataSet
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.fields import shells
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Algorithm, Output, Request
+from pv_jetfire.filters.pipeline.base import Algorithm, Output, Request
+from pv_jetfire.geometry import mesh_topology
+from pv_jetfire.io.tables.text import decode
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import FilePath
-from pv_jetfire.physics.common import Array
-from pv_jetfire.tables.text import decode
+from pv_jetfire.physics.vectors import Array
 
 MAX_FILE_BYTES = 2_000_000_000  # after unzipping
 NamedMeshes = list[tuple[str, Any]]
@@ -82,7 +82,7 @@ def _coordinates(rows: Sequence[str]) -> Array:
 
 
 def _welded(corners: Array) -> Any:
-    vertices, places = shells.weld(corners.reshape(-1, 3).astype(float))
+    vertices, places = mesh_topology.weld(corners.reshape(-1, 3).astype(float))
     return meshes.surface(vertices, places.reshape(-1, 3))
 
 
@@ -188,10 +188,10 @@ class PartsReader(Algorithm):
             raise InputError(f"file_name (FileName) is {typed!r}, but must be an STL or OBJ file.")
         with opened_plain(path) as plain:
             parts = with_cells(reader(plain))
-        team = request.team
+        communicator = request.communicator
         return as_blocks(
             [
-                (name, mesh if index % team.pieces == team.piece else None)
+                (name, mesh if index % communicator.size == communicator.rank else None)
                 for index, (name, mesh) in enumerate(parts)
             ]
         )

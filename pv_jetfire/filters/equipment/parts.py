@@ -11,13 +11,13 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.fields import shells
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Request
-from pv_jetfire.filters.surfaces import Surface, joined, surface_of
+from pv_jetfire.filters.pipeline.base import Request
+from pv_jetfire.geometry import mesh_topology
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.surfaces import Surface, joined, surface_of
 from pv_jetfire.parameters import ArrayName, Switch, suggestion
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.physics.vectors import Array
 
 MAX_PARTS = 200_000
 # fmt: off
@@ -122,22 +122,22 @@ def numbered(names: list[str]) -> list[str]:
 def _welded(shares: list[Surface]) -> tuple[Array, Array]:
     """A part's vertices and triangles, with none doubled, flat or between two partitions."""
     vertices, triangles, outside = joined(shares)
-    vertices, places = shells.weld(vertices)
+    vertices, places = mesh_topology.weld(vertices)
     triangles = places[triangles[outside]]
-    return vertices, triangles[shells.proper(vertices, triangles)]
+    return vertices, triangles[mesh_topology.proper(vertices, triangles)]
 
 
 def _pieces(vertices: Array, triangles: Array) -> Array:
     """Each triangle's connected piece, numbered from west to east."""
     links = np.repeat(triangles[:, 0], 2), triangles[:, 1:].ravel()
-    pieces = shells.components(len(vertices), *links)
+    pieces = mesh_topology.components(len(vertices), *links)
     westmost = np.unique(pieces[np.lexsort(vertices.T[::-1])], return_index=True)[1]
     return np.unique(westmost[pieces[triangles[:, 0]]], return_inverse=True)[1]
 
 
 def _gathered(request: Request, frame: ModelFrame) -> dict[_Key, list[Surface]]:
     data, array = request.inputs["Input"], request.values["part_array"]
-    everyones = request.team.gather((list(_shares(data, array, frame)), _array_names(data)))
+    everyones = request.communicator.gather((list(_shares(data, array, frame)), _array_names(data)))
     arrays = set().union(*(names for _, names in everyones))
     found: dict[_Key, list[Surface]] = {}
     for key, share in (pair for shares, _ in everyones for pair in shares):
@@ -154,7 +154,7 @@ def read_parts(request: Request, frame: ModelFrame) -> Parts:
     broken, bare, points = [], [], 0
     arrays = [(np.empty((0, 3)), np.empty((0, 3), dtype=int), np.empty(0, dtype=int))]
     for name, shares in zip(_names(list(found)), found.values()):
-        if not all(shells.is_sound(share.vertices).all() for share in shares):
+        if not all(mesh_topology.is_sound(share.vertices).all() for share in shares):
             broken.append(name or "Input")
             continue
         vertices, triangles = _welded(shares)

@@ -10,15 +10,16 @@ from vtkmodules.vtkCommonCore import vtkIdList
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkMultiBlockDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from pv_jetfire.fields import progress
-from pv_jetfire.fields.refinement import Refined, Scale, refine, refuse_too_many
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import MESH, RELEASE, Request
-from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
-from pv_jetfire.filters.surfaces import triangles_of
+from pv_jetfire.fields.resolution import Scale
+from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
+from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.geometry.refinement import Refined, refine, refuse_too_many
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.surfaces import triangles_of
 from pv_jetfire.parameters import Number
-from pv_jetfire.physics.common import Array
-from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import progress
 
 # fmt: off
 RESOLUTION = Number(

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from pv_jetfire.fields import progress
 from pv_jetfire.fields.any_direction import AnyDirection
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import MESH, RELEASE, Request
 from pv_jetfire.filters.field_filter import with_arrays
-from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
-from pv_jetfire.physics.common import Array
+from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
+from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.directions import LEAK_DIRECTIONS
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import progress
 
 
 class AnyDirectionOccurrence(ReleaseFilter):

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.analysis.escape import ESCAPE_PARAMETERS, Escape, escape_dose
 from pv_jetfire.errors import InputError
-from pv_jetfire.fields import progress
-from pv_jetfire.fields.escape import ESCAPE_PARAMETERS, Escape, escape_dose
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import RELEASE, Input, Output, Request
-from pv_jetfire.filters.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
-from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
+from pv_jetfire.filters.pipeline.base import RELEASE, Input, Output, Request
+from pv_jetfire.filters.ports.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
+from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.filters.risk.routes import polylines, read_routes
-from pv_jetfire.filters.tables import table_of
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.tables import table_of
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
+from pv_jetfire.runtime import progress
 
 _ROUTES = Input("Input", "Lines on the floor, each from a person's start to a safe place.")
 
@@ -36,7 +36,7 @@ class EscapeRoute(ReleaseFilter):
         routes, obstacles = read_routes(request), read_obstacles(request, frame)
         if not routes:
             raise InputError("Input holds no line. Draw the route with a Poly Line Source.")
-        if not request.team.leads:
+        if not request.communicator.is_root:
             return None
         settings = request.pick([*(p.name for p in ESCAPE_PARAMETERS), *RADIATION_PARAMETERS])
         escapes = []

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.analysis.distances import HEIGHT, LEVELS, hazard_distances
 from pv_jetfire.errors import warn
-from pv_jetfire.fields.distances import HEIGHT, LEVELS, hazard_distances
-from pv_jetfire.filters.base import RELEASE, Output, Request
-from pv_jetfire.filters.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
-from pv_jetfire.filters.release_data import ReleaseFilter, read_releases
-from pv_jetfire.filters.tables import table_of
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS
+from pv_jetfire.filters.pipeline.base import RELEASE, Output, Request
+from pv_jetfire.filters.ports.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
+from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.io.vtk_data.tables import table_of
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 
 
 class HazardDistances(ReleaseFilter):
@@ -29,7 +29,7 @@ class HazardDistances(ReleaseFilter):
     def compute(self, request: Request) -> Any:
         releases, frame = read_releases(request)
         obstacles = read_obstacles(request, frame)
-        if not request.team.leads:
+        if not request.communicator.is_root:
             return None
         settings = request.pick(["levels", "height", *RADIATION_PARAMETERS])
         reaches = hazard_distances(releases, obstacles=obstacles, **settings)

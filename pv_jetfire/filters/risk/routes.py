@@ -18,9 +18,9 @@ from vtkmodules.vtkCommonDataModel import (
 )
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Request
-from pv_jetfire.physics.common import Array
+from pv_jetfire.filters.pipeline.base import Request
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.physics.vectors import Array
 
 MAX_LINES = 200_000
 
@@ -70,7 +70,7 @@ def _joined(lines: list[Array]) -> list[Array]:
 def read_routes(request: Request) -> list[Array]:
     """The corners of each route on Input, in the model's frame, the same on every rank."""
     own = [_lines_of(dataset) for dataset in meshes.datasets(request.inputs["Input"])]
-    everyones = request.team.gather(own)
+    everyones = request.communicator.gather(own)
     # A route's pieces may lie on several ranks, and some sources give every rank the whole.
     if len({len(blocks) for blocks in everyones}) > 1:
         everyones = [[[line for blocks in everyones for lines in blocks for line in lines]]]

@@ -8,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.analysis.risk import RISK_PARAMETERS, GatheredPoints, scenario_risk
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.fields.risk import RISK_PARAMETERS, GatheredPoints, scenario_risk
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import MESH, Algorithm, Output, Request
-from pv_jetfire.filters.coarse_cells import Hazard, warn_if_coarse_for
-from pv_jetfire.filters.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
-from pv_jetfire.filters.tables import table_of
-from pv_jetfire.filters.unused_settings import is_typed, messages, unused_settings
+from pv_jetfire.filters.pipeline.base import MESH, Algorithm, Output, Request
+from pv_jetfire.filters.pipeline.unused_settings import is_typed, messages, unused_settings
+from pv_jetfire.filters.ports.coarse_cells import Hazard, warn_if_coarse_for
+from pv_jetfire.filters.ports.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
+from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.tables.faults import Faults
+from pv_jetfire.io.tables.scenarios import read_scenarios
+from pv_jetfire.io.tables.sheets import EXTENSIONS
+from pv_jetfire.io.tables.wind_rose import read_wind_rose
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.tables import table_of
 from pv_jetfire.parameters import FilePath
-from pv_jetfire.physics.frame import FRAME_PARAMETERS, ModelFrame
-from pv_jetfire.physics.radiation import RADIATION_PARAMETERS
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.scenarios import Scenario, Wind
-from pv_jetfire.tables.faults import Faults
-from pv_jetfire.tables.scenarios import read_scenarios
-from pv_jetfire.tables.sheets import EXTENSIONS
-from pv_jetfire.tables.wind_rose import read_wind_rose
 
 # fmt: off
 _FILES = (
@@ -115,7 +115,7 @@ class ScenarioRisk(Algorithm):
         blocks = [meshes.points_of(dataset, frame) for dataset in datasets]
         points, obstacles = GatheredPoints(blocks), read_obstacles(request, frame)
         risk = scenario_risk(points, scenarios, winds, obstacles, **request.pick(RISK_PARAMETERS))
-        warn_if_coarse_for(datasets, _hazards(scenarios, winds), frame, request.team)
+        warn_if_coarse_for(datasets, _hazards(scenarios, winds), frame, request.communicator)
         _warn_of_unused(request.values, scenarios)
         cuts = np.cumsum([len(block) for block in blocks], dtype=int)
         for name, values in risk.arrays().items():
@@ -123,6 +123,6 @@ class ScenarioRisk(Algorithm):
                 meshes.attach(dataset.GetPointData(), name, share, name == "individual_risk")
         table = dict(risk.table)
         for name in ("max_incident_radiation", "max_individual_risk"):
-            table[name] = np.fmax.reduce(request.team.gather(table[name]))
+            table[name] = np.fmax.reduce(request.communicator.gather(table[name]))
         rows = [dict(zip(table, row)) for row in zip(*table.values())]
-        return output, table_of(rows) if request.team.leads else None
+        return output, table_of(rows) if request.communicator.is_root else None

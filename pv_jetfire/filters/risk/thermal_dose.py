@@ -7,9 +7,9 @@ from typing import Any
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.filters import meshes
-from pv_jetfire.filters.base import Algorithm, Input, Request
-from pv_jetfire.physics import harm
+from pv_jetfire.filters.pipeline.base import Algorithm, Input, Request
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.physics.harm import people
 
 _FLUX = "incident_radiation"
 
@@ -20,7 +20,7 @@ class ThermalDose(Algorithm):
 
     label = "Thermal Dose"
     inputs = (Input("Input", "A mesh with the point array incident_radiation, in kW/m2."),)
-    parameters = (harm.EXPOSURE_TIME, harm.PROBIT)
+    parameters = (people.EXPOSURE_TIME, people.PROBIT)
 
     def compute(self, request: Request) -> Any:
         output = meshes.clone(request.inputs["Input"])
@@ -32,8 +32,8 @@ class ThermalDose(Algorithm):
                     "Radiation first."
                 )
             flux = vtk_to_numpy(array) if dataset.GetNumberOfPoints() else ()
-            dose = harm.thermal_dose(flux, request.values["exposure_time"])
-            fatality = harm.fatality_probability(dose, request.values["probit"])
+            dose = people.thermal_dose(flux, request.values["exposure_time"])
+            fatality = people.fatality_probability(dose, request.values["probit"])
             meshes.attach(dataset.GetPointData(), "thermal_dose", dose)
             meshes.attach(dataset.GetPointData(), "fatality_probability", fatality, active=True)
         return output

@@ -16,11 +16,11 @@ from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes as Attributes
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkRectilinearGrid
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.filters import meshes
 from pv_jetfire.io.cfd.slice_file import SliceFile
-from pv_jetfire.io.cfd.smokeview import Mesh, Run, Slice, read_smv
+from pv_jetfire.io.cfd.smokeview import FDSMesh, Run, Slice, read_smv
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import normal_name
-from pv_jetfire.physics.common import Array
+from pv_jetfire.physics.vectors import Array
 
 _OF_A_SPECIES = re.compile("(.+) (VOLUME FRACTION|MASS FRACTION|DENSITY)")
 _OF_THE_GAS = ("HRRPUV", "TEMPERATURE", "DENSITY", "PRESSURE", "VELOCITY", "MIXTURE FRACTION")
@@ -206,7 +206,7 @@ def _shared_times(volumes: Sequence[_Volume], names: Sequence[str]) -> list[floa
     return times
 
 
-def _whole(mesh: Mesh) -> Array:
+def _whole(mesh: FDSMesh) -> Array:
     return np.column_stack([np.zeros(3, dtype=int), mesh.cells])
 
 

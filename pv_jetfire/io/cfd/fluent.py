@@ -6,7 +6,7 @@ from typing import Any
 
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from pv_jetfire.filters import meshes
+from pv_jetfire.io.vtk_data import meshes
 
 _MASS_FRACTIONS = "SV_Y"
 

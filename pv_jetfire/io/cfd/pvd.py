@@ -12,8 +12,8 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkMultiBlockDataSet
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.filters import meshes
 from pv_jetfire.io.time_steps import offer_times, time_asked
+from pv_jetfire.io.vtk_data import meshes
 
 _SERIAL = (".vtp", ".vtu", ".vts", ".vtr", ".vti")
 XML_ENDINGS = (*_SERIAL, ".vtm", *(f".p{ending[1:]}" for ending in _SERIAL))

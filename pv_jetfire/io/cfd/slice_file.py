@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.physics.common import Array
+from pv_jetfire.physics.vectors import Array
 
 # A record has its length in bytes before and after it.
 _HEADER = "i30si i30si i30si i6ii"

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.physics.common import Array
+from pv_jetfire.physics.vectors import Array
 
 # Keywords start a line; names, which may spell one, are indented.
 _KEYWORD = re.compile(r"(GRID|TRN[XYZ]|OBST|SLC[FC]|(?:HIDE|SHOW)_OBST|INPF)(?:\s+(.*))?$")
@@ -21,7 +21,7 @@ _CYLINDRICAL = re.compile(r"(?im)^\s*&MESH\b[^/]*\bCYLINDRICAL\s*=\s*\.?T")
 
 
 @dataclasses.dataclass(eq=False)
-class Mesh:
+class FDSMesh:
     name: str
     cells: tuple[int, ...]  # along x, y and z
     nodes: dict[int, Array] = dataclasses.field(default_factory=dict)  # by axis, m
@@ -44,7 +44,7 @@ class Slice:
 @dataclasses.dataclass(eq=False)
 class Run:
     input_file: Path
-    meshes: list[Mesh] = dataclasses.field(default_factory=list)
+    meshes: list[FDSMesh] = dataclasses.field(default_factory=list)
     slices: list[Slice] = dataclasses.field(default_factory=list)
 
     @property
@@ -98,7 +98,7 @@ def _read_entry(run: Run, keyword: str, rest: str, lines: Iterator[str], folder:
     if keyword == "INPF":
         run.input_file = _beside(folder, following(1)[0])
     elif keyword == "GRID":
-        run.meshes.append(Mesh(rest or f"Mesh {len(run.meshes) + 1}", tuple(whole_numbers(3))))
+        run.meshes.append(FDSMesh(rest or f"Mesh {len(run.meshes) + 1}", tuple(whole_numbers(3))))
     elif keyword.startswith("TRN"):
         mesh, axis = run.meshes[-1], "XYZ".index(keyword[-1])
         following(whole_numbers(1)[0])  # the stretching as it was typed

@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkIOGeometry import vtkOpenFOAMReader
 
-from pv_jetfire.filters import meshes
+from pv_jetfire.io.vtk_data import meshes
 
 CASES = Path(__file__).resolve().parents[3] / "examples" / "cfd"
 

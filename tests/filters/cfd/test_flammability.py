@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from pv_jetfire import InputError, JetFireWarning
-from pv_jetfire.filters import CFDFlammability, meshes
+from pv_jetfire.filters import CFDFlammability
+from pv_jetfire.io.vtk_data import meshes
 from tests.filters.cfd.cases import Transient, foam, grid, on_cells, on_points, rows, tree
 
 pytestmark = pytest.mark.filterwarnings("error::pv_jetfire.JetFireWarning")

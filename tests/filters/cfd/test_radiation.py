@@ -5,7 +5,8 @@ import pytest
 from vtkmodules.vtkFiltersSources import vtkCubeSource
 
 from pv_jetfire import InputError, JetFireWarning
-from pv_jetfire.filters import CFDRadiation, meshes
+from pv_jetfire.filters import CFDRadiation
+from pv_jetfire.io.vtk_data import meshes
 from tests.filters.cfd.cases import Transient, foam, grid, on_points, tree
 
 pytestmark = pytest.mark.filterwarnings("error::pv_jetfire.JetFireWarning")

@@ -7,8 +7,9 @@ import pytest
 from PIL import Image
 
 import pv_jetfire as jf
-from pv_jetfire.fields.frames import analyse_frames
-from pv_jetfire.filters import FlameShapeFit, FlameVideo, JetRelease, meshes
+from pv_jetfire.analysis.video.frames import analyse_frames
+from pv_jetfire.filters import FlameShapeFit, FlameVideo, JetRelease
+from pv_jetfire.io.vtk_data import meshes
 from tests.filters.cfd.cases import CAMERA, TRUTH, noisy_frames, on_points, rows
 
 pytestmark = pytest.mark.filterwarnings("error::pv_jetfire.JetFireWarning")

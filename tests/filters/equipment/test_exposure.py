@@ -6,10 +6,11 @@ from vtkmodules.vtkCommonCore import vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPolyData
 
 import pv_jetfire as jf
-from pv_jetfire.filters import EquipmentExposure, JetRelease, meshes
+from pv_jetfire.filters import EquipmentExposure, JetRelease
 from pv_jetfire.filters.equipment.part_files import as_blocks
-from pv_jetfire.physics.steel import heating_time
-from pv_jetfire.study.chapters import columns_of
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.physics.harm.steel import heating_time
+from pv_jetfire.study.report.chapters import columns_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:An obstacle stands")
 LEAK = {"position": (0, 0, 3), "hole_diameter": 0.02, "pressure": 60e5}

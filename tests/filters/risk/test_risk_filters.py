@@ -6,11 +6,11 @@ from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkMultiBlockDataSet, vtkPolyData
 
 from pv_jetfire import InputError, JetFireWarning, Release, filters, incident_radiation
+from pv_jetfire.analysis.escape import escape_dose
 from pv_jetfire.fields.any_direction import flame_occurrence_any_direction
-from pv_jetfire.fields.escape import escape_dose
-from pv_jetfire.filters import meshes
 from pv_jetfire.filters.risk.routes import polylines
-from pv_jetfire.physics.frame import ModelFrame
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.vtk_data import meshes
 
 JET = Release(position=(0, 0, 2), pressure=60e5)
 CAD = ModelFrame("mm", "Y")

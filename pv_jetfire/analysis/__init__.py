@@ -1,0 +1,1 @@
+"""What the fields mean for equipment, people and risk, and what measurements say of a flame."""

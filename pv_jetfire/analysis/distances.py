@@ -1,0 +1,134 @@
+"""How far each level of radiation reaches over a level plane."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pv_jetfire.errors import InputError, each_warning_once
+from pv_jetfire.fields.evaluation import as_releases
+from pv_jetfire.fields.radiation.incident import incident_radiation
+from pv_jetfire.fields.zones.hazards import Radiation
+from pv_jetfire.geometry.raycast.obstacles import as_obstacles
+from pv_jetfire.parameters import Number, Numbers, refuse_unknown
+from pv_jetfire.physics.directions import SectorFlame
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
+from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.runtime import progress
+
+# fmt: off
+LEVELS = Numbers("levels", (), "With none, the usual ones.", "kW/m2", "Hazard")
+HEIGHT = Number(
+    "height", 1.5, "Of the plane, above the model's zero; always in metres.", "m", "Hazard",
+    minimum=-1e4, maximum=1e4)
+# fmt: on
+MAX_LEVELS = 100
+_CELLS = 160  # a side, in the first search of a level's box
+_HALVINGS = 6
+_KEPT = 120
+_AROUND = np.array([(u, v) for u in range(-2, 3) for v in range(-2, 3)], dtype=float)
+
+Score = Callable[[Array], Array]
+
+
+class Reach(NamedTuple):
+    """All but the level are NaN if nothing on the plane gets it."""
+
+    level: float  # kW/m2
+    distance: float  # m, horizontally from the nearest hole
+    bearing: float  # degrees clockwise from north, seen from that hole
+    point: tuple[float, ...]  # m
+
+
+def _grid(bounds: Array, cells: int) -> tuple[Array, float]:
+    """(N, 2) points over a box's plan, and the longer side of a cell."""
+    x, y = np.meshgrid(*np.linspace(bounds[0, :2], bounds[1, :2], cells + 1).T)
+    return np.stack([x.ravel(), y.ravel()], axis=1), float(np.ptp(bounds, axis=0)[:2].max()) / cells
+
+
+def _best(points: Array, step: float, score: Score) -> tuple[Array, float]:
+    """The point that scores most, by ever finer searches around the best so far."""
+    for _ in range(_HALVINGS):
+        scores, step = score(points), step / 2
+        kept = np.argsort(-scores)[:_KEPT]
+        if not np.isfinite(scores[kept[0]]):
+            break
+        points = points[kept[np.isfinite(scores[kept])], None] + step * _AROUND
+        points = np.unique(points.reshape(-1, 2).round(9), axis=0)
+    scores = score(points)
+    return points[np.argmax(scores)], float(scores.max())
+
+
+def _polished(point: Array, hole: Array, score: Score) -> tuple[Array, float]:
+    """Along a contour the distance hardly changes, so the best bearing needs rays of its own."""
+    east, north = point - hole
+    angles = math.atan2(east, north) + np.radians(np.linspace(-20, 20, 201))
+    rays = math.hypot(east, north) * np.stack([np.sin(angles), np.cos(angles)], axis=1)
+    inner, step = np.full((len(rays), 1), 0.99), 0.02
+    for _ in range(5):  # few rounds of many points, since each call sets up its shadows anew
+        step /= 10
+        tried = hole + (inner + step * np.arange(1, 10))[..., None] * rays[:, None]
+        hot = np.isfinite(score(tried.reshape(-1, 2))).reshape(len(rays), -1)
+        inner += step * (hot * np.arange(1, 10)).max(axis=1, keepdims=True)
+    points = np.vstack([point, hole + inner * rays])
+    scores = score(points)
+    return points[np.argmax(scores)], float(scores.max())
+
+
+@each_warning_once()
+def hazard_distances(
+    release: Release | Sequence[Release],
+    levels: Sequence[float] = (),
+    height: float = HEIGHT.default,
+    obstacles: Any = None,
+    **radiation: Any,
+) -> list[Reach]:
+    """The farthest point at each level, kW/m2, on the plane z = `height`, m; by rising level.
+
+    Receivers face the way that gets most. `radiation` goes to `incident_radiation`.
+    """
+    refuse_unknown(radiation, RADIATION_PARAMETERS, "Radiation")
+    releases, options = as_releases(release), RadiationOptions(**radiation)
+    hazard, height = Radiation(releases, options), HEIGHT.check(height)
+    levels = hazard.checked_levels(LEVELS.check(levels))
+    if len(levels) > MAX_LEVELS:
+        raise InputError(f"Levels holds {len(levels)} values, but may hold {MAX_LEVELS}.")
+    holes = np.array([one.position[:2] for one in releases])
+    obstacles, settings = as_obstacles(obstacles), dataclasses.asdict(options)
+
+    def flux(plan: Array) -> Array:
+        points = np.column_stack([plan, np.full(len(plan), height)])
+        return incident_radiation(points, releases, obstacles=obstacles, **settings)
+
+    def reach(level: float, peaks: Array) -> Reach:
+        def score(plan: Array) -> Array:
+            distance = np.min([row_norms(plan - hole) for hole in holes], axis=0)
+            return np.where(flux(plan) >= level, distance, -np.inf)
+
+        # Shadows only take flux away, so the open-air boxes hold the level.
+        grids = [_grid(lattice.bounds(), _CELLS) for lattice in hazard.lattices(level, 2)]
+        found = [_best(np.vstack([plan, peaks]), step, score) for plan, step in grids]
+        point, distance = max(found, key=lambda item: item[1])
+        if distance < 0:
+            return Reach(level, math.nan, math.nan, (math.nan,) * 3)
+        hole = holes[np.argmin(row_norms(point - holes))]
+        point, distance = _polished(point, hole, score)
+        east, north = point - hole
+        bearing = math.degrees(math.atan2(east, north)) % 360
+        return Reach(level, distance, bearing, (*point.tolist(), height))
+
+    # A level that is barely reached is an island around a peak, which a grid could step over.
+    with progress.listening(None):
+        footprints = [_grid(SectorFlame(one.flame).bounds(), 48) for one in releases]
+        peaks = np.array([_best(plan, step, flux)[0] for plan, step in footprints])
+    reaches = []
+    for index, level in enumerate(levels):
+        progress.report(index / len(levels))
+        with progress.listening(None):
+            reaches.append(reach(level, peaks))
+    return reaches

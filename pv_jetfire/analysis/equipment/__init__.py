@@ -1,0 +1,1 @@
+"""What a fire does to each part of a plant."""

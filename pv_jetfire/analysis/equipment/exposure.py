@@ -1,0 +1,216 @@
+"""Each part's greatest and total exposure, sampled until it no longer depends on the mesh.
+
+Panels are first made small against the flame and the jet, so that neither can slip between
+samples. Then those that leave a part's totals, greatest values or areas in doubt are halved.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pv_jetfire.fields import probabilities
+from pv_jetfire.fields.resolution import Scale
+from pv_jetfire.geometry.refinement import refuse_too_many
+from pv_jetfire.geometry.surface_quadrature import Panels
+from pv_jetfire.physics.harm import steel
+from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.runtime import progress
+
+# kW/m2 at (N, 3) points on these (N,) triangles: with shadows, and without.
+Flux = Callable[[Array, Array], tuple[Array, Array]]
+_RADIATION, _OCCURRENCE, _FLAMMABILITY, _HEAT = range(4)
+_NEGLIGIBLE = np.array([2e-3, 1e-5, 1e-5, 2e-3])  # differences in each, kW/m2 or probability
+# These bound the error; it is several times smaller. All are at a resolution of 1.
+_TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.16, 0.04, 0.6
+_FINEST = 64  # the first panels over the smallest
+_TINY = 4  # a panel this many times smaller than it need be has its radiation sampled once
+_BATCH = 10_000  # triangles, which may become a hundred times as many panels
+
+
+@dataclasses.dataclass(frozen=True)
+class Exposure:
+    """What to sample, and how finely."""
+
+    releases: Sequence[Release]
+    flux: Flux
+    impingement_flux: float  # kW/m2
+    thresholds: Sequence[float]  # kW/m2
+    resolution: float  # panels across the flame's radius
+
+    @property
+    def columns(self) -> list[str]:
+        """The hottest place is where the heat flux is greatest."""
+        return [
+            "area",
+            "max_incident_radiation",
+            "mean_incident_radiation",
+            "max_flame_occurrence_probability",
+            "engulfed_area",
+            *(f"area_above_{threshold:.12g}" for threshold in self.thresholds),
+            "max_flammability_factor",
+            "heat_load",
+            "max_heat_flux",
+            *(f"hottest_{axis}" for axis in "xyz"),
+        ]
+
+    def of_parts(self, corners: Array, parts: Array) -> dict[str, Array]:
+        """A value a part, from (M, 3, 3) triangles, m, whose parts rise from 0 with no gap."""
+        if not len(parts):
+            return {name: np.empty(0) for name in self.columns}
+        scale, results, start = Scale(self.releases), [], 0
+        while start < len(parts):
+            stop = int(np.searchsorted(parts, parts[: _BATCH + start][-1], side="right"))
+            with progress.stage(start / len(parts), stop / len(parts)):
+                batch = _Batch(self, scale, corners[start:stop], parts[start:stop], start)
+                results.append(batch.converge())
+            start = stop
+        return dict(zip(self.columns, np.concatenate(results, axis=1)))
+
+
+@dataclasses.dataclass(frozen=True)
+class _Sampled:
+    panels: Panels
+    values: Array  # (N, field, sample)
+    weights: Array  # (N, sample), m2
+    unseen: Array  # (N,): kW/m2 by which the radiation may vary where it was sampled once
+    unshaded: Array  # (N,): the most that a place between the samples could get, kW/m2
+    once: Array  # (N,)
+    divisible: Array  # (N,)
+
+    def replacing(self, old: Array, new: _Sampled) -> _Sampled:
+        arrays = [
+            np.concatenate([getattr(self, field.name)[~old], getattr(new, field.name)])
+            for field in dataclasses.fields(self)[1:]
+        ]
+        return _Sampled(Panels.joined([self.panels[~old], new.panels]), *arrays)
+
+
+def _bend(values: Array) -> Array:
+    """How far each panel's middle is off the plane through its corners."""
+    return np.abs(values[:, 1:].mean(axis=1) - values[:, 0])
+
+
+def _ceiling(values: Array) -> Array:
+    """The most that a field is likely to reach on each panel."""
+    return values.max(axis=1) + 0.1 * np.ptp(values, axis=1) + 2 * _bend(values)
+
+
+class _Batch:
+    def __init__(
+        self, exposure: Exposure, scale: Scale, corners: Array, parts: Array, first: int
+    ) -> None:
+        self._exposure, self._scale, self._first = exposure, scale, first
+        self._corners, self._parts = corners, parts - parts[0]
+        starts = np.flatnonzero(np.diff(self._parts, prepend=-1))
+        low = np.minimum.reduceat(corners.min(axis=1), starts)
+        high = np.maximum.reduceat(corners.max(axis=1), starts)
+        self._count, self._spans = len(starts), row_norms(high - low)
+        crossed = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        self._areas = self._sum(self._parts, row_norms(crossed) / 2)
+
+    def _longest(self, panels: Panels) -> Array:
+        """m. A part far from the flame needs several panels too, or a shadow could hide."""
+        span = self._spans[self._parts[panels.triangles]]
+        return np.minimum(self._scale(panels.middles()), span) / self._exposure.resolution
+
+    def _sum(self, parts: Array, values: Array) -> Array:
+        return np.bincount(parts, values, self._count)
+
+    def _greatest(self, parts: Array, values: Array) -> Array:
+        result = np.full(self._count, -np.inf)
+        np.maximum.at(result, parts, values)
+        return result
+
+    def _sample(self, panels: Panels, sparing: bool = False) -> _Sampled:
+        exposure, points, weights = self._exposure, panels.samples(), panels.weights()
+        slack = self._longest(panels) / panels.lengths()
+        minor = weights.sum(axis=1) < 1e-3 * self._areas[self._parts[panels.triangles]]
+        once = sparing & minor & (slack > _TINY)
+        wanted = ~once[:, None] | (np.arange(points.shape[1]) == 0)
+        owners = np.broadcast_to(self._first + panels.triangles[:, None], wanted.shape)
+        radiation, unshaded = np.empty((2, *wanted.shape))
+        radiation[wanted], unshaded[wanted] = exposure.flux(points[wanted], owners[wanted])
+        radiation[once], unshaded[once] = radiation[once, :1], unshaded[once, :1]
+        with progress.listening(None):
+            occurrence, flammability = (
+                field(points.reshape(-1, 3), exposure.releases).reshape(wanted.shape)
+                for field in (probabilities.flame_occurrence, probabilities.flammability_factor)
+            )
+        # The radiation that stands for the inside of a flame can pass what engulfment gives.
+        peak = steel.impingement_flux(max(one.discharge.mass_flow for one in exposure.releases))
+        heat = np.minimum(radiation, max(exposure.impingement_flux, peak))
+        heat += occurrence * (exposure.impingement_flux - heat)
+        values = np.stack([radiation, occurrence, flammability, heat], axis=1)
+        spread = 2 / (slack * exposure.resolution)  # of a flux that falls with distance squared
+        unseen, lit = once * radiation[:, 0] * spread, _ceiling(unshaded) * (1 + once * spread)
+        return _Sampled(panels, values, weights, unseen, lit, once, slack < _FINEST)
+
+    def _doubtful(self, sampled: _Sampled) -> Array:
+        parts, resolution = self._parts[sampled.panels.triangles], self._exposure.resolution
+        # In this order, sums over each panel's few samples are several times faster.
+        fields, weights = np.asfortranarray(sampled.values), np.asfortranarray(sampled.weights)
+        areas, doubtful = weights.sum(axis=1), np.zeros(len(parts), dtype=bool)
+        for field, negligible in enumerate(_NEGLIGIBLE):
+            values = fields[:, field]
+            high, bend, ceiling = values.max(axis=1), _bend(values), _ceiling(values)
+            if field == _RADIATION:
+                ceiling = np.minimum(np.where(sampled.once, np.inf, ceiling), sampled.unshaded)
+            peaks = self._greatest(parts, high) * (1 + _PEAK_DOUBT / resolution) + negligible
+            doubtful |= ceiling > peaks[parts]
+            if field != _FLAMMABILITY:
+                errors = areas * bend * (bend > negligible)
+                totals = self._sum(parts, (values * weights).sum(axis=1))
+                doubtful |= self._worst(parts, errors, totals * _TOTAL_DOUBT / resolution)
+        for threshold in self._exposure.thresholds:
+            above = fields[:, _RADIATION] >= threshold
+            close = np.abs(fields[:, _RADIATION, 0] - threshold) < sampled.unseen
+            errors = areas * (close | above.any(axis=1) & ~above.all(axis=1))
+            totals = self._sum(parts, (above * weights).sum(axis=1))
+            doubtful |= self._worst(parts, errors, totals * _AREA_DOUBT / resolution)
+        return doubtful & sampled.divisible
+
+    def _worst(self, parts: Array, errors: Array, allowed: Array) -> Array:
+        """The larger errors of each part whose errors add up to more than is allowed."""
+        totals = self._sum(parts, errors)
+        typical = totals / np.maximum(self._sum(parts, errors > 0), 1)
+        return (totals > allowed)[parts] & (errors > typical[parts] / 2)
+
+    def converge(self) -> list[Array]:
+        """`Exposure.columns`, in turn."""
+        panels = Panels.of(self._corners).no_longer_than(self._longest)
+        with progress.stage(0, 0.5):
+            sampled = self._sample(panels, sparing=True)
+        done = 0.5
+        while (doubtful := self._doubtful(sampled)).any():
+            refuse_too_many(len(sampled.panels) + int(doubtful.sum()) - len(panels))
+            with progress.stage(done, done := done + (1 - done) / 5):
+                halves = self._sample(sampled.panels[doubtful].halved())
+            sampled = sampled.replacing(doubtful, halves)
+        return self._summary(sampled)
+
+    def _summary(self, sampled: _Sampled) -> list[Array]:
+        parts, values = self._parts[sampled.panels.triangles], sampled.values
+
+        def total(field: Array) -> Array:
+            return self._sum(parts, (field * sampled.weights).sum(axis=1))
+
+        peaks = values.max(axis=2)
+        order = np.lexsort([peaks[:, _HEAT], parts])
+        hottest = order[np.cumsum(np.bincount(parts)) - 1]
+        sample = values[hottest, _HEAT].argmax(axis=1)
+        return [
+            self._areas,
+            self._greatest(parts, peaks[:, _RADIATION]),
+            total(values[:, _RADIATION]) / self._areas,
+            self._greatest(parts, peaks[:, _OCCURRENCE]),
+            total(values[:, _OCCURRENCE]),
+            *(total(values[:, _RADIATION] >= level) for level in self._exposure.thresholds),
+            self._greatest(parts, peaks[:, _FLAMMABILITY]),
+            total(values[:, _HEAT]),
+            peaks[hottest, _HEAT],
+            *sampled.panels[hottest].samples()[np.arange(self._count), sample].T,
+        ]

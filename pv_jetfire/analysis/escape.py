@@ -1,0 +1,110 @@
+"""The thermal dose of a person who leaves along a route."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.errors import InputError, each_warning_once, warn
+from pv_jetfire.fields.evaluation import as_releases
+from pv_jetfire.fields.probabilities import flame_occurrence
+from pv_jetfire.fields.radiation.incident import incident_radiation
+from pv_jetfire.geometry.points import as_points
+from pv_jetfire.parameters import Number
+from pv_jetfire.physics.harm import people
+from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import UP, Array, row_norms
+from pv_jetfire.runtime import progress
+
+# fmt: off
+WALKING_SPEED = Number(
+    "walking_speed", 2.5, "Along the route, on stairs too.", "m/s", "People",
+    minimum=0.01, maximum=15.0)
+DELAY = Number(
+    "delay", 5.0, "How long the person stands at the start before moving.", "s", "People",
+    minimum=0.0, maximum=86400.0)
+RECEIVER_HEIGHT = Number(
+    "receiver_height", 1.5, "How far above the route the person takes the heat.", "m", "People",
+    minimum=0.0, maximum=5.0)
+# fmt: on
+ESCAPE_PARAMETERS = (WALKING_SPEED, DELAY, RECEIVER_HEIGHT, people.PROBIT)
+MAX_SAMPLES = 2_000_000
+_LONGEST_STEP = 0.1  # m
+_STEPS_A_FLAME = 50
+_IN_FLAME = 0.1  # flame occurrence
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Escape:
+    """At short steps along the route; the dose and the probability are those gathered so far."""
+
+    points: Array  # (N, 3), m, where the heat is taken
+    distance: Array  # m
+    time: Array  # s since ignition
+    incident_radiation: Array  # kW/m2
+    flame_occurrence_probability: Array
+    thermal_dose: Array  # (kW/m2)^(4/3) s
+    fatality_probability: Array
+
+    def summary(self) -> dict[str, float]:
+        return {
+            "length": float(self.distance[-1]),
+            "time": float(self.time[-1]),
+            "thermal_dose": float(self.thermal_dose[-1]),
+            "fatality_probability": float(self.fatality_probability[-1]),
+            "max_incident_radiation": float(self.incident_radiation.max()),
+            "final_incident_radiation": float(self.incident_radiation[-1]),
+            "max_flame_occurrence_probability": float(self.flame_occurrence_probability.max()),
+        }
+
+
+def _walk(route: Any, step: float) -> tuple[Array, Array]:
+    """Points at most `step` apart that keep every corner, and their distance along it, m."""
+    listed = as_points(route)
+    corners = listed.chunk(0, len(listed))
+    if not np.isfinite(corners).all():
+        raise InputError("The route has a corner whose coordinates are not numbers.")
+    along = np.concatenate([[0.0], np.cumsum(row_norms(np.diff(corners, axis=0)))])
+    if not along[-1]:
+        raise InputError("The route has no length; it needs two or more different points.")
+    if along[-1] > step * MAX_SAMPLES:
+        raise InputError(
+            f"The route is {along[-1]:.4g} m long, but may be {step * MAX_SAMPLES:.4g} m for this "
+            "flame. Is its length unit right?"
+        )
+    distance = np.union1d(along, np.linspace(0, along[-1], int(along[-1] / step) + 2))
+    return np.stack([np.interp(distance, along, axis) for axis in corners.T], axis=1), distance
+
+
+@each_warning_once()
+def escape_dose(
+    route: Any,
+    release: Release | Sequence[Release],
+    walking_speed: float = WALKING_SPEED.default,
+    delay: float = DELAY.default,
+    receiver_height: float = RECEIVER_HEIGHT.default,
+    probit: str = people.PROBIT.default,
+    obstacles: Any = None,
+    **radiation: Any,
+) -> Escape:
+    """From the first of the route's (N, 3) corners, m, to the last, where the person is safe.
+
+    The person always faces the way that gets most. `radiation` goes to `incident_radiation`.
+    """
+    releases = as_releases(release)
+    walking_speed, delay = WALKING_SPEED.check(walking_speed), DELAY.check(delay)
+    step = min(_LONGEST_STEP, *(one.flame.length / _STEPS_A_FLAME for one in releases))
+    points, distance = _walk(route, step)
+    points += RECEIVER_HEIGHT.check(receiver_height) * UP
+    flux = incident_radiation(points, releases, obstacles=obstacles, **radiation)
+    with progress.listening(None):
+        occurrence = flame_occurrence(points, releases)
+    if occurrence.max() >= _IN_FLAME:
+        warn("A route passes through the flame. Its dose counts radiation, not flame contact.")
+    rate, time = people.thermal_dose(flux, 1.0), delay + distance / walking_speed
+    dose = np.cumsum(np.append(rate[0] * delay, (rate[1:] + rate[:-1]) / 2 * np.diff(time)))
+    fatality = people.fatality_probability(dose, probit)
+    return Escape(points, distance, time, flux, occurrence, dose, fatality)

@@ -1,0 +1,1 @@
+"""A flame, measured on video or infrared frames."""

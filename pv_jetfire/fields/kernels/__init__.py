@@ -1,0 +1,1 @@
+"""The inner loops, in float32, for numpy and for numba."""

@@ -1,0 +1,33 @@
+"""How the kernels are compiled and cached. Only `compiled` and its parts import this."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numba
+import numpy as np
+from numba import extending
+
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import backend
+
+OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
+_ANCHOR = backend.cache_anchor()
+
+# For the parts of a kernel, which allocate nothing and so need count no references.
+inner = extending.register_jitable(_nrt=False, **OPTIONS)
+inlined = extending.register_jitable(_nrt=False, forceinline=True, **OPTIONS)
+
+
+def kernel(function: Any) -> Any:
+    """It releases Python's lock, for our own threads; numba starts none."""
+    if _ANCHOR is not None:
+        function.__code__ = function.__code__.replace(co_filename=str(_ANCHOR))
+    return numba.njit(cache=_ANCHOR is not None, nogil=True, **OPTIONS)(function)
+
+
+def plain(array: Array | None, dtype: Any, dimensions: int = 2) -> Array:
+    """Of the one type that a kernel is compiled for; empty for None."""
+    view = np.ascontiguousarray(np.empty((0,) * dimensions) if array is None else array, dtype)[:]
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,1 @@
+"""Incident radiation at N points, with shadows."""

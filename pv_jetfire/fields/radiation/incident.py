@@ -1,0 +1,314 @@
+"""Incident radiation at N points."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.errors import InputError
+from pv_jetfire.fields.evaluation import as_releases, evaluate
+from pv_jetfire.fields.radiation import flux_sum, gauss_quadrature
+from pv_jetfire.fields.radiation.flux_sum import Sources, SourceSet
+from pv_jetfire.fields.radiation.impingement import RayOrigins
+from pv_jetfire.fields.radiation.shadows import Shadows, rays_that_matter, warn_if_in_flame
+from pv_jetfire.fields.radiation.viewpoints import Viewpoints
+from pv_jetfire.geometry.normals import Facing, as_facing
+from pv_jetfire.geometry.points import Points, as_points
+from pv_jetfire.geometry.raycast.obstacles import Obstacles, as_obstacles
+from pv_jetfire.physics.atmosphere import Transmissivity
+from pv_jetfire.physics.radiation.emitters import FACING_TOLERANCE, Emitters
+from pv_jetfire.physics.radiation.fire import Fire
+from pv_jetfire.physics.radiation.models import RadiationOptions
+from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.runtime import backend, progress
+
+SMALL_JOB = 1_000_000  # pairs of a source and a receiver; fewer are summed in float64
+_CONDENSE_FROM = 4  # small jobs; below this, checking the few sources costs what they save
+_NUMPY_TIME = 4e-9  # s a pair
+_PAIRS_A_CHUNK = 4_000_000
+_RAYS_AT_ONCE, _RECEIVERS_AT_ONCE = 4_000_000, 200_000  # on all threads together, with shadows
+
+# The last fires that each set of obstacles met, for the many calls that one filter makes.
+_prepared: weakref.WeakKeyDictionary[Obstacles, dict[Any, _Radiator]] = weakref.WeakKeyDictionary()
+
+
+def incident_radiation(
+    points: Any,
+    release: Release | Sequence[Release],
+    model: str = "weighted_multipoint",
+    sources: int = 20,
+    transmissivity: str = "wayne",
+    normals: Any = None,
+    obstacles: Any = None,
+    *,
+    two_sided: Any = False,
+    peak_position: float = 0.75,
+    solid_adjustment: bool = False,
+    solar: float = 0.0,
+) -> Array:
+    """The heat flux, kW/m2, at (N, 3) points, m. Several fires add on the same receiver.
+
+    `normals` is one direction or one a point. With none, or a zero one, a receiver faces the way
+    that gets most. `two_sided`, one flag or one a point, takes the hotter of a sheet's sides.
+    `obstacles` is (vertices, triangles), with a transmission as a third item, or an `Obstacles`.
+    """
+    options = RadiationOptions(
+        model, sources, peak_position, solid_adjustment, transmissivity, solar
+    )
+    return _of_releases(points, release, options, normals, two_sided, obstacles, both=False)[0]
+
+
+def radiation_with_and_without(
+    points: Any,
+    release: Release | Sequence[Release],
+    options: RadiationOptions,
+    normals: Any = None,
+    obstacles: Any = None,
+) -> tuple[Array, Array]:
+    """kW/m2 with the obstacles, and as if they were not there; one array if there are none."""
+    results = _of_releases(points, release, options, normals, False, obstacles, both=True)
+    return results[0], results[-1]
+
+
+def _of_releases(
+    points: Any,
+    release: Release | Sequence[Release],
+    options: RadiationOptions,
+    normals: Any,
+    two_sided: Any,
+    obstacles: Any,
+    both: bool,
+) -> list[Array]:
+    releases, points, obstacles = as_releases(release), as_points(points), as_obstacles(obstacles)
+    facing = as_facing(normals, two_sided, len(points))
+    known = _prepared.setdefault(obstacles, {}) if obstacles is not None else {}
+    radiators = [
+        known.get((one, options)) or _of_release(one, options, obstacles) for one in releases
+    ]
+    known.clear()
+    known.update({(one, options): radiator for one, radiator in zip(releases, radiators)})
+    results, shadows = _flux(radiators, points, facing, obstacles, both)
+    if shadows is not None:
+        each = [one.viewpoints.impingements for one in radiators if one.viewpoints]
+        served = [[one for one in own if one in shadows.served] or own[:1] for own in each]
+        warn_if_in_flame(served, [np.array(one.position) for one in releases])
+    if options.solar:
+        for result in results:
+            result += options.solar
+    return results
+
+
+def emitter_flux(
+    points: Any,
+    emitters: Emitters,
+    transmissivity: Transmissivity,
+    normals: Any = None,
+    obstacles: Any = None,
+    *,
+    two_sided: Any = False,
+    nearest: float = 1e-9,
+) -> Array:
+    """kW/m2 from any set of sources, none of which is taken to be closer than `nearest`, m."""
+    points, obstacles = as_points(points), as_obstacles(obstacles)
+    facing = as_facing(normals, two_sided, len(points))
+    if not (np.isfinite(emitters.positions).all() and np.isfinite(emitters.powers).all()):
+        raise InputError("The sources have positions or powers that are not numbers.")
+    if not len(emitters):
+        emitters = Emitters(np.zeros((1, 3)), np.zeros(1))
+    radiator = _Radiator([Sources(emitters, transmissivity, max(nearest, 1e-9), scattered=True)])
+    if obstacles is not None:
+        radiator.ray_origins = [[RayOrigins(emitters.positions - obstacles.origin)]]
+    return _flux([radiator], points, facing, obstacles, both=False)[0][0]
+
+
+@dataclasses.dataclass
+class _Radiator:
+    """A fire, or bare sources, made ready for many points."""
+
+    meshes: list[Sources]  # coarse to fine
+    fire: Fire | None = None
+    reach: float = 0.0  # m from the sources' centre; beyond it the coarse mesh alone counts
+    viewpoints: Viewpoints | None = None
+    ray_origins: Sequence[Sequence[RayOrigins]] = ()  # for each mesh, one an impingement
+
+
+def _of_release(
+    release: Release, options: RadiationOptions, obstacles: Obstacles | None
+) -> _Radiator:
+    fire = release.fire(options)
+    radiator = _Radiator(
+        [Sources(emitters, fire.transmissivity, fire.nearest) for _, emitters in fire.meshes], fire
+    )
+    body = fire.body
+    margin = max(body.skin, fire.meshes[0][0])
+    stations = np.linspace(body.stations[0] - margin, body.stations[-1] + margin, 9)
+    radii = np.full_like(stations, body.radii.max() + margin)
+    hull = dataclasses.replace(body, stations=stations, radii=radii).outline()
+    radiator.reach = 1.05 * float(row_norms(hull - radiator.meshes[0].centre).max())
+    if obstacles is not None:
+        hole = np.array(release.position, dtype=float)
+        radiator.viewpoints = Viewpoints(body, hole, release.flame.direction, obstacles)
+        radiator.ray_origins = [
+            [one.ray_origins(emitters) for one in radiator.viewpoints.impingements]
+            for _, emitters in fire.meshes
+        ]
+    return radiator
+
+
+def _flux(
+    radiators: Sequence[_Radiator],
+    points: Points,
+    facing: Facing,
+    obstacles: Obstacles | None,
+    both: bool,
+) -> tuple[list[Array], Shadows | None]:
+    """With the obstacles and then, if there are any and `both` are wanted, without."""
+
+    def job() -> tuple[list[Array], Shadows | None]:
+        shadows = None if obstacles is None else Shadows(obstacles, points.rounding())
+        found = facing.hottest(points, lambda at, way: _Job(radiators, at, way, shadows).run(both))
+        return found, shadows
+
+    return backend.with_fallback(job)
+
+
+class _Job:
+    def __init__(
+        self,
+        radiators: Sequence[_Radiator],
+        points: Points,
+        facing: Facing,
+        shadows: Shadows | None,
+    ) -> None:
+        self._radiators, self._points = radiators, points
+        self._facing, self._shadows = facing, shadows
+        self._scene = functools.lru_cache(64)(
+            lambda choice: SourceSet([one.meshes[index] for one, index in zip(radiators, choice)])
+        )
+        self._threads = backend.threads()
+        self._coarse = (0,) * len(radiators)
+        self._kernel: Callable[..., Array] = flux_sum.flux
+        self._within: Callable[..., Array] = flux_sum.within
+        pairs = len(points) * self._scene(self._coarse).size
+        if pairs < SMALL_JOB:
+            self._kernel = functools.partial(flux_sum.flux, dtype=float)
+        elif compiled := backend.compiled(pairs * _NUMPY_TIME):
+            self._kernel, self._within = compiled.flux, compiled.within
+        self._far: SourceSet | None = None
+        simple = shadows is None and facing.normals is None and len(radiators) == 1
+        if simple and radiators[0].fire is not None and pairs >= _CONDENSE_FROM * SMALL_JOB:
+            self._radius = max(radiators[0].reach, 1.4 * self._scene(self._coarse).radius)
+            if few := gauss_quadrature.condensed(radiators[0].meshes[0], self._radius):
+                self._far = SourceSet([few])
+                self._far.radius = 0.0  # the receivers that must turn are worked out again
+
+    def run(self, both: bool) -> list[Array]:
+        if self._far is not None:
+            return evaluate(self._points, self._far_then_near, 1, 262144)
+        sources = self._scene(self._coarse).size
+        if self._shadows is None:
+            size = min(max(_PAIRS_A_CHUNK // sources, 64), 131072)
+            return evaluate(self._points, self._field, 1, size)
+        # Shadows are slow enough to be worth an even share for each thread.
+        together = min(max(_RAYS_AT_ONCE // sources, 64), _RECEIVERS_AT_ONCE)
+        rounds = max(round(len(self._points) / together), 1)
+        size = max(-(-len(self._points) // (rounds * self._threads)), min(together // 8, 4096))
+        return evaluate(self._points, self._field, 1 + both, size)
+
+    def _far_then_near(self, points: Array, place: slice) -> list[Array]:
+        near = self._within(points, self._radiators[0].meshes[0].centre, self._radius)
+        if len(near) < 0.8 * len(points):
+            flux = self._kernel(self._far, points, None, self._facing.two_sided[place], None, None)
+        else:
+            flux, near = np.empty(len(points)), np.arange(len(points))
+        for start in range(0, len(near), 32768):
+            some = near[start : start + 32768]
+            flux[some] = self._field(points.take(some, axis=0), slice(len(some)))[0]
+        return [flux]
+
+    def _field(self, points: Array, place: slice) -> list[Array]:
+        normals, two_sided = self._facing.units(place), self._facing.two_sided[place]
+        shares, choices, inside = None, None, 0.0
+        for index, one in enumerate(self._radiators):
+            if one.fire is None:
+                continue
+            near = self._within(points, one.meshes[0].centre, one.reach)
+            if not len(near):
+                continue
+            close = points.take(near, axis=0)
+            immersion = one.fire.body.immersion(close)
+            if immersion.any():
+                if shares is None:
+                    shares = np.ones((len(self._radiators), len(points)), dtype=np.float32)
+                    inside = np.zeros(len(points))  # type: ignore[assignment]
+                shares[index, near] = 1 - immersion
+                inside[near] += one.fire.inside_flux * immersion  # type: ignore[index]
+            if len(one.meshes) > 1:
+                if choices is None:
+                    choices = np.zeros((len(points), len(self._radiators)), dtype=np.uint8)
+                # The sources of a fire add nothing to a point within it.
+                choices[near, index] = one.fire.mesh_for(close) * (immersion < 1)
+        if choices is None:
+            fluxes = self._emitted(self._coarse, points, normals, two_sided, shares)
+            return fluxes if shares is None else [flux + inside for flux in fluxes]
+
+        fluxes = [np.empty(len(points)) for _ in range(1 if self._shadows is None else 2)]
+        done = 0
+        for choice, rows in self._groups(choices):
+            with progress.stage(done / len(points), (done + len(rows)) / len(points)):
+                progress.report(0.0)
+                found = self._emitted(
+                    choice,
+                    points[rows],
+                    None if normals is None else normals[rows],
+                    two_sided[rows],
+                    None if shares is None else shares.take(rows, axis=1),
+                )
+            done += len(rows)
+            for flux, values in zip(fluxes, found):
+                flux[rows] = values
+        return [flux + inside for flux in fluxes]
+
+    def _groups(self, choices: Array) -> Iterator[tuple[tuple[int, ...], Array]]:
+        """Each choice of meshes with the rows that it serves, a bounded number at a time."""
+        order = np.lexsort(choices.T)
+        changes = np.flatnonzero(np.diff(choices[order], axis=0).any(axis=1)) + 1
+        for rows in np.split(order, changes):
+            choice = tuple(choices[rows[0]].tolist())
+            step = max(2 * _RAYS_AT_ONCE // (self._threads * self._scene(choice).size), 1)
+            for start in range(0, len(rows), step):
+                yield choice, rows[start : start + step]
+
+    def _emitted(
+        self,
+        choice: tuple[int, ...],
+        points: Array,
+        normals: Array | None,
+        two_sided: Array,
+        shares: Array | None,
+    ) -> list[Array]:
+        scene = self._scene(choice)
+        unshaded = self._kernel(scene, points, normals, two_sided, shares, None)
+        if self._shadows is None:
+            return [unshaded]
+        passing = np.empty((scene.size, len(points)), dtype=np.float32)
+        for index, (one, mesh) in enumerate(zip(self._radiators, choice)):
+            wanted = rays_that_matter(one.meshes[mesh].emitters, points, normals, two_sided)
+            if shares is not None:
+                wanted &= shares[index] > 0
+            first, last = scene.starts[index : index + 2]
+            with progress.stage(first / scene.size, last / scene.size):
+                self._shadows.passing(
+                    one.viewpoints, one.ray_origins[mesh], points, wanted, passing[first:last]
+                )
+        shaded = self._kernel(scene, points, normals, two_sided, shares, passing)
+        # The search for the best facing may come nearer the top with fewer sources. Only so small
+        # an excess is levelled: a larger one would be a fault, and must show.
+        within_search = shaded * (1 - FACING_TOLERANCE) <= unshaded
+        return [np.where(within_search, np.minimum(shaded, unshaded), shaded), unshaded]

@@ -1,0 +1,1 @@
+"""The closed surfaces around the levels of a hazard."""

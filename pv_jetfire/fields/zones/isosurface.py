@@ -1,0 +1,235 @@
+"""The closed surface around all of a field that is at or above a level.
+
+An octree is graded towards seed points, then refined wherever the level is crossed, however far
+that leads from them. The field is sampled at the leaves' centres, and the dual grid that joins
+them is contoured, which leaves no cracks between leaves of different sizes.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pv_jetfire.errors import InputError, warn
+from pv_jetfire.fields.zones.lattices import Field, merge_overlapping
+from pv_jetfire.fields.zones.seeds import Seeds
+from pv_jetfire.geometry.marching_cubes import triangulate
+from pv_jetfire.geometry.octree import Octree
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import progress
+
+# A point's scale is its distance from the nearest seed, with that seed's radius in quadrature.
+_COARSEST = 0.7  # scales; the side of a leaf anywhere
+_SCALES_A_ZONE = 13.0  # on the surface, a leaf is no larger than in a zone this many scales long
+_THIN = 3.0  # leaves are up to this much finer where the zone is a sheet or a thread
+_SEARCH = 2.5  # and this much coarser where it is only looked for
+_LEEWAY = 1.25  # sides go by halves, so they may be this much over what is wanted
+_SHORT = 0.05  # of a zone's length; a warning is given if more is known to be missing
+_MOST_DOUBLINGS = 10
+MOST_LEAVES = 12_000_000
+_ROOT_STEPS, _INTERPOLATED_STEPS = 8, 3
+
+
+@dataclasses.dataclass(frozen=True)
+class Zone:
+    """`ceiling` is a smooth field that is nowhere less, for one that has shadows. All that it
+    puts at the level is searched, since shadows can leave islands far from any seed.
+
+    `place` takes points to the world, if the fields and seeds are in a space of their own.
+    """
+
+    field: Field
+    level: float
+    seeds: Sequence[Seeds]
+    ceiling: Field | None = None
+    place: Callable[[Array], Array] | None = None
+
+    def surface(self, cells: int) -> tuple[Array, Array]:
+        """Vertices, m, and outward triangles, with at least about `cells` along the zone."""
+        cubes = [_cube(seeds.bounds(), 1.2) for seeds in self.seeds]
+        for _ in range(_MOST_DOUBLINGS * len(cubes)):
+            cubes, samplings = _apart(cubes), []
+            for index, cube in enumerate(cubes):
+                with progress.stage(index / len(cubes), (index + 1) / len(cubes)):
+                    sampling = _Sampling(self, cube, cells)
+                    if not sampling.refine():
+                        cubes[index] = _cube(cube, 2.0)
+                        break
+                samplings.append(sampling)
+            else:
+                with progress.listening(None):
+                    vertices, triangles = joined([one.surface() for one in samplings])
+                    self._warn_if_short(vertices)
+                return self.place(vertices) if self.place else vertices, triangles
+        raise InputError(f"The zone of the level {self.level:g} has no end. Choose a higher level.")
+
+    def _warn_if_short(self, vertices: Array) -> None:
+        """A sheet far thinner than the finest leaves is lost, but seeds in it tell."""
+        if not len(vertices):
+            return
+        points = np.concatenate([seeds.points for seeds in self.seeds])
+        low, high = vertices.min(axis=0), vertices.max(axis=0)
+        gaps = np.maximum(low - points, points - high).max(axis=1)
+        beyond = np.flatnonzero(gaps > _SHORT * (high - low).max())
+        if len(beyond) and len(missed := beyond[self.field(points[beyond]) >= self.level]):
+            warn(
+                f"The zone of the level {self.level:g} goes on for {gaps[missed].max():.2g} m or "
+                "more as a sheet or a thread that is too thin to draw. A higher resolution "
+                "(Resolution) draws more of it."
+            )
+
+
+def joined(surfaces: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Several (vertices, triangles) as one."""
+    vertices, triangles = np.empty((0, 3)), np.empty((0, 3), dtype=np.int64)
+    for points, corners in surfaces:
+        triangles = np.concatenate([triangles, corners + len(vertices)])
+        vertices = np.concatenate([vertices, points])
+    return vertices, triangles
+
+
+def _cube(bounds: Array, factor: float = 1.0) -> Array:
+    half = factor * np.ptp(bounds, axis=0).max() / 2
+    return bounds.mean(axis=0) + np.array([[-half], [half]])
+
+
+def _apart(cubes: list[Array]) -> list[Array]:
+    """Cubes that hold these and do not overlap, so that no surface is drawn twice."""
+    while len(merged := merge_overlapping(cubes)) < len(cubes):
+        cubes = [_cube(bounds) for bounds in merged]
+    return cubes
+
+
+class _Sampling:
+    """The field at the leaves of one octree."""
+
+    def __init__(self, zone: Zone, cube: Array, cells: int) -> None:
+        from scipy.spatial import cKDTree
+
+        self._zone, self._cells = zone, cells
+        self._tree = tree = Octree(cube[0], float(cube[1, 0] - cube[0, 0]))
+        seeds = cKDTree(np.concatenate([np.c_[one.points, one.radii] for one in zone.seeds]))
+        self._scales, fresh = np.zeros(len(tree)), np.ones(len(tree), dtype=bool)
+        while fresh.any():
+            self._scales[fresh] = seeds.query(np.pad(tree.centres[fresh], ((0, 0), (0, 1))))[0]
+            fresh = self._split(tree.sides > _COARSEST * self._scales)[1]
+        self._values = np.zeros(len(tree))
+        self._possible = np.zeros(len(tree), dtype=bool)  # whether the ceiling is at the level
+
+    def _split(self, chosen: Array) -> tuple[Array, Array]:
+        """Each leaf's former index, and whether it is new."""
+        chosen = chosen & (self._tree.volumes > 1)
+        parents = self._tree.split(chosen)
+        self._scales = self._scales[parents]
+        return parents, chosen[parents]
+
+    def refine(self) -> bool:
+        """False if the zone reaches the root's faces."""
+        tree, zone = self._tree, self._zone
+        leaves, rounds = np.arange(len(tree)), 0
+        while len(leaves):
+            progress.report(rounds / (rounds + 5))
+            with progress.listening(None):
+                self._sample(leaves)
+            if tree.on_root_faces(leaves[self._values[leaves] >= zone.level]).any():
+                return False
+            chosen = self._too_coarse(leaves)
+            if not chosen.any() and len(leaves) < len(tree):  # old leaves have new neighbours
+                chosen = self._too_coarse(np.arange(len(tree)))
+            if len(tree) + 7 * np.count_nonzero(chosen) > MOST_LEAVES:
+                raise InputError(
+                    f"The zone of the level {zone.level:g} needs over {MOST_LEAVES:,} cells. "
+                    "Lower resolution (Resolution), or draw fewer releases together."
+                )
+            parents, fresh = self._split(chosen)
+            self._values, self._possible = self._values[parents], self._possible[parents]
+            leaves, rounds = np.flatnonzero(fresh), rounds + 1
+        return True
+
+    def _sample(self, leaves: Array) -> None:
+        zone, points = self._zone, self._tree.centres[leaves]
+        if zone.ceiling is None:
+            self._values[leaves] = zone.field(points)
+            return
+        values = zone.ceiling(points)
+        self._possible[leaves] = possible = values >= zone.level
+        if possible.any():  # elsewhere the ceiling serves, and spares the rays
+            values[possible] = zone.field(points[possible])
+        self._values[leaves] = values
+
+    def _too_coarse(self, leaves: Array) -> Array:
+        """A mask over the tree, of these leaves and their neighbours."""
+        tree, level = self._tree, self._zone.level
+        around = tree.neighbours(leaves)
+        own, others = self._values[leaves], self._values[around]
+        crossed = (others >= level) != (own >= level)
+        if len(leaves) == len(tree):
+            self._around, self._crossed = around, crossed
+        on_surface = np.concatenate([around[crossed], leaves[crossed.any(axis=(0, 1))]])
+        # A ridge that comes near the level may pass it between two samples.
+        peaks = (own >= others.max(axis=0)) & (own + (own - others.min(axis=0)) / 4 >= level)
+        thin = np.where(own >= level, crossed.all(axis=0), peaks).any(axis=0)
+        # The length, m, that is to have `cells` leaves along it.
+        length = np.full(len(tree), np.inf)
+        length[self._possible] = _SEARCH * self._extent(self._possible)
+        length[on_surface] = np.minimum(
+            self._extent(self._values >= level), _SCALES_A_ZONE * self._scales[on_surface]
+        )
+        thin = leaves[thin]
+        length[thin] = np.minimum(length[thin], _SCALES_A_ZONE / _THIN * self._scales[thin])
+        chosen = tree.sides * self._cells > _LEEWAY * length
+        # A sheet or a thread would be lost where it ran into far larger leaves.
+        chosen[around[crossed & (tree.volumes[around] > 8 * tree.volumes[leaves])]] = True
+        return chosen & (tree.volumes > 1)
+
+    def _extent(self, chosen: Array) -> float:
+        """The longest side, m, of the box around the leaves of a mask."""
+        if not chosen.any():
+            return np.inf
+        centres, half = self._tree.centres[chosen].T.copy(), self._tree.sides[chosen] / 2
+        return float(((centres + half).max(axis=1) - (centres - half).min(axis=1)).max())
+
+    def surface(self) -> tuple[Array, Array]:
+        tree, zone = self._tree, self._zone
+        finer = tree.volumes <= tree.volumes[self._around]
+        cells = tree.dual_cells(self._crossed & finer, np.arange(len(tree)))
+        inner, outer, triangles = triangulate(cells, self._values >= zone.level)
+        ends = np.array([inner, outer])
+        return _crossings(zone, tree.centres[ends], self._values[ends]), triangles
+
+
+def _crossings(zone: Zone, ends: Array, values: Array) -> Array:
+    """Where the field itself crosses the level between (2, N, 3) ends, inside and outside.
+
+    False position on the field's logarithm settles most in a step or two; bisection finds the
+    rest, such as those on a shadow's edge.
+    """
+
+    def excess(found: Array) -> Array:
+        return np.log(np.maximum(found.astype(float) / zone.level, 1e-3))
+
+    def between(rows: Array, interpolated: bool) -> Array:
+        above, below = excesses[:, rows]
+        share = np.clip(above / (above - below), 0.02, 0.98) if interpolated else 0.5
+        return shares[0, rows] + share * (shares[1, rows] - shares[0, rows])
+
+    start, span, excesses = ends[0], ends[1] - ends[0], excess(values)
+    shares = np.repeat([[0.0], [1.0]], len(start), axis=1)
+    result, rows = np.empty(len(start)), np.arange(len(start))
+    tolerance = 0.1 * np.minimum(np.abs(excesses).min(axis=0), 0.2)
+    for step in range(_ROOT_STEPS):
+        if not len(rows):
+            break
+        trial = between(rows, step < _INTERPOLATED_STEPS)
+        found = excess(zone.field(start[rows] + trial[:, None] * span[rows]))
+        side = (found < 0).astype(int)
+        shares[side, rows], excesses[side, rows] = trial, found
+        settled = np.abs(found) < tolerance[rows]
+        above, below = excesses[:, rows[settled]]
+        low, high = shares[:, rows[settled]]
+        result[rows[settled]] = low + above / (above - below) * (high - low)
+        rows = rows[~settled]
+    result[rows] = between(rows, False)
+    return start + result[:, None] * span

@@ -1,0 +1,1 @@
+"""A CFD result's cells, and the space that they stand for."""

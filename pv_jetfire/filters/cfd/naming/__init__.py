@@ -1,0 +1,1 @@
+"""What a CFD result's arrays are called, and what the names mean."""

@@ -1,0 +1,168 @@
+"""What solvers call their arrays, and what a name says of an array's unit.
+
+Names are compared without their spaces, punctuation or case, since each export spells them in its
+own way: Turbulence Kinetic Energy, Turbulence_Kinetic_Energy, turbulence-kinetic-energy.
+"""
+
+from __future__ import annotations
+
+import re
+
+from pv_jetfire.physics.source.fuels import ALIASES, SPECIES
+
+# The first that a result has is taken. Fluent's .cas.h5 names start with SV_.
+# fmt: off
+USUAL = {
+    "temperature": (
+        "T",  # OpenFOAM
+        "Temperature",  # FDS, Fluent's exports, CFX, STAR-CCM+, CGNS
+        "SV_T", "Static Temperature",  # Fluent
+        "Temp"),
+    "density": (
+        "rho", "thermo:rho",  # OpenFOAM
+        "Density",  # FDS, Fluent's exports, CFX, STAR-CCM+, CGNS
+        "SV_DENSITY"),
+    "heat_release": (
+        "Qdot",  # OpenFOAM
+        "HRRPUV",  # FDS
+        "heat_release_rate",  # Fluent
+        "Chemistry Heat Release Rate",  # STAR-CCM+
+        "Volumetric Heat Release Rate"),
+    "k": (
+        "k",  # OpenFOAM
+        "SV_K", "turb_kinetic_energy",  # Fluent
+        "Turbulent Kinetic Energy",  # Fluent, STAR-CCM+
+        "Turbulence Kinetic Energy",  # CFX
+        "TurbulentEnergyKinetic",  # CGNS
+        "tke"),
+    "epsilon": (
+        "epsilon",  # OpenFOAM
+        "SV_D", "turb_diss_rate",  # Fluent
+        "TurbulentDissipation",  # CGNS
+        "Turbulent Dissipation Rate",  # Fluent, STAR-CCM+; but see CGNS_K
+        "Turbulence Eddy Dissipation",  # CFX
+        "eps"),
+    "omega": (
+        "omega",  # OpenFOAM
+        "SV_O", "specific_diss_rate",  # Fluent
+        "Specific Dissipation Rate",  # Fluent, STAR-CCM+
+        "Turbulence Eddy Frequency"),  # CFX
+}
+# A statistic's name, from the quantity's: OpenFOAM, ours, Fluent, CFX and STAR-CCM+ in turn.
+# CFX's .Trnrms is left out, being the rms of the value and not of its fluctuation.
+STATISTICS = {
+    "mean": ("{}Mean", "{}_mean", "{}_average", "mean-{}", "{}.Trnavg", "Mean of {}"),
+    "variance": ("{}Prime2Mean", "{}_variance", "{}_var", "Variance of {}"),
+    "rms": ("{}_rms", "{}Rms", "{}_stddev", "rmse-{}", "rms-{}", "{}.Trnsdv"),
+}
+# fmt: on
+# Beside this k, a TurbulentDissipationRate follows the CGNS standard, where it is omega.
+CGNS_K, CGNS_OMEGA = "TurbulentEnergyKinetic", "TurbulentDissipationRate"
+BY_MASS, BY_MOLE = "Mass fraction", "Mole fraction"
+_HEAT_OF_A_CELL = ("dq", "heatofreaction")  # old OpenFOAM's and Fluent's, in W
+_MIXTURE_FRACTION_VARIANCE = {"fmean": "fvar", "svfmean": "SV_FVAR"}  # Fluent
+_BRACKETS = re.compile(r"\s*[\[(]([^\])]*)[\])]\s*$")
+_MASS = "mass.?frac(?:tion)?"
+_MOLE = "(?:mole|molar|mol|volume|vol).?frac(?:tion)?|molef"
+# fmt: off
+_UNIT_SPELLINGS = {
+    "K": ("k", "kelvin"), "C": ("c", "degc", "celsius"), "F": ("f", "degf"),
+    "W/m3": ("wm3", "js1m3", "jm3s", "kgm1s3"), "kW/m3": ("kwm3",), "MW/m3": ("mwm3",),
+    "W": ("w",), "kg/m3": ("kgm3",), "kmol/m3": ("kmolm3", "kgmolm3"), "mol/m3": ("molm3",),
+    "kg/kg": ("kgkg", "kgkg1"), "mol/mol": ("molmol", "molmol1", "m3m3"),
+    "percent": ("percent", "volpercent"), "ppm": ("ppm", "ppmv"),
+}
+# fmt: on
+
+
+def _squashed(text: str) -> str:
+    return re.sub("[^a-z0-9]", "", text.lower())
+
+
+def unit_spelt(text: str) -> str | None:
+    """Our spelling of a unit, if it is one that these filters meet.
+
+    >>> unit_spelt(" W m^-3 "), unit_spelt("°C"), unit_spelt("%"), unit_spelt("m/s")
+    ('W/m3', 'C', 'percent', None)
+    """
+    plain = _squashed(text.replace("%", "percent").replace("³", "3"))
+    return next((unit for unit, known in _UNIT_SPELLINGS.items() if plain in known), None)
+
+
+def unit_in_brackets(name: str) -> str | None:
+    """As in CFX's 'Temperature [ K ]'."""
+    return unit_spelt(found[1]) if (found := _BRACKETS.search(name)) else None
+
+
+def key_of(name: str) -> str:
+    """The same for every spelling of a name. Case matters in the shortest: K is not k."""
+    bare = _BRACKETS.sub("", name)
+    return bare if len(bare) <= 2 else _squashed(bare)
+
+
+def instantaneous(name: str) -> str:
+    """The name of what a mean was taken of; any other name as it is.
+
+    >>> [instantaneous(name) for name in ("CH4Mean", "mean-ch4", "MeanofTemperature", "T")]
+    ['CH4', 'ch4', 'Temperature', 'T']
+    """
+    marks = r"^mean[\W_]*of[\W_]*|^mean[\W_]+|[\W_]*(mean|average|trnavg)$"
+    return re.sub(marks, "", _BRACKETS.sub("", name), flags=re.IGNORECASE) or name
+
+
+def means_of(quantity: str) -> list[str]:
+    return [form.format(name) for name in USUAL[quantity] for form in STATISTICS["mean"]]
+
+
+def companions(mean: str, statistic: str) -> list[str]:
+    """The usual names of a mean's variance or rms, with those in the mean's own style first."""
+    stem = instantaneous(mean)
+    ours = "_" in mean[len(stem) :]
+    forms = sorted(STATISTICS[statistic], key=lambda form: form.startswith("{}_") != ours)
+    special = _MIXTURE_FRACTION_VARIANCE.get(key_of(mean)) if statistic == "variance" else None
+    return [special] if special else [form.format(stem) for form in forms]
+
+
+def quantity_named(name: str) -> str | None:
+    """The key of USUAL that this array, or what it is the mean of, comes under."""
+    key = key_of(instantaneous(name))
+    return next((kind for kind, names in USUAL.items() if key in map(key_of, names)), None)
+
+
+def usual_unit(name: str) -> str | None:
+    """Of a temperature or a heat release with this name."""
+    plain = instantaneous(name)
+    if "hrrpuv" in plain.lower():
+        return "kW/m3"
+    if plain.lower() in _HEAT_OF_A_CELL or key_of(plain) in _HEAT_OF_A_CELL:
+        return "W"
+    if plain in ("TEMPERATURE", "temp"):  # as FDS spells them
+        return "C"
+    return {"temperature": "K", "heat_release": "W/m3"}.get(quantity_named(name) or "")
+
+
+def basis_stated(name: str) -> str | None:
+    """Only if the name spells it out; CH4 alone could be either."""
+    if re.search(f"{_MASS}|^sv_y(_|$)", name, re.IGNORECASE):
+        return BY_MASS
+    return BY_MOLE if re.search(_MOLE, name, re.IGNORECASE) else None
+
+
+def basis_hinted(name: str) -> str | None:
+    """By the custom of combustion, which not every field shares."""
+    return {"Y_": BY_MASS, "X_": BY_MOLE, "Y(": BY_MASS, "X(": BY_MOLE}.get(name[:2])
+
+
+def is_amount_in_a_volume(name: str) -> bool:
+    """As Fluent's and CFX's molar and mass concentrations are, and FDS's densities."""
+    return bool(re.search("mol(ar|e)conc|massconc|density", _squashed(name)))
+
+
+def species_named(array: str) -> str | None:
+    """'methane' for CH4, CH4Mean, Y_CH4, 'Mass fraction of ch4' and MassFractionofCH4."""
+    text = re.sub(f"(?:{_MASS}|{_MOLE})(?:.?of)?", " ", array.lower())
+    text = re.sub("(?<=[a-z0-9])mean$", "", re.sub("carbon.?dioxide", "co2", text))
+    if re.search(r"[a-z]{2}ide\b", text.replace("_", " ")):  # hydrogen sulfide is not hydrogen
+        return None
+    found = {ALIASES.get(word, word) for word in re.split("[^a-z0-9]+", text)} & set(SPECIES)
+    return found.pop() if len(found) == 1 else None

@@ -1,0 +1,1 @@
+"""What every algorithm needs in a VTK pipeline, alone or under MPI."""

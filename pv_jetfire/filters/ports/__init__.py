@@ -1,0 +1,1 @@
+"""What several filters read in the same way: releases, obstacles and receivers."""

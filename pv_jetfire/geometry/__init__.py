@@ -1,0 +1,1 @@
+"""Points and triangles, whatever hazard is laid on them."""

@@ -1,0 +1,17 @@
+"""Morton's Z-order, in which each node of an octree is one run of its members."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pv_jetfire.physics.vectors import Array
+
+_SPREAD = np.sum([(np.arange(512, dtype=np.int64) >> bit & 1) << 3 * bit for bit in range(9)], 0)
+
+
+def morton_codes(cells: Array) -> Array:
+    """The interleaved bits of (3, N) coordinates, rounded down, each from 0 to under 2^18."""
+    codes = np.zeros(cells.shape[1], dtype=np.int64)
+    for axis, cell in enumerate(cells.astype(np.int64)):
+        codes |= (_SPREAD[cell & 511] | _SPREAD[cell >> 9] << 27) << axis
+    return codes

@@ -1,0 +1,1 @@
+"""Which triangles a ray meets, in numpy or through Embree."""

@@ -1,0 +1,87 @@
+"""What both ray tracers share: the triangles, and the rule for which of them block a ray."""
+
+from __future__ import annotations
+
+import dataclasses
+from functools import cached_property
+
+import numpy as np
+
+from pv_jetfire.physics.vectors import Array
+
+TOUCHING = 2e-4  # m; a point this near a triangle's plane lies in it
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Mesh:
+    """Clean triangles about a local origin. A part is a set of them that hang together."""
+
+    vertices: Array  # (V, 3), m
+    triangles: Array  # (T, 3)
+    planes: Array  # (T, 4): a unit normal, and the origin's height over the plane in m
+    parts: Array  # (T,)
+    transmission: Array  # (T,)
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
+    @cached_property
+    def part_count(self) -> int:
+        return int(self.parts.max(initial=-1)) + 1
+
+    @cached_property
+    def boxes(self) -> tuple[Array, Array]:
+        """The low and the high corner of each triangle's box, each (3, T)."""
+        low, high = np.empty((2, 3, len(self)))
+        for axis, column in enumerate(self.vertices.T):
+            corners = np.stack([column[corner] for corner in self.triangles.T])
+            low[axis], high[axis] = corners.min(axis=0), corners.max(axis=0)
+        return low, high
+
+    def within(self, low: Array, high: Array) -> Mesh:
+        """The triangles whose boxes meet this one."""
+        lows, highs = self.boxes
+        kept = np.flatnonzero((lows[0] <= high[0]) & (highs[0] >= low[0]))
+        for axis in (1, 2):
+            kept = kept[(lows[axis, kept] <= high[axis]) & (highs[axis, kept] >= low[axis])]
+        used, triangles = np.unique(self.triangles[kept].ravel(), return_inverse=True)
+        each = (self.planes[kept], self.parts[kept], self.transmission[kept])
+        return Mesh(self.vertices[used], triangles.reshape(-1, 3), *each)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Rays:
+    """From each of M sources to each of N points, about the mesh's origin."""
+
+    sources: Array  # (M, 3), m
+    points: Array  # (N, 3), m
+    wanted: Array  # (M, N); the other rays need no answer
+    rounding: Array = dataclasses.field(default_factory=lambda: np.zeros(3))  # of the points, m
+    # How far along the flame, m, each source is, and each part is first struck.
+    flame_path: tuple[Array, Array] | None = None
+
+    def heights(self, planes: Array, sources: Array, points: Array) -> tuple[Array, Array]:
+        """Over each of (K, 4) planes, m: of a source, and of a point."""
+        a, b, c, d = planes.T
+        at_source, at_point = (
+            a * ends[:, 0] + b * ends[:, 1] + c * ends[:, 2] + d
+            for ends in (self.sources.take(sources, axis=0), self.points.take(points, axis=0))
+        )
+        return at_source, at_point
+
+    def count(self, mesh: Mesh, triangles: Array, sources: Array, points: Array) -> Array:
+        """Which of these meetings of a triangle and a ray cast a shadow.
+
+        A ray that ends in a triangle's plane cannot pass through the triangle. So a surface never
+        shades its own points, at however low an angle, and nothing needs lifting off it.
+        """
+        planes = mesh.planes.take(triangles, axis=0)
+        at_source, at_point = self.heights(planes, sources, points)
+        slack = TOUCHING
+        if self.rounding.any():
+            slack = slack + np.einsum("ij,j->i", np.abs(planes[:, :3]), self.rounding)
+        counted = (np.abs(at_source) > TOUCHING) & (at_point * np.sign(at_source) < -slack)
+        if self.flame_path is not None:
+            along, struck_at = self.flame_path
+            counted &= along[sources] < struck_at[mesh.parts[triangles]]
+        return counted

@@ -1,0 +1,1 @@
+"""VTK's datasets to arrays and back."""

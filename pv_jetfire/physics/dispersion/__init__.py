@@ -1,0 +1,1 @@
+"""The unignited jet, and the chance that it can ignite."""

@@ -1,0 +1,1 @@
+"""The free flame's size, path and occurrence."""

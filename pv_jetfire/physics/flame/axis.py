@@ -1,0 +1,73 @@
+"""A flame's axis, as a way between the world and cylindrical coordinates about the flame."""
+
+from __future__ import annotations
+
+import abc
+import dataclasses
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.physics.vectors import Array, across, basis_around, norm, row_norms, unit
+
+
+class FlameAxis(abc.ABC):
+    """x runs along the axis from its origin and r away from it, both in m."""
+
+    @property
+    @abc.abstractmethod
+    def length(self) -> float:
+        """x at the mean tip, m."""
+
+    @abc.abstractmethod
+    def coordinates(self, points: Array) -> tuple[Array, Array]:
+        """x and r of (N, 3) world points."""
+
+    @abc.abstractmethod
+    def points(self, x: Any, r: Any = 0.0, angle: Any = 0.0) -> Array:
+        """World points, (..., 3), at `angle` rad around the axis. The arguments broadcast."""
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class CubicAxis(FlameAxis):
+    """Carsley's eq. 9: a straight axis, sheared by a rise that grows as the reach cubed."""
+
+    origin: Array  # in the world, m
+    chord: Array  # from the origin to the tip of the straightened flame, m
+    rise: Array = dataclasses.field(default_factory=lambda: np.zeros(3))  # of the tip, m
+
+    @cached_property
+    def length(self) -> float:
+        return norm(self.chord)
+
+    def _lift(self, offsets: Array) -> Array:
+        if not self.rise.any():
+            return np.zeros(3)
+        upwards = unit(self.rise / np.abs(self.rise).max())
+        level = offsets - (offsets @ upwards)[..., None] * upwards
+        share = row_norms(level) / norm(across(self.chord, upwards))
+        return (share * share * share)[..., None] * self.rise
+
+    def coordinates(self, points: Array) -> tuple[Array, Array]:
+        offsets, direction = points - self.origin, self.chord / self.length
+        offsets = offsets - self._lift(offsets)
+        x = offsets @ direction
+        return x, row_norms(offsets - x[:, None] * direction)
+
+    def radial(self, angle: Any) -> Array:
+        """Unit vectors across the straightened axis, at `angle` rad from the way it rises."""
+        first, second = self._across
+        return np.cos(angle)[..., None] * first + np.sin(angle)[..., None] * second
+
+    @cached_property
+    def _across(self) -> tuple[Array, Array]:
+        return basis_around(self.chord / self.length, self.rise)
+
+    def points(self, x: Any, r: Any = 0.0, angle: Any = 0.0) -> Array:
+        offsets = np.asarray(x)[..., None] * (self.chord / self.length)
+        return self.bend(offsets + np.asarray(r)[..., None] * self.radial(angle))
+
+    def bend(self, offsets: Array) -> Array:
+        """World points, from offsets from the origin of the straightened flame, m."""
+        return self.origin + offsets + self._lift(offsets)

@@ -1,0 +1,112 @@
+"""The mean flame's geometry, whichever correlation gave it."""
+
+from __future__ import annotations
+
+import dataclasses
+from functools import cached_property
+
+import numpy as np
+
+from pv_jetfire.physics.centre_line import CentreLine
+from pv_jetfire.physics.flame.axis import CubicAxis, FlameAxis
+from pv_jetfire.physics.flame.occurrence import Contours
+from pv_jetfire.physics.vectors import UP, Array, across, norm, row_norms, unit
+
+_STATIONS = 96
+_FAINT = 1e-3  # the path ends where there is flame for this share of the time
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Flame:
+    """The flame that is there for half of the time, as `Release.flame` gives it.
+
+    Attributes
+    ----------
+    hole : (3,) ndarray
+        Where the jet starts, m.
+    direction : (3,) ndarray
+        The way that it leaves the hole, a unit vector.
+    tip : (3,) ndarray
+        From the hole to the mean tip, m.
+    lift_off : float
+        From the hole to where burning starts, m.
+    base_width, width : float
+        Full widths at the lift-off and at the widest, m.
+    curvature : float
+        0 for Carsley's vertical flame, straight from a virtual source behind the lift-off; 1 for
+        his horizontal one, a cubic from the hole. Values between join the two.
+    widest_at : float
+        The share of the length at which it is widest, Carsley's xi_m.
+    core_ratio : float
+        The share of the length that is always in flame, Carsley's R_t.
+    """
+
+    hole: Array
+    direction: Array
+    tip: Array
+    lift_off: float
+    base_width: float
+    width: float
+    curvature: float
+    widest_at: float
+    core_ratio: float
+
+    @property
+    def length(self) -> float:
+        """In a straight line from the hole to the mean tip, m."""
+        return norm(self.tip)
+
+    @property
+    def base(self) -> Array:
+        """From the hole to where burning starts, m."""
+        return self.lift_off * self.direction
+
+    @property
+    def frustum_length(self) -> float:
+        """From the lift-off to the tip, m."""
+        return norm(self.tip - self.base)
+
+    @property
+    def virtual_source(self) -> Array:
+        """From the hole to the origin of `axis`, m."""
+        return (1 - self.curvature) * (self.base - self.lift_off * unit(self.tip - self.base))
+
+    @property
+    def rise(self) -> Array:
+        """How far the cubic lifts the tip off the straight axis, m."""
+        upwards = across(UP, self.direction)
+        return self.curvature * float(self.tip @ upwards) * upwards
+
+    @cached_property
+    def axis(self) -> FlameAxis:
+        origin, rise = self.virtual_source, self.rise
+        return CubicAxis(self.hole + origin, self.tip - rise - origin, rise)
+
+    @cached_property
+    def contours(self) -> Contours:
+        """Carsley's contours of equal occurrence, about `axis`."""
+        # A rising flame's width is measured vertically, hence the paper's 1/sin(theta_v).
+        width = self.width * norm(self.tip - self.virtual_source) / self.axis.length
+        return Contours.from_width(self.axis.length, width, self.widest_at, self.core_ratio)
+
+    def occurrence(self, points: Array) -> Array:
+        """The share of time that there is flame at (N, 3) world points."""
+        return self.contours.probability(*self.axis.coordinates(points))
+
+    @cached_property
+    def path(self) -> CentreLine:
+        """As far as flame is ever seen. Past its widest place it keeps its greatest half-width."""
+        x = self.contours.contour_length(_FAINT) * np.linspace(0.15, 1, _STATIONS) ** 2
+        offsets = self.axis.points(x) - self.hole
+        steps = np.gradient(offsets, x, axis=0)
+        half_widths = np.maximum.accumulate(self.contours.contour_radius(x, 0.5))
+        # Beside the hole the contour is thinner than the stations are apart.
+        half_widths = np.maximum(half_widths, np.gradient(x))
+        return CentreLine(self.hole, offsets, steps / row_norms(steps)[:, None], half_widths)
+
+    def centre_line(self, shares: Array) -> Array:
+        """World points, m, at shares of the way along from the lift-off (0) to the tip (1)."""
+        start = min(self.lift_off, 0.99 * self.axis.length)
+        curve = self.axis.points(np.linspace(start, self.axis.length, 129))
+        along = np.concatenate([[0], np.cumsum(row_norms(np.diff(curve, axis=0)))])
+        return np.stack([np.interp(shares * along[-1], along, row) for row in curve.T], axis=-1)

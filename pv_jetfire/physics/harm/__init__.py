@@ -1,0 +1,1 @@
+"""What heat does to people and to steel."""

@@ -1,0 +1,1 @@
+"""How much of the heat a flame radiates, and from where."""

@@ -1,0 +1,1 @@
+"""What is released, and how it flows through the hole."""

@@ -1,0 +1,117 @@
+"""The Soave-Redlich-Kwong equation of state, a mol at a time, and saturation estimates."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.physics.constants import GAS_CONSTANT
+from pv_jetfire.physics.source.fuels import HEAT_CAPACITY_TEMPERATURES, Fuel, Species
+from pv_jetfire.physics.vectors import Array
+
+_TEMPERATURES = np.geomspace(5.0, 1500.0, 2000)  # K
+
+
+def _running_integral(values: Array, over: Array) -> Array:
+    return np.concatenate([[0.0], np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(over))])
+
+
+class RealGas:
+    """Temperatures in K, volumes in m3/mol, pressures in Pa; any may be arrays."""
+
+    def __init__(self, fuel: Fuel) -> None:
+        self._covolume = 0.0
+        # With no interaction terms, the mixture's sqrt(a) is linear in sqrt(T).
+        self._root_a = self._root_a_slope = 0.0
+        capacities = np.zeros(len(HEAT_CAPACITY_TEMPERATURES))
+        for species, share in fuel.components:
+            thermal = GAS_CONSTANT * species.critical_temperature
+            omega = species.acentric_factor
+            slope = 0.48 + 1.574 * omega - 0.176 * omega**2
+            root_a = share * thermal * math.sqrt(0.42748 / species.critical_pressure)
+            self._covolume += share * 0.08664 * thermal / species.critical_pressure
+            self._root_a += root_a * (1 + slope)
+            self._root_a_slope += root_a * slope / math.sqrt(species.critical_temperature)
+            capacities += share * np.array(species.heat_capacities)
+        self._cp = np.interp(_TEMPERATURES, HEAT_CAPACITY_TEMPERATURES, capacities)
+        self._ideal_entropy = _running_integral(self._cp - GAS_CONSTANT, np.log(_TEMPERATURES))
+
+    def ideal_heat_capacity(self, temperature: Any) -> Any:
+        """At constant pressure, J/(mol K)."""
+        return np.interp(temperature, _TEMPERATURES, self._cp)
+
+    def _attraction(self, temperature: Any) -> tuple[Any, Any]:
+        """a and da/dT."""
+        root_temperature = np.sqrt(temperature)
+        root_a = self._root_a - self._root_a_slope * root_temperature
+        return root_a**2, -root_a * self._root_a_slope / root_temperature
+
+    def _packing(self, volume: Any) -> Any:
+        return np.log1p(self._covolume / volume) / self._covolume
+
+    def pressure(self, temperature: Any, volume: Any) -> Any:
+        attraction = self._attraction(temperature)[0] / (volume * (volume + self._covolume))
+        return GAS_CONSTANT * temperature / (volume - self._covolume) - attraction
+
+    def volume(self, temperature: float, pressure: float) -> float:
+        """The largest root: the vapour, where there is one."""
+        ideal = GAS_CONSTANT * temperature / pressure
+        a = self._attraction(temperature)[0] / (pressure * ideal**2)
+        b = self._covolume / ideal
+        roots = np.roots([1.0, -1.0, a - b - b * b, -a * b])
+        return ideal * float(roots.real[np.abs(roots.imag) < 1e-9].max())
+
+    def entropy(self, temperature: Any, volume: Any) -> Any:
+        """J/(mol K), from an arbitrary zero."""
+        ideal = np.interp(temperature, _TEMPERATURES, self._ideal_entropy)
+        spread = GAS_CONSTANT * np.log(volume - self._covolume)
+        return ideal + spread + self._attraction(temperature)[1] * self._packing(volume)
+
+    def isentrope(self, temperature: float, volume: float, volumes: Array) -> Array:
+        """The temperatures reached by expanding without loss to each of `volumes`."""
+        entropy = self.entropy(temperature, volume)
+        temperatures = np.full_like(volumes, temperature)
+        for _ in range(12):
+            root = np.sqrt(temperatures)
+            excess = self._root_a * self._root_a_slope / (2 * root) * self._packing(volumes)
+            cv = self.ideal_heat_capacity(temperatures) - GAS_CONSTANT + excess
+            step = (entropy - self.entropy(temperatures, volumes)) / cv
+            temperatures = np.maximum(temperatures * np.exp(step), _TEMPERATURES[0])
+        return temperatures
+
+
+def vapour_pressure(species: Species, temperature: float) -> float:
+    """Pa, by Lee and Kesler below the critical point and Wilson's extension above it."""
+    reduced, omega = temperature / species.critical_temperature, species.acentric_factor
+    if reduced >= 1:
+        return species.critical_pressure * math.exp(5.373 * (1 + omega) * (1 - 1 / reduced))
+    log = math.log(reduced)
+    simple = 5.92714 - 6.09648 / reduced - 1.28862 * log + 0.169347 * reduced**6
+    deviation = 15.2518 - 15.6875 / reduced - 13.4721 * log + 0.43577 * reduced**6
+    return species.critical_pressure * math.exp(simple + omega * deviation)
+
+
+def dew_pressure(fuel: Fuel, temperature: float) -> float:
+    """Pa at which the first liquid forms, by Raoult's law."""
+    return 1 / sum(
+        share / vapour_pressure(species, temperature) for species, share in fuel.components
+    )
+
+
+def liquid_density(fuel: Fuel, temperature: float) -> float:
+    """kg/m3 at saturation: Rackett's equation with Yamada and Gunn's compressibility."""
+    critical = fuel.mole_average("critical_temperature")
+    compressibility = 0.29056 - 0.08775 * fuel.mole_average("acentric_factor")
+    exponent = 1 + max(1 - temperature / critical, 0.0) ** (2 / 7)
+    volume = GAS_CONSTANT * critical / fuel.mole_average("critical_pressure")
+    return fuel.molar_mass / (volume * compressibility**exponent)
+
+
+def latent_heat(fuel: Fuel, temperature: float) -> float:
+    """J/kg, by Pitzer's corresponding states."""
+    critical = fuel.mole_average("critical_temperature")
+    gap = max(1 - temperature / critical, 0.0)
+    reduced = 7.08 * gap**0.354 + 10.95 * fuel.mole_average("acentric_factor") * gap**0.456
+    return reduced * GAS_CONSTANT * critical / fuel.molar_mass

@@ -1,0 +1,202 @@
+"""Which accelerators to use. They change the speed; numpy alone gives the same answers."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from pv_jetfire.errors import Cancelled, InputError, warn
+
+BACKEND = "PV_JETFIRE_BACKEND"
+THREADS = "PV_JETFIRE_THREADS"
+CACHE = "PV_JETFIRE_CACHE"
+_CHOICES = ("auto", "numpy", "numba")
+_MODULES = {
+    "numba": "pv_jetfire.fields.kernels.compiled",
+    "embreex": "pv_jetfire.geometry.raycast.embree_rays",
+}
+_KERNELS = ("compiled", "compiled_flux_sum", "simd", "jit", "formulas", "profiles")
+_COMPILED_SOURCES = (*(f"kernels.{name}" for name in _KERNELS), "radiation.flux_sum")
+_MOST_THREADS = 8  # each holds a chunk's scratch arrays
+_LOAD_TIME, _COMPILE_TIME = 0.5, 4.0  # s, for numba with and without its cache
+
+_Result = TypeVar("_Result")
+_loaded: dict[str, Any] = {}  # None for one that is absent or broken
+_numpy_time = 0.0  # s, estimated, of all the work that numba could have done
+
+
+class Accelerator(NamedTuple):
+    name: str
+    version: str | None  # if it loads and works
+    reason: str | None  # why not
+
+
+class Broken(Exception):
+    """An accelerator failed in the middle of a job."""
+
+
+def _choice() -> str:
+    choice = os.environ.get(BACKEND, "").strip().lower() or "auto"
+    if choice not in _CHOICES:
+        raise InputError(f"{BACKEND} is {choice!r}, but must be one of {', '.join(_CHOICES)}.")
+    return choice
+
+
+def threads() -> int:
+    text = os.environ.get(THREADS, "").strip()
+    if not text:
+        allowed = getattr(os, "sched_getaffinity", None)
+        return min(len(allowed(0)) if allowed else os.cpu_count() or 1, _MOST_THREADS)
+    if not text.isdecimal() or not 1 <= int(text) <= 256:
+        raise InputError(f"{THREADS} is {text!r}, but must be a whole number from 1 to 256.")
+    return int(text)
+
+
+def _installed(name: str) -> bool:
+    if name in sys.modules:
+        return sys.modules[name] is not None
+    return importlib.util.find_spec(name) is not None
+
+
+def _import(name: str) -> Any:
+    module = importlib.import_module(_MODULES[name])
+    module.self_test()
+    return module
+
+
+def _explain(error: BaseException) -> str:
+    return f"{type(error).__name__}: {str(error).strip()}".splitlines()[0]
+
+
+def _give_up(name: str, error: BaseException) -> None:
+    _loaded[name] = None
+    warn(f"{name} does not work ({_explain(error)}), so numpy does its work, more slowly.")
+
+
+def _load(name: str) -> Any:
+    if name not in _loaded:
+        try:
+            _loaded[name] = _import(name) if _installed(name) else None
+        except Exception as error:
+            _give_up(name, error)
+    return _loaded[name]
+
+
+def embree() -> Any:
+    """The module `embree_rays`, or None."""
+    return None if _choice() == "numpy" else _load("embreex")
+
+
+def compiled(numpy_time: float) -> Any:
+    """The module `compiled`, or None, for a job that would take numpy about this long, s.
+
+    numba is loaded only once numpy would have spent as long as loading takes.
+    """
+    global _numpy_time
+    choice = _choice()
+    if choice == "numpy":
+        return None
+    if choice == "auto" and "numba" not in _loaded:
+        _numpy_time += numpy_time
+        if _numpy_time < _LOAD_TIME or not _installed("numba"):
+            return None
+        if _numpy_time < _COMPILE_TIME and not _is_cached():
+            return None
+    return _load("numba")
+
+
+def guarded(name: str) -> Callable[[Callable[..., _Result]], Callable[..., _Result]]:
+    """Marks a way into an accelerator, whose failures `with_fallback` then knows as such."""
+
+    def decorate(function: Callable[..., _Result]) -> Callable[..., _Result]:
+        @functools.wraps(function)
+        def run(*arguments: Any) -> _Result:
+            try:
+                return function(*arguments)
+            except (Cancelled, MemoryError):
+                raise
+            except Exception as error:
+                raise Broken(name) from error
+
+        return run
+
+    return decorate
+
+
+def with_fallback(job: Callable[[], _Result]) -> _Result:
+    """Run a job that picks its accelerators, and again without any that fails in it."""
+    while True:
+        try:
+            return job()
+        except Broken as error:
+            _give_up(str(error), error.__cause__ or error)
+
+
+def describe() -> list[Accelerator]:
+    """Try each accelerator in this Python."""
+    found = []
+    for name in _MODULES:
+        version, reason = None, None
+        if _choice() == "numpy":
+            reason = f"turned off by {BACKEND}=numpy"
+        elif not _installed(name):
+            reason = "not installed"
+        else:
+            try:
+                _import(name)
+                version = _version(name)
+            except Exception as error:
+                reason = _explain(error.__cause__ or error)
+        found.append(Accelerator(name, version, reason))
+    return found
+
+
+def _version(name: str) -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return str(getattr(sys.modules.get(name), "__version__", "of unknown version"))
+
+
+def _cache_folder() -> Path:
+    """One for each state of the compiled code, so that none is ever stale."""
+    digest = hashlib.sha256(sys.version.encode())
+    for name in (f"pv_jetfire.fields.{module}" for module in _COMPILED_SOURCES):
+        spec: Any = importlib.util.find_spec(name)
+        digest.update(spec.loader.get_source(name).encode())
+    root = os.environ.get(CACHE)
+    if not root:
+        usual = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
+        root = os.path.join(usual or Path.home() / ".cache", "pv_jetfire")
+    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
+
+
+def _is_cached() -> bool:
+    with contextlib.suppress(OSError, RuntimeError):
+        return any(_cache_folder().glob("**/*.nbi"))
+    return False
+
+
+def cache_anchor() -> Path | None:
+    """An empty file, beside which numba keeps compiled code; None if there is nowhere to write.
+
+    numba files code by the path of its source, and the plugin's source is only in memory.
+    """
+    try:
+        anchor = _cache_folder() / "kernels.py"
+        if not anchor.exists():
+            anchor.parent.mkdir(parents=True, exist_ok=True)
+            anchor.touch()
+    except (OSError, RuntimeError):
+        return None
+    return anchor if os.access(anchor.parent, os.W_OK) else None

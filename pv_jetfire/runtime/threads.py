@@ -1,0 +1,53 @@
+"""Tasks on several threads, with their progress and warnings passed to the caller."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent import futures
+
+import numpy as np
+
+from pv_jetfire.errors import Cancelled, Note, held_warnings, issue
+from pv_jetfire.runtime import progress
+
+_REPORT_EVERY = 0.1  # s
+
+
+def run_together(task: Callable[[int], None], count: int, workers: int) -> None:
+    """Only the calling thread warns and talks to the listener, and no thread outlives the call.
+
+    ParaView needs both: its progress bar is not thread-safe, and it keeps Python's lock.
+    """
+    waiting, lock, stopped = iter(range(count)), threading.Lock(), threading.Event()
+    shares = np.zeros(count)
+    warned: set[Note] = set()
+
+    def work() -> dict[Note, None]:
+        def listen(share: float) -> None:
+            shares[index] = share
+            if stopped.is_set():
+                raise Cancelled
+
+        with progress.listening(listen), held_warnings() as notes:
+            while True:
+                with lock:
+                    index = next(waiting, None)
+                if index is None:
+                    return notes
+                task(index)
+                listen(1.0)
+
+    with futures.ThreadPoolExecutor(workers) as pool:
+        try:
+            progress.report(0.0)
+            running = {pool.submit(work) for _ in range(workers)}
+            while running:
+                done, running = futures.wait(running, _REPORT_EVERY, futures.FIRST_EXCEPTION)
+                for worker in done:
+                    warned.update(worker.result())
+                progress.report(float(shares.mean()))
+        finally:
+            stopped.set()
+    for note in sorted(warned, key=str):
+        issue(note)

@@ -1,0 +1,38 @@
+"""The zones of a CFD result, their pictures and their size."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.fields.zones.hazards import HAZARDS
+from pv_jetfire.filters.cfd.closed_zones import closed_zones
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.study.config.setting import Setting
+from pv_jetfire.study.report.chapters import Chapter
+from pv_jetfire.study.report.plan import plan_figure
+from pv_jetfire.study.report.scales import TITLES
+from pv_jetfire.study.report.views import View, add_views, camera_on
+
+
+def add_pictures(mesh: Any, array: str, setting: Setting, chapter: Chapter) -> None:
+    frame, plant = setting.frame, setting.plant
+    levels = HAZARDS[array].usual_levels if array else ()
+    zones = closed_zones(mesh, array, levels) if array else None
+    if zones is None or not zones.GetNumberOfPolys():
+        boxes = [np.reshape(one.GetBounds(), (3, 2)).T for one in meshes.datasets(mesh)]
+        chapter.shown = chapter.layers[:1]
+        chapter.camera = camera_on(setting.around(frame.to_world(np.vstack(boxes))), 200, frame)
+        chapter.findings.append("It has no zone to draw.")
+        return
+    points = frame.to_world(meshes.coordinates(zones))
+    layers = [chapter.add_mesh("zones", zones, array, 0.5)]
+    if plant.parts:
+        layers.insert(0, chapter.add_mesh("plant", plant.blocks, ""))
+    figure = plan_figure(setting.plan(points), zones, array, levels, plant.parts, frame, [])
+    chapter.add_picture("plan", f"{TITLES[array]}: the greatest at any height.", figure)
+    camera = camera_on(setting.around(points), 200, frame)
+    add_views(chapter, [View("view", f"{TITLES[array]}.", layers, camera)])
+    size = " by ".join(f"{side:.3g}" for side in np.ptp(points, axis=0))
+    chapter.findings.append(f"{TITLES[array]} of {levels[0]:g} spans {size} m (east, north, up).")

@@ -1,0 +1,222 @@
+"""The chapter on one release, or on several that burn together."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire import filters
+from pv_jetfire.errors import warn
+from pv_jetfire.fields.zones.hazards import HAZARDS, Radiation
+from pv_jetfire.filters import (
+    AnyDirectionOccurrence,
+    EquipmentExposure,
+    EscapeRoute,
+    HazardDistances,
+    RefineNearFlame,
+    ThermalDose,
+)
+from pv_jetfire.filters.equipment.part_files import as_blocks
+from pv_jetfire.filters.ports.release_data import releases_to_data
+from pv_jetfire.filters.risk.routes import polylines
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.study.config.study_file import Study
+from pv_jetfire.study.report.chapters import Chapter, Layer, columns_of
+from pv_jetfire.study.report.plan import plan_figure
+from pv_jetfire.study.report.scales import FLAME, GAS, RADIATION
+from pv_jetfire.study.report.views import View, add_views, camera_on
+
+_ZONE_FILES = {RADIATION: "radiation", FLAME: "flame", GAS: "flammability"}
+_ZONE_OPACITY = {RADIATION: 0.2, FLAME: 0.55}
+_WORST_NAMED = 3
+_HIGHEST = 150.0  # m; a leak further than this from the ground is more likely a slip
+
+
+class ReleaseCase:
+    def __init__(self, study: Study, named: list[tuple[str, Release]], chapter: Chapter) -> None:
+        self._study, self._named, self._chapter = study, named, chapter
+        self._setting, self._plant = study.setting, study.setting.plant
+        self._releases = [release for _, release in named]
+        self._data = releases_to_data(self._releases, study.setting.frame)
+
+    def work(self) -> None:
+        self._flames()
+        self._distances()
+        self._equipment()
+        self._routes()
+        zones = self._zones()
+        self._plan()
+        if self._plant.receivers:
+            receivers = self._with_hazards(as_blocks(self._plant.receivers))
+            self._chapter.add_mesh("receivers", self._with_harm(receivers), RADIATION)
+        self._views(self._surfaces(), zones)
+
+    def _with_hazards(self, mesh: Any, **facing: Any) -> Any:
+        equipment = self._study.equipment
+        if equipment["any_direction"]:
+            swept = AnyDirectionOccurrence(**equipment.pick(["leak_directions"]))
+            mesh = swept.apply(mesh, self._data)
+        for algorithm in (filters.FlammabilityFactor, filters.FlameOccurrence):
+            mesh = algorithm().apply(mesh, self._data)
+        return self._radiated(mesh, **facing)
+
+    def _radiated(self, mesh: Any, **facing: Any) -> Any:
+        radiation = filters.IncidentRadiation(**facing, **self._setting.shaded_radiation)
+        return radiation.apply(mesh, self._data, self._plant.obstacles)
+
+    def _with_harm(self, mesh: Any) -> Any:
+        return ThermalDose(**self._setting.harm).apply(mesh)
+
+    def _flames(self) -> None:
+        rows: list[dict[str, Any]] = [
+            {
+                "release": name,
+                "mass_flow": release.discharge.mass_flow,
+                "heat_release": release.power / 1e6,
+                "flame_length": release.flame.length,
+                "flame_width": release.flame.width,
+                "lift_off": release.flame.lift_off,
+                "radiant_fraction": release.fraction_radiated,
+            }
+            for name, release in self._named
+        ]
+        own = self._setting.radiation.model == "frustum"
+        note = "With radiant_fraction auto, the frustum has its own emissive power." if own else ""
+        columns = {name: [row[name] for row in rows] for name in rows[0]}
+        self._chapter.add_table("flames", "Flames", note, columns)
+        self._chapter.findings += [
+            "{release}: {mass_flow:.3g} kg/s, {heat_release:.3g} MW, a flame {flame_length:.3g} m "
+            "long.".format(**row)
+            for row in rows
+        ]
+
+    def _distances(self) -> None:
+        setting = self._setting
+        reach = HazardDistances(
+            levels=self._study.zones[RADIATION], height=setting.height, **setting.shaded_radiation
+        )
+        columns = columns_of(reach.apply(self._data, self._plant.obstacles))
+        note = f"Horizontally from the nearest hole, {setting.plan_place}."
+        if self._plant.obstacles is not None:
+            note += " The radiation zones in ParaView are in open air, and may reach farther."
+        self._chapter.add_table("distances", "Hazard distances", note, columns)
+        pairs = zip(columns["level"], columns["distance"])
+        reached = [f"{level:g} kW/m2 at {far:.1f} m" for level, far in pairs if not math.isnan(far)]
+        found = ", ".join(reached) or "no level"
+        self._chapter.findings.append(f"Reach {setting.plan_place}: {found}.")
+
+    def _equipment(self) -> None:
+        values = dict(self._study.equipment.values)
+        left_out = values.pop("leave_out")
+        parts = [(name, mesh) for name, mesh in self._plant.parts if name not in left_out]
+        if not parts:
+            return
+        if "split_pieces" not in self._study.equipment.given:
+            values["split_pieces"] = self._plant.nameless and not values["part_array"]
+        exposure = EquipmentExposure(**values, self_shading=False, **self._setting.shaded_radiation)
+        columns = columns_of(exposure.apply(as_blocks(parts), self._data, self._plant.obstacles))
+        note = (
+            f"Worst first. The time is for bare steel {1e3 * values['steel_thickness']:g} mm thick "
+            f"to reach {values['critical_temperature'] - 273.15:.4g} °C at the hottest place."
+        )
+        self._chapter.add_table("equipment", "Equipment", note, columns)
+        worst = list(zip(columns["part"], columns["max_heat_flux"]))[:_WORST_NAMED]
+        hit = sum(peak >= 0.1 for peak in columns["max_flame_occurrence_probability"])
+        self._chapter.findings += [
+            f"Hottest parts: {', '.join(f'{name} {flux:.3g} kW/m2' for name, flux in worst)}.",
+            f"{hit:,} of {len(columns['part']):,} parts are in flame for 10 % of the time or more.",
+        ]
+
+    def _routes(self) -> None:
+        lines, rows = [], []
+        for route in self._study.routes:
+            escape = EscapeRoute(
+                **route.settings,
+                probit=self._setting.people["probit"],
+                **self._setting.shaded_radiation,
+            )
+            drawn = polylines([self._setting.frame.to_model(route.points)])
+            line, totals = escape.apply(drawn, self._data, self._plant.obstacles)
+            lines.append((route.name, line))
+            rows.append({**{k: v[0] for k, v in columns_of(totals).items()}, "route": route.name})
+        if rows:
+            self._chapter.add_mesh("routes", as_blocks(lines), RADIATION)
+            columns = {name: [row[name] for row in rows] for name in rows[0]}
+            self._chapter.add_table("routes", "Escape routes", "For unprotected people.", columns)
+            worst = max(rows, key=lambda row: row["thermal_dose"])
+            dose, chance = worst["thermal_dose"], worst["fatality_probability"]
+            death = f"of {chance:.2g}" if chance > 1e-6 else "under 1e-06"
+            self._chapter.findings.append(
+                f"Worst escape: {worst['route']}, a dose of {dose:.0f} (kW/m2)^(4/3) s "
+                f"and a probability of death {death}."
+            )
+
+    def _zones(self) -> dict[str, tuple[Layer, Array]]:
+        """By field: each file, and its points in the world."""
+        zones, found = self._study.zones, {}
+        for field in (field for field in HAZARDS if zones[field]):
+            surfaces = filters.HazardZones(
+                field=field,
+                levels=zones[field],
+                resolution=zones["resolution"],
+                **dataclasses.asdict(self._setting.radiation),
+            ).apply(self._data)
+            kind = f"zones_{_ZONE_FILES.get(field, 'concentration')}"
+            array = field if field in _ZONE_FILES else ""
+            layer = self._chapter.add_mesh(kind, surfaces, array, _ZONE_OPACITY.get(field, 0.4))
+            found[field] = layer, self._setting.frame.to_world(meshes.coordinates(surfaces))
+        return found
+
+    def _lines(self) -> list[tuple[str, Array]]:
+        shares = np.linspace(0, 1, 20)
+        return [(n, np.vstack([r.position, r.flame.centre_line(shares)])) for n, r in self._named]
+
+    def _plan(self) -> None:
+        setting, levels = self._setting, self._study.zones[RADIATION]
+        lattices = Radiation(self._releases, setting.radiation).lattices(levels[0], 2)
+        routes = [(route.name, route.points) for route in self._study.routes]
+        extents = [lattice.bounds() for lattice in lattices] + [line for _, line in routes]
+        plan = setting.plan(np.concatenate(extents))
+        grid = self._with_harm(self._radiated(plan.grid(setting.frame)))
+        self._chapter.add_mesh("plan", grid, RADIATION)
+        figure = plan_figure(
+            plan, grid, RADIATION, levels, self._plant.parts, setting.frame, self._lines(), routes
+        )
+        caption = f"Incident radiation {setting.plan_place}, facing the way that gets most."
+        self._chapter.add_picture("plan", caption, figure)
+        for name, release in self._named:
+            if abs(rise := release.position[2] - setting.ground_level) > _HIGHEST:
+                warn(f"{name} is {rise:.4g} m above the ground. Is [model] ground_level right?")
+
+    def _surfaces(self) -> list[Layer]:
+        if not self._plant.parts:
+            return []
+        surfaces = self._setting.surfaces
+        refine = RefineNearFlame(**surfaces.pick(("cell_size", "resolution")))
+        fine = refine.apply(self._plant.blocks, self._data)
+        heated = self._with_hazards(fine, **surfaces.pick(("facing", "facing_direction")))
+        return [self._chapter.add_mesh("plant", heated, RADIATION)]
+
+    def _views(self, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]) -> None:
+        setting, (flame, _), (gas, cloud) = self._setting, zones[FLAME], zones[GAS]
+        lines = np.concatenate([line for _, line in self._lines()])
+        east, north, _ = lines[-1] - lines[0]
+        side = math.degrees(math.atan2(east, north)) + 113  # from the flame's right, and behind
+        scene = setting.around(lines if plant else np.vstack([lines, zones[RADIATION][1]]), 1.1)
+        hot = [*(plant or [zones[RADIATION][0]]), flame]
+        caption = (
+            "Radiation on the plant, and the flame." if plant else "Radiation zones and the flame."
+        )
+        views = [View("fire", caption, hot, camera_on(scene, side, setting.frame))]
+        if plant:
+            behind = camera_on(scene, side + 150, setting.frame)
+            views.append(View("fire_opposite", "The same from the other side.", hot, behind))
+        unlit = [*(dataclasses.replace(layer, array=GAS) for layer in plant), gas]
+        near = camera_on(setting.around(np.concatenate([lines, cloud]), 0.5), side, setting.frame)
+        views.append(View("gas", "Where the unignited gas could ignite.", unlit, near))
+        add_views(self._chapter, views)

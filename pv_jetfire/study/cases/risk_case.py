@@ -1,0 +1,146 @@
+"""The chapter on yearly frequencies over a table of releases."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from pv_jetfire.analysis.risk import RISK_PARAMETERS, GatheredPoints, RiskOptions, scenario_risk
+from pv_jetfire.errors import held_warnings
+from pv_jetfire.filters.equipment.part_files import as_blocks
+from pv_jetfire.io.tables.scenarios import read_scenarios
+from pv_jetfire.io.tables.wind_rose import read_wind_rose
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.parameters import FilePath, Integer, Number, Parameter
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
+from pv_jetfire.physics.release import PARAMETERS
+from pv_jetfire.physics.scenarios import Scenario, Wind
+from pv_jetfire.runtime import progress
+from pv_jetfire.study.config.document import Document, Section
+from pv_jetfire.study.config.setting import Setting
+from pv_jetfire.study.report import scales
+from pv_jetfire.study.report.chapters import Chapter, Layer, in_words
+from pv_jetfire.study.report.plan import plan_figure
+from pv_jetfire.study.report.views import camera_on
+
+TITLE = "Risk"
+_OWN = [name for name in RISK_PARAMETERS if name not in ("exposure_time", "probit")]
+_KEYS = (
+    FilePath("scenario_table", None, "A row a release, with its frequency."),
+    Parameter("scenario_sheet", None, "Its sheet in a workbook."),
+    FilePath("wind_rose", None, "With none, each row keeps its own wind."),
+    Parameter("wind_sheet", None, "Its sheet in a workbook."),
+    *(RISK_PARAMETERS[name] for name in _OWN),
+    Number("margin", None, "Of the plan, around the leaks.", "m", minimum=0.01, maximum=1e4),
+    Integer("resolution", 100, "Points along the plan.", minimum=20, maximum=3000),
+)
+_MARGIN = 1.5  # lengths of the longest flame
+_DEFAULTS = {name: p.default for name, p in {**PARAMETERS, **RADIATION_PARAMETERS}.items()}
+
+
+@dataclasses.dataclass(frozen=True)
+class RiskCase:
+    section: Section
+    scenarios: list[Scenario]
+    winds: list[Wind] | None
+
+
+def read(document: Document, setting: Setting, weather: Section) -> RiskCase | None:
+    if not document.tables("risk"):
+        return None
+    section = document.section("risk", _KEYS, required=["scenario_table"])
+    defaults = {**weather.given, **dataclasses.asdict(setting.radiation)}
+    table, rose, scenarios, winds = section["scenario_table"], section["wind_rose"], [], None
+    if rose:
+        defaults = {key: value for key, value in defaults.items() if not key.startswith("wind_")}
+    with document.faults.at(section.where):
+        RiskOptions(**section.pick(_OWN))
+    with document.faults.at(section.where), document.noting(TITLE):
+        if table:
+            scenarios = read_scenarios(table, setting.frame, defaults, section["scenario_sheet"])
+    with document.faults.at(section.where), document.noting(TITLE):
+        winds = read_wind_rose(rose, section["wind_sheet"]) if rose else None
+    return RiskCase(section, scenarios, winds)
+
+
+def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
+    frame, plant = setting.frame, setting.plant
+    holes = np.array([scenario.release.position for scenario in case.scenarios])
+    with held_warnings():  # the sum below warns of each flame that it uses
+        longest = max(scenario.release.detached().flame.length for scenario in case.scenarios)
+    margin = case.section["margin"] or _MARGIN * longest
+    plan = setting.plan(np.vstack([holes - margin, holes + margin]), case.section["resolution"])
+    grid, receivers = plan.grid(frame), meshes.clone(as_blocks(plant.receivers))
+    datasets = [grid, *meshes.datasets(receivers)]
+    blocks = [meshes.points_of(dataset, frame) for dataset in datasets]
+    points = GatheredPoints(blocks)
+    options = {**case.section.pick(_OWN), **setting.harm}
+    with progress.on_terminal(chapter.title) as listener, progress.listening(listener):
+        risk = scenario_risk(points, case.scenarios, case.winds, plant.shade(), **options)
+    cuts = np.cumsum([len(block) for block in blocks])
+    for name, values in risk.arrays().items():
+        for dataset, share in zip(datasets, np.split(values, cuts)):
+            meshes.attach(dataset.GetPointData(), name, share, name == scales.RISK)
+
+    shown: list[Layer] = [chapter.add_mesh("plan", grid, scales.RISK)]
+    if plant.parts:
+        shown.append(chapter.add_mesh("plant", plant.blocks, ""))
+    if plant.receivers:
+        chapter.add_mesh("receivers", receivers, scales.RISK)
+    chapter.shown, chapter.camera = shown, camera_on(plan.bounds(), 200, frame)
+    leaks = [(one.name, hole[None]) for one, hole in zip(case.scenarios[:1000], holes)]
+    levels = scales.bands(scales.RISK).edges[1:-1]
+    figure = plan_figure(plan, grid, scales.RISK, levels, plant.parts, frame, leaks)
+    chapter.add_picture("plan", f"Individual risk, {setting.plan_place}.", figure)
+    columns = {
+        name: column if isinstance(column, list) else column.tolist()
+        for name, column in risk.table.items()
+    }
+    chapter.add_table("scenarios", "Scenarios", "Greatest values are over the receivers.", columns)
+    _add_inputs(case, chapter)
+
+    own = risk.individual_risk[: len(blocks[0])]
+    fires = sum(columns["fire_frequency"])
+    east, north, _ = points.coordinates[np.nanargmax(own)]
+    chapter.findings += [
+        f"{len(case.scenarios):,} scenarios give {fires:.3g} fires a year.",
+        f"Individual risk on the plan peaks at {np.nanmax(own):.2g} a year, at {east:.1f} m east "
+        f"and {north:.1f} m north.",
+    ]
+    field = own.reshape(len(plan.north), -1)
+    if (edge := max(field[[0, -1]].max(), field[:, [0, -1]].max())) >= levels[0]:
+        chapter.findings.append(f"It is still {edge:.2g} at the plan's edge: raise [risk] margin.")
+
+
+def _add_inputs(case: RiskCase, chapter: Chapter) -> None:
+    """The tables as they were understood."""
+    rows = [
+        {
+            "name": one.name,
+            "frequency": one.frequency,
+            "ignition_probability": one.ignition_probability,
+            **one.release.to_dict(),
+            **({"direction": "any"} if one.any_direction else {}),
+            **dataclasses.asdict(one.radiation),
+        }
+        for one in case.scenarios
+    ]
+    always = ("fuel", "position", "direction", "hole_diameter", "pressure", "temperature")
+    usual = {**_DEFAULTS, **dict.fromkeys(always, ...)}
+    columns = {
+        name: [row[name] if isinstance(row[name], float) else in_words(row[name]) for row in rows]
+        for name in rows[0]
+        if any(row[name] != usual.get(name, ...) for row in rows)
+    }
+    note = "As understood, with Z up. A column that is left out has its default throughout."
+    chapter.add_table("scenario_inputs", "Scenario table", note, columns, exact=True)
+    if case.winds:
+        winds = {
+            "wind_speed": [wind.speed for wind in case.winds],
+            "wind_direction": [wind.direction for wind in case.winds],
+            "probability": [wind.probability for wind in case.winds],
+        }
+        chapter.add_table(
+            "winds", "Wind rose", "As understood; it replaces each row's wind.", winds, exact=True
+        )

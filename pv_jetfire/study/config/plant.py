@@ -1,0 +1,127 @@
+"""A study's geometry: the plant, which casts shadows, and meshes that only receive."""
+
+from __future__ import annotations
+
+import dataclasses
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.errors import InputError
+from pv_jetfire.filters import ExamplePlant
+from pv_jetfire.filters.equipment.part_files import NamedMeshes, as_blocks, split_name
+from pv_jetfire.filters.equipment.parts import numbered
+from pv_jetfire.filters.pipeline.base import Request
+from pv_jetfire.filters.pipeline.communicator import Communicator
+from pv_jetfire.filters.ports.obstacles import read_obstacles
+from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.surfaces import surface_of
+from pv_jetfire.parameters import Choice, FilePath, Parameter, Switch, Vector
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.study.config import geometry
+from pv_jetfire.study.config.document import Document, Section
+from pv_jetfire.study.report.chapters import printable
+
+_KEYS = (
+    FilePath("file", None, "The mesh or CAD file."),
+    Switch("example_plant", False, "The built-in plant, in place of a file."),
+    Parameter("name", "", "Of its one part, or put before its parts' names."),
+    Choice(
+        "role", "plant", "Whether it is there, or only receives.", choices=("plant", "receivers")
+    ),
+    *FRAME_PARAMETERS.values(),
+    Vector("offset", (0.0, 0.0, 0.0), "How far it is moved.", "m"),
+)
+
+
+@dataclasses.dataclass(frozen=True)
+class Plant:
+    """In the model's frame."""
+
+    parts: NamedMeshes
+    receivers: NamedMeshes
+    nameless: bool  # it is one file, which names no parts
+    frame: ModelFrame
+    shadows: Section
+
+    @cached_property
+    def blocks(self) -> Any:
+        return as_blocks(self.parts)
+
+    @property
+    def obstacles(self) -> Any:
+        """For a filter's Obstacles port."""
+        return self.blocks if self.parts and self.shadows["enabled"] else None
+
+    @property
+    def transmissions(self) -> dict[str, Any]:
+        keys = ("obstacle_transmission", "part_transmissions")
+        return {} if self.obstacles is None else self.shadows.pick(keys)
+
+    def shade(self) -> Any:
+        """The obstacles as the plain functions take them."""
+        if self.obstacles is None:
+            return None
+        return read_obstacles(request(self.transmissions, Obstacles=self.obstacles), self.frame)
+
+    def bounds(self) -> Array:
+        """(N, 3): two opposite corners of each part's box, in the world."""
+        boxes = [np.reshape(mesh.GetBounds(), (3, 2)).T for _, mesh in self.parts]
+        return self.frame.to_world(np.reshape(boxes, (-1, 3)))
+
+
+def request(values: dict[str, Any], **inputs: Any) -> Request:
+    """To call one of a filter's helpers outside a pipeline."""
+    return Request(values, inputs, Communicator())
+
+
+def read_plant(document: Document, frame: ModelFrame, shadows: Section) -> Plant:
+    found: dict[str, NamedMeshes] = {"plant": [], "receivers": []}
+    named = False
+    for heading, typed in document.tables("geometry"):
+        section = document.checked(heading, typed, _KEYS, bare_units={"offset": frame.length_unit})
+        with document.faults.at(section.where):
+            if section.sound:
+                found[section["role"]] += _meshes(section, frame)
+                named |= section["role"] == "plant" and bool(section["name"])
+    parts, receivers = (
+        list(zip(numbered([printable(name) for name, _ in group]), (mesh for _, mesh in group)))
+        for group in found.values()
+    )
+    return Plant(parts, receivers, len(parts) == 1 and not named, frame, shadows)
+
+
+def _meshes(section: Section, frame: ModelFrame) -> NamedMeshes:
+    path, name = section["file"], section["name"]
+    stated = {key: value for key, value in section.given.items() if key in FRAME_PARAMETERS}
+    if section["example_plant"] == (path is not None):
+        raise InputError("It needs either the key file, or example_plant = true.")
+    if path is None:
+        own, stem = ModelFrame(**stated), "example plant"
+        parts = geometry.named_leaves(ExamplePlant().apply())
+    else:
+        own, stem = geometry.file_frame(path, frame, stated), split_name(path)[0]
+        parts = geometry.read_geometry(path)
+    section.values.update(dataclasses.asdict(own))  # the report shows them as understood
+    own.warn_if_implausible(meshes.longest_side([mesh for _, mesh in parts]), stem)
+    if section["role"] == "plant":
+        _check_surfaces(parts, own, stated="role" in section.given)
+    offset = np.array(section["offset"]) / frame.scale
+    return [
+        ("/".join(filter(None, (name, part))) or stem, geometry.placed(mesh, own, frame, offset))
+        for part, mesh in parts
+    ]
+
+
+def _check_surfaces(parts: NamedMeshes, frame: ModelFrame, stated: bool) -> None:
+    """A CFD domain taken for a solid would put everything in shade."""
+    surfaces = [surface_of(mesh, frame) for _, mesh in parts]
+    if not any(len(surface.triangles) for surface in surfaces):
+        raise InputError('It has only points or lines. Give it role = "receivers".')
+    if not stated and any(surface.of_volume for surface in surfaces):
+        raise InputError(
+            'It is a volume mesh. Say whether it is a solid (role = "plant") or the air '
+            '(role = "receivers").'
+        )

@@ -1,0 +1,57 @@
+"""What every chapter of a study shares."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.physics.radiation.models import RadiationOptions
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.study.config.document import Section
+from pv_jetfire.study.config.plant import Plant
+from pv_jetfire.study.report.plan import Plan
+
+_CONTEXT = 0.35  # of a hazard's own size: how far around it the plant is shown
+
+
+@dataclasses.dataclass(frozen=True)
+class Setting:
+    frame: ModelFrame
+    plant: Plant
+    radiation: RadiationOptions
+    surfaces: Section
+    people: Section
+    ground_level: float  # m
+
+    @property
+    def height(self) -> float:
+        """Of the plan, in the world, m."""
+        return self.ground_level + self.people["height"]
+
+    @property
+    def plan_place(self) -> str:
+        shade = "in open air" if self.plant.obstacles is None else "with shadows"
+        return f"{self.people['height']:g} m above the ground level, {shade}"
+
+    @property
+    def harm(self) -> dict[str, Any]:
+        return self.people.pick(("exposure_time", "probit"))
+
+    @property
+    def shaded_radiation(self) -> dict[str, Any]:
+        """Keywords for a filter that radiates and has an Obstacles port."""
+        return {**dataclasses.asdict(self.radiation), **self.plant.transmissions}
+
+    def around(self, points: Array, context: float = _CONTEXT) -> Array:
+        """(2, 3): a box that holds these world points, and the plant near them."""
+        low, high = points.min(axis=0), points.max(axis=0)
+        size = (high - low).max()
+        near = np.clip(self.plant.bounds(), low - context * size, high + context * size)
+        both = np.concatenate([points, near])
+        return np.array([both.min(axis=0), both.max(axis=0)]) + 0.03 * size * np.c_[[-1, 1]]
+
+    def plan(self, points: Array, resolution: int | None = None) -> Plan:
+        return Plan.over(self.around(points), self.height, resolution or self.people["resolution"])

@@ -1,0 +1,239 @@
+"""A study, read and checked whole before any work starts."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.analysis import distances
+from pv_jetfire.analysis.escape import ESCAPE_PARAMETERS
+from pv_jetfire.errors import InputError, held_warnings
+from pv_jetfire.fields.zones.hazards import HAZARDS, Radiation
+from pv_jetfire.filters import HazardZones, RefineNearFlame
+from pv_jetfire.filters.equipment.exposure import EXPOSURE_PARAMETERS
+from pv_jetfire.filters.equipment.parts import read_parts
+from pv_jetfire.filters.ports.obstacles import TRANSMISSION_PARAMETERS
+from pv_jetfire.filters.ports.receivers import FACING, FACING_DIRECTION
+from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.tables.compass import bearing_of
+from pv_jetfire.io.tables.quantities import value_of
+from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch, Vector, suggestion
+from pv_jetfire.physics.harm.people import EXPOSURE_TIME, PROBIT
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
+from pv_jetfire.physics.release import PARAMETERS, Release
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.study.cases import cfd_cases, risk_case
+from pv_jetfire.study.cases.cfd_cases import CFDCase
+from pv_jetfire.study.cases.risk_case import RiskCase
+from pv_jetfire.study.config.document import Document, Section
+from pv_jetfire.study.config.plant import Plant, read_plant, request
+from pv_jetfire.study.config.setting import Setting
+
+MAX_RELEASES = 1000
+_SETTINGS = "model geometry weather radiation shadows surfaces zones equipment people route"
+_CHAPTERS = ("release", "risk", *cfd_cases.ALGORITHMS)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Names(Parameter):
+    @property
+    def allowed(self) -> str:
+        return "a name or a list of names"
+
+    def _convert(self, value: Any) -> tuple[str, ...]:
+        names = value if isinstance(value, (list, tuple)) else [value]
+        return tuple(Parameter._convert(self, name) for name in names)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Corners(Parameter):
+    """Its unit is that of bare numbers, and its value is in m."""
+
+    @property
+    def allowed(self) -> str:
+        return "a list of two or more different points, such as [[0, 0, 0], [20, 5, 0]]"
+
+    def _convert(self, value: Any) -> tuple[Any, ...]:
+        corner = Vector(self.name, (), "", "m")
+        listed = isinstance(value, list) and all(isinstance(p, (list, str)) for p in value)
+        points = tuple(value_of(corner, point, self.unit) for point in value) if listed else ()
+        if len(set(points)) < 2:
+            raise self.refuse(value)
+        return points
+
+
+def _declared(algorithm: Any, name: str, **changes: Any) -> Parameter:
+    return dataclasses.replace(next(p for p in algorithm.parameters if p.name == name), **changes)
+
+
+_NAME = Parameter("name", "", "What the results call it.")
+_CASE = Parameter("case", "", "Releases of one case burn at the same time.")
+_GROUND = Number("ground_level", 0.0, "Above the model's zero.", "m", minimum=-9e3, maximum=9e3)
+_WEATHER = [parameter for parameter in PARAMETERS.values() if parameter.group == "Weather"]
+_SHADOWS = (Switch("enabled", True, "The plant casts shadows."), *TRANSMISSION_PARAMETERS)
+_SURFACES = (
+    dataclasses.replace(FACING, default="surface_normal"),
+    FACING_DIRECTION,
+    _declared(RefineNearFlame, "cell_size"),
+    _declared(RefineNearFlame, "resolution", default=8.0),
+)
+_ZONES = (
+    *(Numbers(name, (), "Levels.", hazard.unit.strip()) for name, hazard in HAZARDS.items()),
+    _declared(HazardZones, "resolution"),
+)
+_EQUIPMENT = (*EXPOSURE_PARAMETERS, _Names("leave_out", (), "Parts that get no row."))
+_PEOPLE = (
+    dataclasses.replace(distances.HEIGHT, minimum=-500.0, maximum=500.0),
+    EXPOSURE_TIME,
+    PROBIT,
+    Integer("resolution", 300, "Points along the plan.", minimum=20, maximum=3000),
+)
+
+
+@dataclasses.dataclass(frozen=True)
+class Route:
+    name: str
+    points: Array  # (N, 3) in the world, m
+    settings: dict[str, Any]
+
+
+@dataclasses.dataclass(frozen=True)
+class Study:
+    document: Document
+    setting: Setting
+    cases: dict[str, list[tuple[str, Release]]]  # by name: the named releases that burn together
+    routes: list[Route]
+    zones: Section
+    equipment: Section
+    risk: RiskCase | None
+    cfd: list[CFDCase]
+
+
+def read_study(path: Path) -> Study:
+    """Raises one InputError that lists every fault."""
+    document = Document(path, [*_CHAPTERS, *_SETTINGS.split()])
+    model = document.section(
+        "model",
+        [*FRAME_PARAMETERS.values(), _GROUND],
+        bare_units={_GROUND.name: _length_unit(document)},
+    )
+    frame = ModelFrame(**model.pick(FRAME_PARAMETERS))
+    weather = document.checked("[weather]", _with_bearing(document.table("weather")), _WEATHER)
+    options = RadiationOptions(
+        **document.section("radiation", RADIATION_PARAMETERS.values()).values
+    )
+    cases = _cases(document, frame, weather, options)
+    before = len(document.faults)
+    plant = read_plant(document, frame, document.section("shadows", _SHADOWS))
+    equipment = document.section("equipment", _EQUIPMENT)
+    if len(document.faults) == before:  # or names would be missed because their file was
+        _check_names(document, plant, equipment)
+    surfaces, people = document.section("surfaces", _SURFACES), document.section("people", _PEOPLE)
+    setting = Setting(frame, plant, options, surfaces, people, model[_GROUND.name])
+    study = Study(
+        document,
+        setting,
+        cases,
+        _routes(document, frame),
+        _zones(document, [one for case in cases.values() for _, one in case], options),
+        equipment,
+        risk_case.read(document, setting, weather),
+        cfd_cases.read(document, setting, weather),
+    )
+    if not any(document.tables(key) for key in _CHAPTERS):
+        document.faults.add(path.name, "It needs a [[release]], a [risk] or a CFD section.")
+    if document.tables("route") and not document.tables("release"):
+        document.faults.add(path.name, "A [[route]] needs a [[release]] to escape from.")
+    document.faults.raise_if_any()
+    return study
+
+
+def _length_unit(document: Document) -> str:
+    """Before [model] is checked, which reports a wrong one."""
+    try:
+        return FRAME_PARAMETERS["length_unit"].check(
+            document.table("model").get("length_unit", "m")
+        )
+    except InputError:
+        return "m"
+
+
+def _with_bearing(typed: Mapping[str, Any]) -> dict[str, Any]:
+    bearing = bearing_of(str(typed.get("wind_direction", "")))
+    return dict(typed) if bearing is None else {**typed, "wind_direction": bearing}
+
+
+def _cases(
+    document: Document, frame: ModelFrame, weather: Section, options: RadiationOptions
+) -> dict[str, list[tuple[str, Release]]]:
+    tables = document.tables("release")
+    if len(tables) > MAX_RELEASES:
+        raise InputError(f"A study may have {MAX_RELEASES:,} releases. Put more in a [risk] table.")
+    cases: dict[str, list[tuple[str, Release]]] = {}
+    names: set[str] = set()
+    shared = {str(typed.get("case")) for _, typed in tables}
+    for number, (heading, typed) in enumerate(tables):
+        section = document.checked(
+            heading,
+            {**weather.given, **_with_bearing(typed)},
+            [_NAME, _CASE, *PARAMETERS.values()],
+            ("fuel", "position", "direction", "hole_diameter"),
+            {"position": frame.length_unit},
+        )
+        name = section["name"] or f"Release {number + 1}"
+        title = section["case"] or name
+        with document.faults.at(section.where), document.noting(title, name * (name != title)):
+            if name in names or (name in shared and not section["case"]):
+                raise InputError(f"Another release or case is also called {name!r}.")
+            names.add(name)
+            if section.sound and weather.sound:
+                turned = {
+                    key: frame.turn_to_world(section[key]) for key in ("position", "direction")
+                }
+                release = Release(**{**section.pick(PARAMETERS), **turned})
+                release.fire(options), release.jet
+                cases.setdefault(title, []).append((name, release))
+    return cases
+
+
+def _check_names(document: Document, plant: Plant, equipment: Section) -> None:
+    names = [name for name, _ in plant.parts]
+    for name in equipment["leave_out"]:
+        if name not in names:
+            message = f"No part is called {name!r}.{suggestion(name, names)}"
+            document.faults.add(f"{equipment.where}, leave_out", message)
+    with document.faults.at(plant.shadows.where):
+        plant.shade()
+    if equipment["part_array"]:
+        with document.faults.at(equipment.where):
+            read_parts(request(equipment.values, Input=plant.blocks), plant.frame)
+
+
+def _zones(document: Document, releases: list[Release], options: RadiationOptions) -> Section:
+    zones = document.section("zones", _ZONES)
+    for name, hazard in HAZARDS.items() if releases else ():
+        with document.faults.at(f"{zones.where}, {name}"), held_warnings():  # each case has them
+            field = Radiation(releases, options) if hazard is Radiation else hazard(releases)
+            levels = field.checked_levels(zones[name])
+            if len(levels) > distances.MAX_LEVELS:
+                raise InputError(f"It may have {distances.MAX_LEVELS} levels.")
+            if name != "mean_concentration":  # whose usual levels are each fuel's own
+                zones.values[name] = tuple(levels)
+    return zones
+
+
+def _routes(document: Document, frame: ModelFrame) -> list[Route]:
+    own = [parameter for parameter in ESCAPE_PARAMETERS if parameter is not PROBIT]
+    corners = _Corners("points", (), "From the start to a safe place.", frame.length_unit)
+    routes = []
+    for number, (heading, typed) in enumerate(document.tables("route")):
+        section = document.checked(heading, typed, [_NAME, corners, *own], ["points"])
+        section.parameters["points"] = dataclasses.replace(corners, unit="m")
+        points = frame.turn_to_world(np.reshape(section["points"], (-1, 3)))
+        name = section["name"] or f"Route {number + 1}"
+        routes.append(Route(name, points, section.pick(parameter.name for parameter in own)))
+    return routes

@@ -1,0 +1,1 @@
+"""A study's folder: its files, pictures and report."""

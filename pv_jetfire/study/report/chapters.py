@@ -1,0 +1,163 @@
+"""One chapter of a study's results: its files, and what the report says of them."""
+
+from __future__ import annotations
+
+import csv
+import dataclasses
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from vtkmodules import vtkIOXML
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from pv_jetfire.errors import InputError
+from pv_jetfire.filters.equipment.part_files import as_blocks
+from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_files import faults_refused
+from pv_jetfire.study.config.geometry import named_leaves
+
+Columns = Mapping[str, Sequence[Any]]
+# By a file's ending: the kind of data, which also names VTK's and ParaView's readers of it.
+XML_KINDS = {
+    ".vtp": "PolyData",
+    ".vti": "ImageData",
+    ".vtu": "UnstructuredGrid",
+    ".vts": "StructuredGrid",
+    ".vtr": "RectilinearGrid",
+    ".vtm": "MultiBlockData",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Layer:
+    """A mesh file, and how it is shown."""
+
+    file: str
+    array: str
+    opacity: float = 1.0
+
+
+@dataclasses.dataclass(frozen=True)
+class ReportTable:
+    file: str
+    title: str
+    note: str
+    columns: Columns
+    exact: bool  # inputs, which the report does not round
+
+
+@dataclasses.dataclass(frozen=True)
+class Picture:
+    file: str
+    caption: str
+
+
+@dataclasses.dataclass(frozen=True)
+class Vantage:
+    """In the model's frame."""
+
+    position: Sequence[float]
+    focus: Sequence[float]
+    up: Sequence[float]
+
+
+def file_stem(name: str, taken: Sequence[str]) -> str:
+    """Lower-case letters, digits and hyphens alone, so that no name can steer a file."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    stem = first = re.sub("[^a-z0-9]+", "-", plain)[:40].strip("-") or "case"
+    number = 1
+    while stem in taken:
+        stem = f"{first}-{(number := number + 1)}"
+    return stem
+
+
+def columns_of(table: Any) -> dict[str, list[Any]]:
+    """A VTK table's."""
+    columns = {}
+    for column in map(table.GetColumn, range(table.GetNumberOfColumns())):
+        if column.IsA("vtkStringArray"):
+            values = [column.GetValue(row) for row in range(column.GetNumberOfValues())]
+        else:
+            values = vtk_to_numpy(column).tolist()
+        columns[column.GetName()] = values
+    return columns
+
+
+def _cell(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value if isinstance(value, int) else float(f"{value:.10g}")
+    text = " ".join(value.split())
+    return f"'{text}" if text.startswith(tuple("=+-@")) else text  # or a spreadsheet would run it
+
+
+@dataclasses.dataclass
+class Chapter:
+    """Every file is `stem`_KIND in one folder: ParaView finds moved files by name."""
+
+    title: str
+    stem: str
+    folder: Path
+    findings: list[str] = dataclasses.field(default_factory=list)
+    layers: list[Layer] = dataclasses.field(default_factory=list)
+    tables: list[ReportTable] = dataclasses.field(default_factory=list)
+    pictures: list[Picture] = dataclasses.field(default_factory=list)
+    shown: list[Layer] = dataclasses.field(default_factory=list)  # when ParaView opens it
+    camera: Vantage | None = None
+    lacks_views: bool = False  # for want of OpenGL
+    warnings: list[str] = dataclasses.field(default_factory=list)
+
+    def add_mesh(self, kind: str, data: Any, array: str, opacity: float = 1.0) -> Layer:
+        ending = next((e for e, name in XML_KINDS.items() if data.IsA(f"vtk{name}")), ".vtm")
+        if ending == ".vtm":
+            data = as_blocks([(printable(name), mesh) for name, mesh in named_leaves(data)])
+        writer = getattr(vtkIOXML, f"vtkXML{XML_KINDS[ending]}Writer")()
+        layer = Layer(f"{self.stem}_{kind}{ending}", array, opacity)
+        writer.SetFileName(str(self.folder / layer.file))
+        writer.SetInputData(data)
+        writer.SetCompressionLevel(1)
+        try:
+            with faults_refused():
+                written = writer.Write() and not writer.GetErrorCode()
+        except InputError:
+            written = False
+        if not written:
+            raise OSError(f"{writer.GetFileName()} could not be written. Is the disk full?")
+        if any(mesh.GetNumberOfPoints() for mesh in meshes.datasets(data)):
+            self.layers.append(layer)
+        return layer
+
+    def add_table(
+        self, kind: str, title: str, note: str, columns: Columns, exact: bool = False
+    ) -> None:
+        table = ReportTable(f"{self.stem}_{kind}.csv", title, note, columns, exact)
+        rows = [list(columns), *([_cell(v) for v in row] for row in zip(*columns.values()))]
+        # Excel takes UTF-8 for a code page unless it is marked.
+        encoding = "utf-8" if repr(rows).isascii() else "utf-8-sig"
+        with (self.folder / table.file).open("w", encoding=encoding, newline="") as file:
+            csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+        self.tables.append(table)
+
+    def add_picture(self, kind: str, caption: str, figure: Any) -> None:
+        picture = Picture(f"{self.stem}_{kind}.png", caption)
+        figure.savefig(self.folder / picture.file, metadata={"Software": None})
+        self.pictures.append(picture)
+
+
+def printable(text: str) -> str:
+    """Without the control characters that break XML or command a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def in_words(value: Any) -> str:
+    """A parameter's value, as the report shows it."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name} {in_words(share)}" for name, share in value.items())
+    if isinstance(value, (list, tuple)):
+        nested = any(isinstance(item, tuple) for item in value)
+        return ("; " if nested else ", ").join(map(in_words, value))
+    if isinstance(value, float):
+        return f"{value + 0.0:.10g}"
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,0 +1,140 @@
+"""A ParaView state that opens a study's files. It needs no plugin."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+from pv_jetfire.study.report import scales
+from pv_jetfire.study.report.chapters import XML_KINDS, Chapter, Layer
+
+_VERSION = "5.11.0"  # the oldest that we run on; later ones convert it
+_EVERYWHERE, _DATA_SERVER, _CLIENT_AND_RENDERER = "21", "1", "20"
+_BLACK = (0, 0, 0)
+
+
+class _State:
+    def __init__(self) -> None:
+        self.root = Element("ServerManagerState", version=_VERSION)
+        self.collections: dict[str, Element] = {}
+
+    def add(self, group: str, kind: str, name: str, collection: str = "", **values: Any) -> Element:
+        """A value is a proxy, a number or text, or a list of any of these."""
+        number = str(1000 + len(self.root))
+        servers = {"sources": _DATA_SERVER, "misc": _CLIENT_AND_RENDERER}.get(group, _EVERYWHERE)
+        proxy = SubElement(self.root, "Proxy", group=group, type=kind, id=number, servers=servers)
+        for key, value in values.items():
+            items = value if isinstance(value, (list, tuple)) else [value]
+            element = SubElement(proxy, "Property", name=key, id=f"{number}.{key}")
+            element.set("number_of_elements", str(len(items)))
+            for index, item in enumerate(items):
+                if isinstance(item, Element):
+                    SubElement(element, "Proxy", value=item.attrib["id"], output_port="0")
+                else:
+                    SubElement(element, "Element", index=str(index), value=str(item))
+        listed = Element("ProxyCollection", name=collection or group)
+        listed = self.collections.setdefault(collection or group, listed)
+        SubElement(listed, "Item", id=number, name=name)
+        return proxy
+
+    def colours(self, array: str) -> Element:
+        opacity = self.add("piecewise_functions", "PiecewiseFunction", f"{array}.PiecewiseFunction")
+        return self.add(
+            "lookup_tables",
+            "PVLookupTable",
+            f"{array}.PVLookupTable",
+            RGBPoints=scales.rgb_points(array),
+            UseLogScale=int(array == scales.RISK),
+            ColorSpace=0,
+            NumberOfTableValues=scales.TABLE_SIZE,
+            AutomaticRescaleRangeMode=-1,
+            ScalarRangeInitialized=1,
+            NanColor=(1, 0, 1),
+            ScalarOpacityFunction=opacity,
+        )
+
+    def legend(self, array: str, colours: Any, place: int) -> Element:
+        return self.add(
+            "representations",
+            "ScalarBarWidgetRepresentation",
+            f"{array}.ScalarBar",
+            "scalar_bars",
+            LookupTable=colours,
+            Title=scales.TITLES[array],
+            ComponentTitle="",
+            TitleColor=_BLACK,
+            LabelColor=_BLACK,
+            LabelFontSize=11,
+            AutoOrient=0,
+            Orientation=0,
+            WindowLocation=0,
+            Position=(0.04 + 0.64 * place, 0.03),
+            ScalarBarLength=0.28 if place else 0.58,
+            AddRangeLabels=0,
+            UseCustomLabels=1,
+            CustomLabels=scales.bands(array).edges[1:-1],
+            AutomaticLabelFormat=0,
+            LabelFormat="%g",
+            Enabled=1,
+            Visibility=1,
+        )
+
+    def display(self, source: Element, layer: Layer, colours: Any, shown: bool) -> Element:
+        return self.add(
+            "representations",
+            "GeometryRepresentation",
+            f"{layer.file}.Representation",
+            Input=source,
+            Representation="Surface",
+            ColorArrayName=("", "", "", 0, layer.array),
+            LookupTable=colours,
+            Opacity=layer.opacity,
+            Ambient=0.35,
+            Diffuse=0.7,
+            Visibility=int(shown),
+        )
+
+
+def write_state(path: Path, chapters: Sequence[Chapter], results: Path) -> None:
+    """`results` is where the chapters' files will be. The first chapter is the one in view."""
+    state, displays, first = _State(), [], chapters[0]
+    arrays = dict.fromkeys(layer.array for chapter in chapters for layer in chapter.layers)
+    colours: dict[str, Any] = {array: state.colours(array) if array else [] for array in arrays}
+    for chapter in chapters:
+        for layer in chapter.layers:
+            file = results / layer.file
+            reader = f"XML{XML_KINDS[file.suffix]}Reader"
+            source = state.add("sources", reader, file.stem, FileName=str(file))
+            visible = layer in first.shown
+            if visible or layer.opacity < 1:  # ParaView's own choice serves the rest
+                displays.append(state.display(source, layer, colours[layer.array], visible))
+        for table in chapter.tables:
+            file = results / table.file
+            state.add("sources", "CSVReader", file.name, FileName=str(file))
+    shown = dict.fromkeys(layer.array for layer in first.shown if layer.array)
+    displays += [state.legend(array, colours[array], place) for place, array in enumerate(shown)]
+    assert first.camera is not None
+    view = state.add(
+        "views",
+        "RenderView",
+        "RenderView1",
+        Representations=displays,
+        ViewSize=(1400, 800),
+        UseColorPaletteForBackground=0,
+        Background=(1, 1, 1),
+        OrientationAxesVisibility=0,
+        CameraPosition=first.camera.position,
+        CameraFocalPoint=first.camera.focus,
+        CenterOfRotation=first.camera.focus,
+        CameraViewUp=first.camera.up,
+    )
+    layout = state.add("misc", "ViewLayout", "Study", "layouts")
+    cells = SubElement(layout, "Layout", number_of_elements="1")
+    SubElement(cells, "Item", direction="0", fraction="0.5", view=view.attrib["id"])
+    state.root.extend(state.collections.values())
+    document = Element("ParaView")
+    document.append(state.root)
+    indent(document)
+    ElementTree(document).write(path, encoding="utf-8")

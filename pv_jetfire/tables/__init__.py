@@ -1,1 +1,0 @@
-"""Files and values as people save and type them."""
