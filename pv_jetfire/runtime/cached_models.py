@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import dataclasses
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
@@ -12,10 +13,24 @@ Model = TypeVar("Model")
 Owner = TypeVar("Owner", bound="ModelCache")
 
 
+@dataclasses.dataclass(frozen=True)
+class Solved(Generic[Model]):
+    """A model, and the warnings that solving it gave."""
+
+    model: Model
+    notes: tuple[Note, ...]
+
+    @classmethod
+    def of(cls, solve: Callable[[], Model]) -> Solved[Model]:
+        with held_warnings() as held:
+            model = solve()
+        return cls(model, tuple(dict.fromkeys(note.about("") for note in held)))
+
+
 class ModelCache:
     """The owner of some `cached_model`s. Each warning comes once from it, or from a copy."""
 
-    _solved: dict[str, tuple[Any, tuple[Note, ...]]]
+    _solved: dict[str, Solved[Any]]
     _told: set[Note]
     _subject: str | None = None  # None but in a copy made for one call
 
@@ -40,10 +55,22 @@ class ModelCache:
         vars(twin).update(vars(self), _told=set(), _subject=subject)
         return twin
 
+    def told(self, solved: Solved[Model]) -> Model:
+        """The model, once its warnings have been given as this owner's."""
+        for note in solved.notes:
+            if not is_holding():  # or whatever holds them sees that each comes once
+                if note in self._told:
+                    continue
+                self._told.add(note)
+            issue(note.about(self.subject))
+        return solved.model
+
     def detached(self: Owner) -> Owner:
         """A copy with the models solved so far. What it goes on to solve is freed with it."""
         twin = object.__new__(type(self))
-        solved = {name: (copy.copy(model), notes) for name, (model, notes) in self._solved.items()}
+        solved = {
+            name: Solved(copy.copy(one.model), one.notes) for name, one in self._solved.items()
+        }
         vars(twin).update(vars(self), _solved=solved, _told=set())
         return twin
 
@@ -59,14 +86,5 @@ class cached_model(Generic[Model]):
             return self  # type: ignore[return-value]
         name = self._solve.__name__
         if name not in owner._solved:
-            with held_warnings() as held:
-                model = self._solve(owner)
-            owner._solved[name] = model, tuple(dict.fromkeys(note.about("") for note in held))
-        model, notes = owner._solved[name]
-        for note in notes:
-            if not is_holding():  # or whatever holds them sees that each comes once
-                if note in owner._told:
-                    continue
-                owner._told.add(note)
-            issue(note.about(owner.subject))
-        return model
+            owner._solved[name] = Solved.of(lambda: self._solve(owner))
+        return owner.told(owner._solved[name])

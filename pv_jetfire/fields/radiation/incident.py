@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import weakref
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -27,15 +26,13 @@ from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import backend, progress
+from pv_jetfire.runtime.cached_models import Solved
 
 SMALL_JOB = 1_000_000  # pairs of a source and a receiver; fewer are summed in float64
 _CONDENSE_FROM = 4  # small jobs; below this, checking the few sources costs what they save
 _NUMPY_TIME = 4e-9  # s a pair
 _PAIRS_A_CHUNK = 4_000_000
 _RAYS_AT_ONCE, _RECEIVERS_AT_ONCE = 4_000_000, 200_000  # on all threads together, with shadows
-
-# The last fires that each set of obstacles met, for the many calls that one filter makes.
-_prepared: weakref.WeakKeyDictionary[Obstacles, dict[Any, _Radiator]] = weakref.WeakKeyDictionary()
 
 
 def incident_radiation(
@@ -87,12 +84,7 @@ def _of_releases(
 ) -> list[Array]:
     releases, points, obstacles = as_releases(release), as_points(points), as_obstacles(obstacles)
     facing = as_facing(normals, two_sided, len(points))
-    known = _prepared.setdefault(obstacles, {}) if obstacles is not None else {}
-    radiators = [
-        known.get((one, options)) or _of_release(one, options, obstacles) for one in releases
-    ]
-    known.clear()
-    known.update({(one, options): radiator for one, radiator in zip(releases, radiators)})
+    radiators = [_prepared(one, options, obstacles) for one in releases]
     results, shadows = _flux(radiators, points, facing, obstacles, both)
     if shadows is not None:
         each = [one.viewpoints.impingements for one in radiators if one.viewpoints]
@@ -136,6 +128,18 @@ class _Radiator:
     reach: float = 0.0  # m from the sources' centre; beyond it the coarse mesh alone counts
     viewpoints: Viewpoints | None = None
     ray_origins: Sequence[Sequence[RayOrigins]] = ()  # for each mesh, one an impingement
+
+
+def _prepared(
+    release: Release, options: RadiationOptions, obstacles: Obstacles | None
+) -> _Radiator:
+    """Among obstacles it is made once, for the many calls that one filter makes."""
+    if obstacles is None:
+        return _of_release(release, options, None)
+    solved = obstacles.derived.get(
+        (release, options), lambda: Solved.of(lambda: _of_release(release, options, obstacles))
+    )
+    return release.told(solved)
 
 
 def _of_release(

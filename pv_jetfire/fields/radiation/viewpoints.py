@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import weakref
 
 import numpy as np
 
@@ -24,11 +23,6 @@ from pv_jetfire.physics.vectors import Array, row_norms
 
 _MOST_DOUBTS = 3  # as in a corner; each doubles the work
 _OVERSHOOT = 0.01  # m
-_HOLES_KEPT = 16
-
-# A leak that may point any way asks about one hole hundreds of times.
-_known: weakref.WeakKeyDictionary[Obstacles, dict[bytes, dict[Contact, _Divide]]]
-_known = weakref.WeakKeyDictionary()
 
 
 class Viewpoints:
@@ -56,18 +50,17 @@ class Viewpoints:
 
 
 def _divides_at(hole: Array, obstacles: Obstacles) -> dict[Contact, _Divide]:
-    known, key = _known.setdefault(obstacles, {}), hole.tobytes()
-    if key not in known:
-        if len(known) >= _HOLES_KEPT:
-            known.clear()
+    def find() -> dict[Contact, _Divide]:
         local, reach = hole - obstacles.origin, reach_of(hole)
         solid, shields, contacts = obstacles.solid, obstacles.shields, []
         if any(len(mesh.within(local - reach, local + reach)) for mesh in (solid, shields)):
             vertices = np.concatenate([solid.vertices, shields.vertices]) + obstacles.origin
             triangles = np.concatenate([solid.triangles, shields.triangles + len(solid.vertices)])
             contacts = contacts_of(vertices, triangles, hole)
-        known[key] = {contact: _Divide(contact) for contact in contacts}
-    return known[key]
+        return {contact: _Divide(contact) for contact in contacts}
+
+    # A leak that may point any way asks about one hole hundreds of times.
+    return obstacles.derived.get(hole.tobytes(), find)
 
 
 class _Divide:

@@ -44,6 +44,8 @@ class Obstacles:
         self.shields = _sealed(
             vertices, triangles[~opaque], transmission[~opaque], self.solid.part_count
         )
+        # What fields work out for these triangles, kept here so that it is freed with them.
+        self.derived: Cache[Any] = Cache(64)
 
     def __len__(self) -> int:
         return len(self.solid) + len(self.shields)

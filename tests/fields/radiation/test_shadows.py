@@ -235,3 +235,11 @@ def test_no_triangles_and_no_points():
 def test_bad_obstacles_are_refused_by_cause(arguments, message):
     with pytest.raises(jf.InputError, match=message):
         Obstacles(*arguments)
+
+
+def test_a_second_call_with_the_same_obstacles_warns_as_the_first():
+    release = jf.Release(pressure=60e5, wind_speed=30, flame_model="johnson")
+    obstacles = jf.Obstacles(*box((0, 50, 0), (1, 51, 1)))
+    for _ in range(2):
+        with pytest.warns(jf.RangeWarning, match="wind speed"):
+            jf.incident_radiation([[0, 60, 0]], release, obstacles=obstacles)
