@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import held_warnings
 from pv_jetfire.fields.evaluation import as_releases, evaluate
 from pv_jetfire.fields.probabilities import union
@@ -73,14 +74,42 @@ class AnyDirection:
         return evaluate(as_points(points), field, 1, _POINTS_AT_ONCE)[0]
 
 
+@documented(LEAK_DIRECTIONS)
 def flame_occurrence_any_direction(
     points: Any,
     release: Release | Sequence[Release],
     leak_directions: int = LEAK_DIRECTIONS.default,
 ) -> Array:
-    """Flame occurrence at (N, 3) points, m, averaged over all directions of each release.
+    """Flame occurrence of a leak that is as likely to point one way as another.
 
-    Buoyancy and wind bend the flame anew for each. Several releases combine as a union.
+    Parameters
+    ----------
+    {points}
+    {release}
+    {leak_directions}
+
+    Returns
+    -------
+    (N,) ndarray
+        `flame_occurrence` averaged over all directions, 0 to 1. Several releases combine as a
+        union. This is the chance for a point; a whole vessel is hit far more often.
+
+    Notes
+    -----
+    The method is ours. The directions lie on a Fibonacci spiral, and buoyancy and wind bend the
+    flame anew for each. A flame that is too narrow to overlap its neighbours is widened to a
+    Gaussian with the same integral, so that it leaves no gaps. Half of the directions point down,
+    and no flame model was fitted to those.
+
+    Examples
+    --------
+    This flame is widest 7 m from the hole, where its radius is 0.85 m. So it covers about
+    0.85^2 / (4 * 7^2) = 0.004 of the sphere at that distance.
+
+    >>> import pv_jetfire as jf
+    >>> leak = jf.Release(flame_model="given", flame_length=10.0, flame_widest_at=0.7)
+    >>> jf.flame_occurrence_any_direction([(0, 7, 0), (0, 30, 0)], leak, 200).round(3).tolist()
+    [0.004, 0.0]
     """
     points = as_points(points)
     with progress.stage(0.0, 0.3):

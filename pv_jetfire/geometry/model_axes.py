@@ -6,6 +6,7 @@ import dataclasses
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import warn
 from pv_jetfire.parameters import Choice, check_fields, declare, parameters_of
 from pv_jetfire.physics.vectors import Array
@@ -20,8 +21,23 @@ _SMALLEST_PLANT = 0.5  # m
 
 
 # fmt: off
+@documented()
 @dataclasses.dataclass(frozen=True)
 class ModelFrame:
+    """The length unit and the up axis of a CAD model, or of a table of positions in it.
+
+    The calculations themselves are in world coordinates: metres, with X east, Y north and Z up.
+
+    Parameters
+    ----------
+    {declared}
+
+    Examples
+    --------
+    >>> ModelFrame("mm", "Y").to_world([1000, 2000, 3000]).tolist()
+    [1.0, -3.0, 2.0]
+    """
+
     length_unit: str = declare(
         Choice, "m", "The unit of the model's coordinates, and so of positions in it.",
         group="Model", choices=tuple(METRES_IN))
@@ -52,12 +68,14 @@ class ModelFrame:
         return (self.length_unit, self.up_axis) == ("m", "Z")
 
     def to_world(self, points: Array) -> Array:
+        """(N, 3) points in the model's unit and axes, as world points in m."""
         return np.asarray(points, dtype=float) @ self.matrix.T
 
     def turn_to_world(self, directions: Array) -> Array:
         return np.asarray(directions, dtype=float) @ self.rotation.T
 
     def to_model(self, points: Array) -> Array:
+        """(N, 3) world points in m, in the model's unit and axes."""
         return np.asarray(points) @ self.rotation / self.scale
 
     def warn_if_implausible(self, size: float, what: str = "The input") -> None:

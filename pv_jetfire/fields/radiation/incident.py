@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields.evaluation import as_releases, evaluate
 from pv_jetfire.fields.radiation import flux_sum, gauss_quadrature
@@ -22,7 +23,7 @@ from pv_jetfire.geometry.raycast.obstacles import Obstacles, as_obstacles
 from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.radiation.emitters import FACING_TOLERANCE, Emitters
 from pv_jetfire.physics.radiation.fire import Fire
-from pv_jetfire.physics.radiation.models import RadiationOptions
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import backend, progress
@@ -35,6 +36,7 @@ _PAIRS_A_CHUNK = 4_000_000
 _RAYS_AT_ONCE, _RECEIVERS_AT_ONCE = 4_000_000, 200_000  # on all threads together, with shadows
 
 
+@documented(**RADIATION_PARAMETERS)
 def incident_radiation(
     points: Any,
     release: Release | Sequence[Release],
@@ -49,11 +51,55 @@ def incident_radiation(
     solid_adjustment: bool = False,
     solar: float = 0.0,
 ) -> Array:
-    """The heat flux, kW/m2, at (N, 3) points, m. Several fires add on the same receiver.
+    """The radiant heat flux that a jet fire puts on a receiver at each point.
 
-    `normals` is one direction or one a point. With none, or a zero one, a receiver faces the way
-    that gets most. `two_sided`, one flag or one a point, takes the hotter of a sheet's sides.
-    `obstacles` is (vertices, triangles), with a transmission as a third item, or an `Obstacles`.
+    Parameters
+    ----------
+    {points}
+    {release}
+    {model}
+    {sources}
+    {transmissivity}
+    normals : (3,) or (N, 3) array_like, optional
+        The way that the receivers face. With none, or a zero one, each faces the way that gets
+        the most radiation.
+    {obstacles}
+    two_sided : bool or (N,) array_like of bool, default False
+        Take the hotter of a thin sheet's two sides.
+    {declared}
+
+    Returns
+    -------
+    (N,) ndarray
+        The incident flux, kW/m2, without convection. Several fires add on the same receiver.
+
+    Notes
+    -----
+    With the radiant fraction F, the heat release Q and the air's transmissivity tau, point sources
+    of the weights w, at the distances S and the angles phi to the receiver's normal, give::
+
+        q = sum(w F Q tau cos(phi) / (4 pi S^2))
+
+    A solid flame gives its surface emissive power (SEP) times its view factor, with tau taken for
+    each element of its surface. The paper checks the weighted sources from half a flame length
+    outwards. Inside the flame the flux is one level value, which is ours and is not a measurement.
+
+    References
+    ----------
+    Hankinson and Lowesmith, A consideration of methods of determining the radiative
+    characteristics of jet fires (read).
+
+    Examples
+    --------
+    Methane at 1 kg/s releases 50 MW. If a point source radiates a fifth of that, a receiver 20 m
+    away in clear air gets 10,000 / (4 pi 20^2) = 1.99 kW/m2.
+
+    >>> import pv_jetfire as jf
+    >>> fire = jf.Release(
+    ...     fuel="methane", mass_flow=1, radiant_fraction=0.2, flame_model="given", flame_length=10
+    ... )
+    >>> jf.incident_radiation([(5, 20, 0)], fire, "point", transmissivity="none").round(2).tolist()
+    [1.99]
     """
     options = RadiationOptions(
         model, sources, peak_position, solid_adjustment, transmissivity, solar

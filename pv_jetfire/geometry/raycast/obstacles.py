@@ -21,10 +21,29 @@ _recent: Cache[Obstacles] = Cache(2)
 
 
 class Obstacles:
-    """(V, 3) vertices in m and (T, 3) indices into them, of any winding, open or closed.
+    """A triangle mesh that casts shadows.
 
-    `transmission`, one number or one a triangle, is the share of radiation that an obstacle lets
-    through. Make one and reuse it: it keeps what it builds for tracing rays.
+    Make one and reuse it, since it keeps what it builds for tracing rays.
+
+    Parameters
+    ----------
+    vertices : (V, 3) array_like
+        The corners, m, with Z up.
+    triangles : (T, 3) array_like of int
+        Indices into `vertices`. The surface may be open or closed, and of any winding.
+    transmission : float or (T,) array_like, default 0.0
+        The share of radiation that an obstacle lets through, 0 to 1.
+
+    Examples
+    --------
+    A screen that lets a quarter through, between a fire and a receiver:
+
+    >>> import pv_jetfire as jf
+    >>> screen = jf.Obstacles([(-90, 15, -50), (90, 15, -50), (0, 15, 90)], [(0, 1, 2)], 0.25)
+    >>> leak, place = jf.Release(pressure=60e5), [(5, 20, 0)]
+    >>> shaded = jf.incident_radiation(place, leak, obstacles=screen)
+    >>> (shaded / jf.incident_radiation(place, leak)).round(3).tolist()
+    [0.25]
     """
 
     def __init__(self, vertices: Any, triangles: Any, transmission: Any = 0.0) -> None:
