@@ -11,7 +11,7 @@ from pv_jetfire.filters.cfd.occurrence import OccurrenceOverTime
 from pv_jetfire.filters.cfd.radiation import CFDRadiation
 from pv_jetfire.filters.cfd.video import FlameShapeFit, FlameVideo
 from pv_jetfire.filters.equipment.exposure import EquipmentExposure
-from pv_jetfire.filters.equipment.part_files import PartsReader
+from pv_jetfire.filters.equipment.parts_reader import PartsReader
 from pv_jetfire.filters.equipment.refine_near_flame import RefineNearFlame
 from pv_jetfire.filters.example_plant import ExamplePlant
 from pv_jetfire.filters.fds_reader import FDSSliceReader

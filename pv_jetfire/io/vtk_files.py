@@ -14,6 +14,7 @@ from scipy.io import netcdf_file
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 from vtkmodules.vtkCommonExecutionModel import vtkTrivialProducer
+from vtkmodules.vtkParallelCore import vtkDummyController, vtkMultiProcessController
 
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.io.cfd import fluent, openfoam
@@ -52,6 +53,20 @@ def faults_refused() -> Iterator[None]:
     for kind, message in re.findall(r"(ERROR|Warning): In .*\n(?:vtk\w+ \(\w+\): )?(.*)", text):
         if kind == "ERROR" or re.search("(?i)error|EOF|premature|mismatch", message):
             raise InputError(f"it is damaged or cut short. VTK says: {message.strip()[:200]}")
+
+
+@contextlib.contextmanager
+def on_one_rank() -> Iterator[None]:
+    """Readers made in the block read the whole file. Under MPI some would share it out."""
+    shared, alone = vtkMultiProcessController.GetGlobalController(), vtkDummyController()
+    if shared is None or shared.GetNumberOfProcesses() == 1:
+        yield
+        return
+    shared.SetGlobalController(alone)
+    try:
+        yield
+    finally:
+        shared.SetGlobalController(shared)
 
 
 def open_reader(path: Path, ending: str) -> Any:

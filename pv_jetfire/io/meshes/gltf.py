@@ -14,7 +14,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.filters.equipment.part_files import NamedMeshes, opened_plain
+from pv_jetfire.io.files import opened_plain
+from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.vectors import Array
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.filters.equipment.part_files import NamedMeshes, polygons
+from pv_jetfire.io.meshes.named_meshes import NamedMeshes, polygons
 
 _NAMES = "char uchar short ushort int uint float double"
 _SIZED = "int8 uint8 int16 uint16 int32 uint32 float32 float64"

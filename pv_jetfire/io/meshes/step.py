@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.equipment.part_files import NamedMeshes
+from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.vtk_data import meshes
 
+_PACKAGE = "cadquery-ocp-novtk"
 _ANGLE = 0.2  # rad between facets, so a pipe has about 32 and its area is 0.2 % short
 _SAG = 0.01  # of an edge's size
 _METRES = 1e-3  # OpenCASCADE converts every file's unit to mm
@@ -21,8 +23,11 @@ def read_step(path: Path) -> NamedMeshes:
     try:
         from OCP import IFSelect, Message, STEPCAFControl, TCollection, TDocStd, XCAFPrs
     except ImportError as error:
+        python = "{}.{}".format(*sys.version_info)
         raise InputError(
-            f'STEP needs OpenCASCADE ({error}). In pv_jetfire\'s folder, run: pip install ".[step]"'
+            f"STEP needs OpenCASCADE ({error}). Run: pip install {_PACKAGE}. For ParaView, which "
+            f"has its own Python, run: pip install {_PACKAGE} --python-version {python} "
+            "--only-binary :all: --target FOLDER, and start ParaView with FOLDER in PYTHONPATH."
         ) from None
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 4096, 0))

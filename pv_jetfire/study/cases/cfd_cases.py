@@ -20,10 +20,11 @@ from pv_jetfire.filters.cfd.concentration import Concentration
 from pv_jetfire.filters.cfd.fire import Heat, read_fire
 from pv_jetfire.filters.cfd.naming.arrays import USED, Catalogue
 from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of
-from pv_jetfire.filters.equipment.part_files import as_blocks
 from pv_jetfire.filters.equipment.refine_near_flame import refined_surface
 from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.io import vtk_files
+from pv_jetfire.io.files import stem_and_ending
+from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import ArrayName, FilePath, Number, Parameter
 from pv_jetfire.physics.vectors import Array
@@ -71,7 +72,7 @@ def read(document: Document, setting: Setting, weather: Section) -> list[CFDCase
             section = document.checked(heading, {**air, **typed}, [*_KEYS, *times, *own], ["file"])
             if section.sound:
                 values = {k: v for k, v in {**shared, **section.given}.items() if k in declared}
-                name = section["name"] or result_files.stem_and_ending(section["file"])[0]
+                name = section["name"] or stem_and_ending(section["file"])[0]
                 cases.append(CFDCase(name, algorithm, section, values))
                 with document.faults.at(section.where), warnings.catch_warnings():
                     warnings.simplefilter("ignore", JetFireWarning)  # the work gives each again

@@ -19,9 +19,9 @@ from pv_jetfire.filters import (
     RefineNearFlame,
     ThermalDose,
 )
-from pv_jetfire.filters.equipment.part_files import as_blocks
 from pv_jetfire.filters.ports.release_data import releases_to_data
 from pv_jetfire.filters.risk.routes import polylines
+from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array

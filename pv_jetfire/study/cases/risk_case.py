@@ -8,7 +8,7 @@ import numpy as np
 
 from pv_jetfire.analysis.risk import RISK_PARAMETERS, GatheredPoints, RiskOptions, scenario_risk
 from pv_jetfire.errors import held_warnings
-from pv_jetfire.filters.equipment.part_files import as_blocks
+from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.tables.scenarios import read_scenarios
 from pv_jetfire.io.tables.wind_rose import read_wind_rose
 from pv_jetfire.io.vtk_data import meshes

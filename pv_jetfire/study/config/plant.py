@@ -10,12 +10,13 @@ import numpy as np
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters import ExamplePlant
-from pv_jetfire.filters.equipment.part_files import NamedMeshes, as_blocks, split_name
 from pv_jetfire.filters.equipment.parts import numbered
 from pv_jetfire.filters.pipeline.base import Request
 from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.filters.ports.obstacles import read_obstacles
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.files import split_name
+from pv_jetfire.io.meshes.named_meshes import NamedMeshes, as_blocks, named_leaves, placed
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import surface_of
 from pv_jetfire.parameters import Choice, FilePath, Parameter, Switch, Vector
@@ -100,7 +101,7 @@ def _meshes(section: Section, frame: ModelFrame) -> NamedMeshes:
         raise InputError("It needs either the key file, or example_plant = true.")
     if path is None:
         own, stem = ModelFrame(**stated), "example plant"
-        parts = geometry.named_leaves(ExamplePlant().apply())
+        parts = named_leaves(ExamplePlant().apply())
     else:
         own, stem = geometry.file_frame(path, frame, stated), split_name(path)[0]
         parts = geometry.read_geometry(path)
@@ -110,7 +111,7 @@ def _meshes(section: Section, frame: ModelFrame) -> NamedMeshes:
         _check_surfaces(parts, own, stated="role" in section.given)
     offset = np.array(section["offset"]) / frame.scale
     return [
-        ("/".join(filter(None, (name, part))) or stem, geometry.placed(mesh, own, frame, offset))
+        ("/".join(filter(None, (name, part))) or stem, placed(mesh, own, frame, offset))
         for part, mesh in parts
     ]
 

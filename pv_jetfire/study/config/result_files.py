@@ -9,22 +9,14 @@ from typing import Any
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters import FDSSliceReader
-from pv_jetfire.filters.equipment.part_files import opened_plain, split_name
 from pv_jetfire.io import vtk_files
 from pv_jetfire.io.cfd.fds import FDSResult
+from pv_jetfire.io.files import FLUENT_ENDING, opened_plain, stem_and_ending
 
 ENDINGS = (*vtk_files.ENDINGS, ".smv")
-_FLUENT = ".cas.h5"
 
 
-def stem_and_ending(path: Path) -> tuple[str, str]:
-    """'Jet.cas.h5' is ('Jet', '.cas.h5')."""
-    if path.name.lower().endswith(_FLUENT):
-        return path.name[: -len(_FLUENT)], _FLUENT
-    return split_name(path)
-
-
-def open_reader(path: Path, ending: str, quantities: str = "") -> Any:
+def _open_reader(path: Path, ending: str, quantities: str = "") -> Any:
     """`quantities` are those that an FDS result must have."""
     if ending != ".smv":
         return vtk_files.open_reader(path, ending)
@@ -41,6 +33,6 @@ def opened(path: Path, quantities: str = "") -> Iterator[Any]:
     with opened_plain(path, may_be_empty=ending == ".foam") as plain:
         if ending not in ENDINGS:
             raise InputError(f"its name must end in one of {', '.join(ENDINGS)}.")
-        if ending == _FLUENT and not path.with_name(f"{stem}.dat.h5").is_file():
+        if ending == FLUENT_ENDING and not path.with_name(f"{stem}.dat.h5").is_file():
             raise InputError(f"it holds only the mesh. Put its results beside it as {stem}.dat.h5.")
-        yield open_reader(plain, ending, quantities)
+        yield _open_reader(plain, ending, quantities)

@@ -14,10 +14,9 @@ from vtkmodules import vtkIOXML
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.filters.equipment.part_files import as_blocks
+from pv_jetfire.io.meshes.named_meshes import as_blocks, named_leaves
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_files import faults_refused
-from pv_jetfire.study.config.geometry import named_leaves
 
 Columns = Mapping[str, Sequence[Any]]
 # By a file's ending: the kind of data, which also names VTK's and ParaView's readers of it.

@@ -14,8 +14,8 @@ from matplotlib.patheffects import withStroke
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
-from pv_jetfire.filters.equipment.part_files import NamedMeshes
 from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import triangles_of
 from pv_jetfire.physics.vectors import Array

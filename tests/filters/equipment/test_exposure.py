@@ -7,7 +7,7 @@ from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPolyData
 
 import pv_jetfire as jf
 from pv_jetfire.filters import EquipmentExposure, JetRelease
-from pv_jetfire.filters.equipment.part_files import as_blocks
+from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.harm.steel import heating_time
 from pv_jetfire.study.report.chapters import columns_of

@@ -11,7 +11,7 @@ from vtkmodules.vtkFiltersSources import vtkLineSource
 
 import pv_jetfire as jf
 from pv_jetfire import filters
-from pv_jetfire.filters.equipment.part_files import as_blocks
+from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
 
 RELEASE = jf.Release(position=(0, 0, 3), hole_diameter=0.02, pressure=60e5)

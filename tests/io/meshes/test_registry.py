@@ -2,6 +2,8 @@ import base64
 import gzip
 import json
 import struct
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,12 +13,15 @@ from vtkmodules.vtkIOPLY import vtkPLYWriter
 from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataWriter, vtkXMLPolyDataWriter
 
 from pv_jetfire import InputError
-from pv_jetfire.filters import PartsReader
-from pv_jetfire.filters.equipment import part_files
+from pv_jetfire.filters import FDSSliceReader, PartsReader
+from pv_jetfire.io import files
+from pv_jetfire.io.meshes.named_meshes import as_blocks
+from pv_jetfire.io.meshes.registry import read_meshes
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import triangles_of
 from pv_jetfire.study.config.geometry import read_geometry
 
+EXAMPLES = Path(__file__).parents[3] / "examples"
 LOCAL = np.array([[0, 0, 0], [1.25, 0, 0], [0, 2.5, 0.5]])
 SITE = np.array([581311.31, 4785270.13, 939.07])  # float32 has steps of 0.5 m here
 CORNERS = LOCAL + SITE
@@ -87,7 +92,7 @@ BINARY_STL = b"solid".ljust(80) + struct.pack("<I12fH", 1, 0, 0, 1, *LOCAL.ravel
 
 def read(folder, name, data):
     (folder / name).write_bytes(data)
-    return read_geometry(folder / name)
+    return read_meshes(folder / name)
 
 
 def corners(mesh):
@@ -117,7 +122,7 @@ def test_binary_files_as_others_write_them(tmp_path):
     writer.SetInputData(meshes.surface(LOCAL, np.array([[0, 1, 2]])))
     writer.SetFileName(str(tmp_path / "a.ply"))
     writer.Write()
-    assert corners(read_geometry(tmp_path / "a.ply")[0][1])[0] == pytest.approx(LOCAL)
+    assert corners(read_meshes(tmp_path / "a.ply")[0][1])[0] == pytest.approx(LOCAL)
 
 
 def test_parts_keep_their_names(tmp_path):
@@ -152,13 +157,13 @@ def test_gltf_nodes_are_turned_scaled_and_named(tmp_path):
 
 def test_a_block_whose_file_is_lost_is_not_passed_over(tmp_path):
     mesh, writer = meshes.surface(LOCAL, np.array([[0, 1, 2]])), vtkXMLMultiBlockDataWriter()
-    writer.SetInputData(part_files.as_blocks([("a", mesh), ("b", mesh)]))
+    writer.SetInputData(as_blocks([("a", mesh), ("b", mesh)]))
     writer.SetFileName(str(tmp_path / "plant.vtm"))
     writer.Write()
-    assert [name for name, _ in read_geometry(tmp_path / "plant.vtm")] == ["a", "b"]
+    assert [name for name, _ in read_meshes(tmp_path / "plant.vtm")] == ["a", "b"]
     next((tmp_path / "plant").iterdir()).unlink()
     with pytest.raises(InputError, match=r"plant\.vtm"):
-        read_geometry(tmp_path / "plant.vtm")
+        read_meshes(tmp_path / "plant.vtm")
 
 
 def test_a_cut_exodus_file_does_not_read_as_zeros(tmp_path):
@@ -170,13 +175,14 @@ def test_a_cut_exodus_file_does_not_read_as_zeros(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["a.stl", "a.obj", "text.ply", "a.vtk"])
-def test_nan_coordinates_are_refused(tmp_path, name):
+def test_a_study_refuses_nan_coordinates(tmp_path, name):
+    (tmp_path / name).write_bytes(FILES[name].replace(b"939.57", b"nan"))
     with pytest.raises(InputError, match=r"NaN|damaged"):
-        read(tmp_path, name, FILES[name].replace(b"939.57", b"nan"))
+        read_geometry(tmp_path / name)
 
 
 def test_the_size_limit_counts_after_unzipping(tmp_path, monkeypatch):
-    monkeypatch.setattr(part_files, "MAX_FILE_BYTES", 5000)
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 5000)
     with pytest.raises(InputError, match="limit of 5,000 bytes"):
         read(tmp_path, "a.stl.gz", gzip.compress(FILES["a.stl"] + b"\n" * 6000))
 
@@ -206,9 +212,53 @@ def test_a_step_assembly_comes_named_placed_and_in_metres(tmp_path, unit):
     writer.Transfer(document)
     writer.Write(str(tmp_path / "a.step"))
     assert (b"INCH" in (tmp_path / "a.step").read_bytes()) == (unit == "INCH")
-    parts = dict(read_geometry(tmp_path / "a.step"))
+    parts = dict(read_meshes(tmp_path / "a.step"))
     assert parts["skid"].GetBounds() == pytest.approx((5, 6, 0, 2, 0, 3), abs=1e-6)
     a, b, c = corners(parts["drum"]).transpose(1, 0, 2)
     assert (a * np.cross(b, c)).sum() / 6 == pytest.approx(np.pi / 2, rel=0.01)
     with pytest.raises(InputError, match="cut short"):
         read(tmp_path, "b.stp", (tmp_path / "a.step").read_bytes()[:-500])
+
+
+def test_step_says_how_to_get_its_library(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "OCP", None)
+    with pytest.raises(InputError, match=r"a\.stp: .*pip install cadquery-ocp-novtk.*PYTHONPATH"):
+        read(tmp_path, "a.stp", b"ISO-10303-21;")
+
+
+def test_an_fds_result_gives_its_meshes():
+    path = EXAMPLES / "fds" / "run.smv"
+    expected = meshes.datasets(FDSSliceReader(file_name=path).apply())
+    assert [mesh.GetBounds() for _, mesh in read_meshes(path)] == [m.GetBounds() for m in expected]
+
+
+def test_parts_reader_lists_the_endings_that_it_knows():
+    with pytest.raises(InputError, match=r"FileName.*'a\.dwg'.*\.stl, .*\.glb, .*\.vtu"):
+        PartsReader(file_name="a.dwg").apply()
+
+
+IN_PARAVIEW = """
+def facts(name):
+    reader = PartsReader(FileName=name)
+    reader.UpdatePipeline()
+    found = reader.GetDataInformation()
+    return [found.GetNumberOfCells(), *found.GetBounds()]
+answer(**{name: facts(name) for name in NAMES})
+"""
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_parts_reader_opens_every_format_in_paraview(paraview, ranks):
+    for name, data in FILES.items():
+        (paraview.folder / name).write_bytes(data)
+    # Under MPI, VTK's own reader of this one gives each rank a share.
+    case = next((EXAMPLES / "cfd" / "jet_in_wind").glob("*.foam"))
+    script = paraview.script(IN_PARAVIEW.replace("NAMES", repr([*FILES, str(case)])))
+    done = paraview.launch("pvpython", script) if ranks == 1 else paraview.on_two_ranks(script)
+    assert done.returncode == 0, done.stderr
+    for name in FILES:
+        x, y, z = CORNERS.T
+        axes = (x, -z, y) if name in ("a.gltf", "a.glb") else (x, y, z)  # glTF has Y up
+        bounds = [end for axis in axes for end in (axis.min(), axis.max())]
+        assert done.answers[name] == pytest.approx([1, *bounds], abs=1e-4, rel=0), name
+    assert done.answers[str(case)][0] == sum(m.GetNumberOfCells() for _, m in read_meshes(case))
