@@ -21,7 +21,6 @@ from pv_jetfire.physics.vectors import Array
 _UNITS = {"fraction": 1.0, "percent": 1e-2, "ppm": 1e-6}
 _UNSET = "Not set"
 _BASIS_OF_UNIT = {"kg/kg": solver_names.BY_MASS, "mol/mol": solver_names.BY_MOLE}
-_NOT_FRACTIONS = ("K", "C", "F", "W", "W/m3", "kW/m3", "MW/m3", "kg/m3", "mol/m3", "kmol/m3")
 _NUMERICAL, _HOPELESS = 0.01, 0.2  # strays from 0..1 that are clipped silently, and refused
 _PERCENT = (1.0, 100.0, "Is it in percent? 5 % is 0.05.")
 
@@ -59,7 +58,7 @@ def _basis(names: Sequence[str], typed: str, catalogue: arrays.Catalogue) -> str
     stated = {}
     for name in names:
         meaning, unit = catalogue.meaning(name), catalogue.declared_unit(name)
-        if unit in _NOT_FRACTIONS:
+        if unit not in (None, *_BASIS_OF_UNIT, *_UNITS):
             raise InputError(f"{name!r} is in {unit}, but must be a mass or a mole fraction.")
         stated[name] = _BASIS_OF_UNIT.get(unit or "") or solver_names.basis_stated(meaning)
         if not stated[name] and solver_names.is_amount_in_a_volume(meaning):

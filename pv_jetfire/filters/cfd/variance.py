@@ -133,6 +133,12 @@ def _turbulence(values: Mapping[str, Any], catalogue: Catalogue) -> Source | Non
                     f"{rate!r} is read as omega, in 1/s, as the CGNS standard has it. Some "
                     "solvers write epsilon there: if so, name it as EpsilonArray."
                 )
+            for name, wanted in ((k, _TURBULENCE["k_array"]), (rate, _TURBULENCE[kind])):
+                if (unit := catalogue.declared_unit(name)) not in (None, wanted):
+                    raise InputError(
+                        f"{name!r} is in {unit}, but must be in {wanted}. Convert it with "
+                        "Calculator, or set Variance to 'intensity'."
+                    )
             return Source(kind, (k, rate), f"{k}, {rate} and the mean's gradient")
     return None
 

@@ -53,10 +53,12 @@ class ArrayUnit:
             found += f" in {' or '.join(parameter.choices[1:])}."
             if own == "W":
                 found += " Divide it by the cells' volume, with Cell Size and Calculator."
-            if declared or typed == AUTO:
+            if not (is_known := solver_names.unit_spelt(own)):
+                found += " Convert it with Calculator."
+            if typed == AUTO or (declared and is_known):
                 raise InputError(found)
             warn(f"{found} It is read in {typed}, as {parameter.script_name} says.")
-            own = None
+            own = declared = None
         return cls(name, parameter, typed, own, declared is not None)
 
     @property

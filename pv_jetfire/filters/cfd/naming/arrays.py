@@ -146,7 +146,7 @@ class Catalogue:
         """From the reader, or from brackets in the name. A mean is in its quantity's unit."""
         plain = solver_names.instantaneous(name)
         texts = {units.get(name) or units.get(plain) for units in self._units}
-        found = sorted({solver_names.unit_spelt(text) or text for text in texts if text})
+        found = sorted({unit for text in texts if (unit := solver_names.unit_in(text or ""))})
         if len(found) > 1:
             raise InputError(f"{name!r} is in {' in some blocks and in '.join(found)} in others.")
         return found[0] if found else solver_names.unit_in_brackets(name)

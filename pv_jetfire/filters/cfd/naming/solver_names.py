@@ -61,22 +61,29 @@ CGNS_K, CGNS_OMEGA = "TurbulentEnergyKinetic", "TurbulentDissipationRate"
 BY_MASS, BY_MOLE = "Mass fraction", "Mole fraction"
 _HEAT_OF_A_CELL = ("dq", "heatofreaction")  # old OpenFOAM's and Fluent's, in W
 _MIXTURE_FRACTION_VARIANCE = {"fmean": "fvar", "svfmean": "SV_FVAR"}  # Fluent
+_SPELT_OUT = str.maketrans({"%": "percent", "²": "2", "³": "3"})
 _BRACKETS = re.compile(r"\s*[\[(]([^\])]*)[\])]\s*$")
+_LIKE_A_UNIT = re.compile(r"[/^%°]|[a-z]-\d|^\s*(r|degr|rankine|ppb|lfl|lel)\s*$", re.IGNORECASE)
+_NO_UNIT = re.compile(r"\s*(-?|(\w+)\s*/\s*\2)\s*")  # also a ratio such as lb/lb
 _MASS = "mass.?frac(?:tion)?"
 _MOLE = "(?:mole|molar|mol|volume|vol).?frac(?:tion)?|molef"
+_PERCENT_BY_MOLE = ("volpercent", "molpercent", "percentvol", "percentmol", "percentvv")
+_PERCENT_BY_MASS = ("wtpercent", "masspercent", "percentwt", "percentmass", "percentww")
 # fmt: off
 _UNIT_SPELLINGS = {
     "K": ("k", "kelvin"), "C": ("c", "degc", "celsius"), "F": ("f", "degf"),
-    "W/m3": ("wm3", "js1m3", "jm3s", "kgm1s3"), "kW/m3": ("kwm3",), "MW/m3": ("mwm3",),
+    "W/m3": ("wm3", "js1m3", "jm3s", "kgm1s3"), "kW/m3": ("kwm3", "kjm3s", "kjs1m3"),
+    "MW/m3": ("mwm3",), "m2/s2": ("m2s2", "jkg", "jkg1"), "m2/s3": ("m2s3", "wkg", "wkg1"),
+    "1/s": ("1s", "s1", "s", "hz"),
     "W": ("w",), "kg/m3": ("kgm3",), "kmol/m3": ("kmolm3", "kgmolm3"), "mol/m3": ("molm3",),
     "kg/kg": ("kgkg", "kgkg1"), "mol/mol": ("molmol", "molmol1", "m3m3"),
-    "percent": ("percent", "volpercent"), "ppm": ("ppm", "ppmv"),
+    "percent": ("percent", *_PERCENT_BY_MOLE, *_PERCENT_BY_MASS), "ppm": ("ppm", "ppmv", "ppmw"),
 }
 # fmt: on
 
 
 def _squashed(text: str) -> str:
-    return re.sub("[^a-z0-9]", "", text.lower())
+    return re.sub("[^a-z0-9]", "", text.lower().translate(_SPELT_OUT))
 
 
 def unit_spelt(text: str) -> str | None:
@@ -85,18 +92,35 @@ def unit_spelt(text: str) -> str | None:
     >>> unit_spelt(" W m^-3 "), unit_spelt("°C"), unit_spelt("%"), unit_spelt("m/s")
     ('W/m3', 'C', 'percent', None)
     """
-    plain = _squashed(text.replace("%", "percent").replace("³", "3"))
+    plain = _squashed(text)
     return next((unit for unit, known in _UNIT_SPELLINGS.items() if plain in known), None)
+
+
+def unit_in(text: str) -> str | None:
+    """Our spelling, or the text itself for a unit that we do not know; None if it is no unit.
+
+    >>> unit_in("degC"), unit_in(" Btu/ft3-s "), unit_in("lb/lb"), unit_in("wall")
+    ('C', 'Btu/ft3-s', None, None)
+    """
+    is_foreign = _LIKE_A_UNIT.search(text) and not _NO_UNIT.fullmatch(text)
+    return unit_spelt(text) or (text.strip() if is_foreign else None)
 
 
 def unit_in_brackets(name: str) -> str | None:
     """As in CFX's 'Temperature [ K ]'."""
-    return unit_spelt(found[1]) if (found := _BRACKETS.search(name)) else None
+    return unit_in(found[1]) if (found := _BRACKETS.search(name)) else None
+
+
+def _without_unit(name: str) -> str:
+    """Other brackets stay, since 'Density (CH4)' is not the density."""
+    found = _BRACKETS.search(name)
+    is_unit = found and (unit_in(found[1]) or _NO_UNIT.fullmatch(found[1]))
+    return _BRACKETS.sub("", name) if is_unit else name
 
 
 def key_of(name: str) -> str:
     """The same for every spelling of a name. Case matters in the shortest: K is not k."""
-    bare = _BRACKETS.sub("", name)
+    bare = _without_unit(name)
     return bare if len(bare) <= 2 else _squashed(bare)
 
 
@@ -107,7 +131,7 @@ def instantaneous(name: str) -> str:
     ['CH4', 'ch4', 'Temperature', 'T']
     """
     marks = r"^mean[\W_]*of[\W_]*|^mean[\W_]+|[\W_]*(mean|average|trnavg)$"
-    return re.sub(marks, "", _BRACKETS.sub("", name), flags=re.IGNORECASE) or name
+    return re.sub(marks, "", _without_unit(name), flags=re.IGNORECASE) or name
 
 
 def means_of(quantity: str) -> list[str]:
@@ -143,9 +167,11 @@ def usual_unit(name: str) -> str | None:
 
 def basis_stated(name: str) -> str | None:
     """Only if the name spells it out; CH4 alone could be either."""
-    if re.search(f"{_MASS}|^sv_y(_|$)", name, re.IGNORECASE):
+    unit = _squashed(found[1]) if (found := _BRACKETS.search(name)) else ""
+    if re.search(f"{_MASS}|^sv_y(_|$)", name, re.IGNORECASE) or unit in (*_PERCENT_BY_MASS, "ppmw"):
         return BY_MASS
-    return BY_MOLE if re.search(_MOLE, name, re.IGNORECASE) else None
+    by_mole = re.search(_MOLE, name, re.IGNORECASE) or unit in (*_PERCENT_BY_MOLE, "ppmv")
+    return BY_MOLE if by_mole else None
 
 
 def basis_hinted(name: str) -> str | None:

@@ -180,3 +180,59 @@ def test_a_coarse_surface_near_the_fire_is_warned_of():
     for count, warns in ((2, True), (81, False)):
         side = np.linspace(-20, 20, count)
         assert ("finer grid" in heard(CFDRadiation(), grid(side, side, (2,)), fire)[1]) == warns
+
+
+@pytest.mark.parametrize("unit", ["Btu/ft3-s", "erg/cm3/s", "W cm^-3"])
+def test_a_heat_release_in_a_unit_that_we_lack_is_not_taken_for_watts(unit):
+    for fire in (box({f"Qdot [{unit}]": 1e6}), box({"Qdot": 1e6}, {"Qdot": unit})):
+        with pytest.raises(InputError, match="Convert it"):
+            kilowatts(fire)
+        power, _, said = kilowatts(fire, heat_release_unit="W/m3")
+        assert power == pytest.approx(1e3) and unit in said
+
+
+def test_a_label_that_is_no_unit_leaves_the_name_to_say():
+    power, used, said = kilowatts(box({"HRRPUV": 100}, {"HRRPUV": "unit"}))
+    assert (power, used, said) == (pytest.approx(100), "HRRPUV in kW/m3", "")
+
+
+@pytest.mark.parametrize("unit", ["%LFL", "mg/m3", "g/kg", "ppb"])
+def test_a_concentration_in_a_unit_that_we_lack_is_not_taken_for_a_fraction(unit):
+    name = f"CH4 [{unit}]"
+    with pytest.raises(InputError, match=f"is in {unit}, but must be a mass or a mole"):
+        totals(box({name: 0.9}), **{**METHANE, "concentration": name})
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "used"),
+    [
+        ("CH4 [% v/v]", 10, "mole fraction in percent"),
+        ("CH4 (mol%)", 10, "mole fraction in percent"),
+        ("CH4 [wt%]", 5, "mass fraction in percent"),
+        ("CH4 [ppmw]", 5e4, "mass fraction in ppm"),
+        ("CH4 mass fraction [lb/lb]", 0.05, "mass fraction"),
+    ],
+)
+def test_a_unit_that_says_its_basis(name, value, used):
+    row, _ = totals(box({name: value}), concentration=name, variance="intensity")
+    assert row["arrays_used"] == f"{name} as a {used}"
+    assert row["flammable_volume_m3"] == pytest.approx(1)
+
+
+def test_rankine_is_not_kelvin_nor_square_feet_square_metres():
+    row, said = totals(box({"CH4": 0.1, "Temperature [R]": 519}), **METHANE)
+    assert row["flammable_mass_kg"] == methane_kg(288.15) and "is in R" in said
+    turbulent = {**METHANE, "variance": "auto"}
+    with pytest.raises(InputError, match="is in ft2/s2, but must be in m2/s2"):
+        totals(box({"CH4": 0.1, "k [ft2/s2]": 1, "epsilon": 1}), **turbulent)
+    row, _ = totals(box({"CH4": 0.1, "k [J/kg]": 1, "omega (/s)": 1}), **turbulent)
+    assert "omega (/s) in 1/s" in row["arrays_used"]
+
+
+def test_brackets_that_hold_no_unit_tell_arrays_apart():
+    others = {"temperature (wall)": 600, "Density (CH4)": 0.5, "temperature": 230}
+    assert totals(box({"CH4": 0.1, **others}), **METHANE)[0]["flammable_mass_kg"] == methane_kg(230)
+    name = "Mole Fraction (CH4)"
+    variances = {f"Variance of {name}": 0.001, "Variance of Mole Fraction (O2)": 0.01}
+    row, _ = totals(box({name: 0.1, **variances}), concentration=name)
+    assert row["variance_source"] == f"the variance array Variance of {name}"
