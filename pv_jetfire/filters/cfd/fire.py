@@ -10,6 +10,7 @@ import numpy as np
 from pv_jetfire.analysis import flame_signs
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.filters.cfd.mesh.domain import Domain
+from pv_jetfire.filters.cfd.mesh.own_frame import frame_of
 from pv_jetfire.filters.cfd.mesh.symmetry import Revolution, space_of, symmetry_of
 from pv_jetfire.filters.cfd.naming import solver_names
 from pv_jetfire.filters.cfd.naming.array_units import HEAT_RELEASE_UNIT, ArrayUnit
@@ -31,6 +32,8 @@ HEAT_RELEASE = ArrayName(
 _NEGLIGIBLE = 1e-6  # of the power, at most, is in the cells that are dropped
 _MOST_IN_RINGS = 4_000_000
 _FEWEST_IN_A_RING = 12
+_PROBES, _MOST_MEASURED = 31, 20_000  # cells, for the fire's thickness
+_FILLED = 0.2  # of a ball; its radius is then 1.3 diameters of a cylinder, or 0.85 of a sphere
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -39,17 +42,10 @@ class Heat:
     powers: Array  # kW, all positive, and summing to the fire's net heat release
     radius: float  # m, of a ball as large as a typical burning cell
     source: str = ""  # the array that was read, and its unit
-
-    @property
-    def width(self) -> float:
-        """m across: for an evenly burning cylinder, its diameter."""
-        if not len(self.powers):
-            return 0.0
-        spread = np.cov(self.positions.T, aweights=self.powers, ddof=0)
-        return max(4 * math.sqrt(abs(np.linalg.eigvalsh(spread)[1])), 2 * self.radius)
+    width: float = 0.0  # m across a flame: for an evenly burning cylinder, its diameter
 
 
-def read_fire(request: Request, frame: ModelFrame) -> Heat:
+def read_fire(request: Request, model: ModelFrame) -> Heat:
     """The whole fire, the same on every rank."""
     values, communicator = request.values, request.communicator
     if communicator.streamed:
@@ -64,7 +60,12 @@ def read_fire(request: Request, frame: ModelFrame) -> Heat:
     name = catalogue.one(HEAT_RELEASE, values["heat_release"] or usual or "")
     refuse_if_mixed(data, [name], catalogue, communicator)
     known = ArrayUnit.of(name, HEAT_RELEASE_UNIT, values["heat_release_unit"], catalogue)
-    frame.warn_if_implausible(meshes.longest_side(datasets), "The fire")
+    frame = frame_of(datasets, model, "The fire", communicator)
+    if frame != model:
+        warn(
+            "The fire is placed in metres with Z up, as FDS writes it. LengthUnit and UpAxis are "
+            "for the receivers and obstacles alone."
+        )
     domain = Domain(datasets, communicator, [name])
     space = space_of(
         domain, symmetry_of(values["symmetry"], data, communicator), frame.scale, communicator
@@ -101,7 +102,34 @@ def read_fire(request: Request, frame: ModelFrame) -> Heat:
     powers = powers * (net / powers.sum())
     typical = math.exp(powers @ np.log(volumes) / net)
     radius = (3 * typical / (4 * math.pi)) ** (1 / 3)
-    return Heat(frame.to_world(positions), powers, radius, source)
+    positions = frame.to_world(positions)
+    width = min(_spread(positions, powers), _thickness(positions, powers, volumes))
+    return Heat(positions, powers, radius, source, max(width, 2 * radius))
+
+
+def _spread(positions: Array, powers: Array) -> float:
+    """The width, m, of one straight flame with these second moments."""
+    moments = np.cov(positions.T, aweights=powers, ddof=0)
+    return 4 * math.sqrt(abs(np.linalg.eigvalsh(moments)[1]))
+
+
+def _thickness(positions: Array, powers: Array, volumes: Array) -> float:
+    """The width, m, that holds also where a flame bends or there are several.
+
+    It is the radius of the ball, around a typical source of heat, that is mostly out of the fire.
+    """
+    random = np.random.default_rng(0)
+    probes = positions[random.choice(len(powers), _PROBES, p=powers / powers.sum())]
+    if len(volumes) > _MOST_MEASURED:
+        some = random.choice(len(volumes), _MOST_MEASURED, p=volumes / volumes.sum())
+        positions, volumes = positions[some], np.full(len(some), volumes.sum() / len(some))
+    radii = []
+    for probe in probes:
+        distances = row_norms(positions - probe)
+        order = np.argsort(distances)
+        balls = np.cbrt(np.cumsum(volumes[order]) / (_FILLED * 4 / 3 * math.pi))
+        radii.append(balls[np.argmax(balls < np.append(distances[order][1:], np.inf))])
+    return float(np.median(radii))
 
 
 def _rings(centres: Array, volumes: Array, turn: Revolution) -> tuple[Array, Array]:

@@ -15,6 +15,7 @@ from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, Concentration
 from pv_jetfire.filters.cfd.mesh import symmetry
 from pv_jetfire.filters.cfd.mesh.cell_shapes import fingerprint
 from pv_jetfire.filters.cfd.mesh.domain import Domain, Field, refuse_if_too_large
+from pv_jetfire.filters.cfd.mesh.own_frame import frame_of
 from pv_jetfire.filters.cfd.naming import solver_names
 from pv_jetfire.filters.cfd.naming.arrays import USED, MissingArray
 from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of, refuse_if_mixed
@@ -138,7 +139,11 @@ def _evaluate(request: Request, output: Any, domain_of: Callable[..., Domain]) -
             "opened as a reconstructed one?"
         )
         return _NO_ROW
-    frame.warn_if_implausible(meshes.longest_side(datasets))
+    if frame_of(datasets, frame, "The input", communicator) != frame:
+        raise InputError(
+            f"length_unit (LengthUnit) is {frame.length_unit!r}, but an FDS result is in metres. "
+            "Set it to 'm'."
+        )
     concentration = Concentration.chosen(CONCENTRATION, values, catalogue)
     domain = domain_of(datasets, communicator, concentration.names)
 

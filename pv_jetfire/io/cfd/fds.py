@@ -22,6 +22,7 @@ from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import normal_name
 from pv_jetfire.physics.vectors import Array
 
+SIZE_IN_METRES = "fds_domain_size_m"  # field data: the longest side, which tells if it was scaled
 _OF_A_SPECIES = re.compile("(.+) (VOLUME FRACTION|MASS FRACTION|DENSITY)")
 _OF_THE_GAS = ("HRRPUV", "TEMPERATURE", "DENSITY", "PRESSURE", "VELOCITY", "MIXTURE FRACTION")
 _CORNERS = list(itertools.product((slice(None, -1), slice(1, None)), repeat=3))
@@ -52,6 +53,7 @@ class FDSResult:
         leading = [volume for volumes in self._volumes.values() for volume in volumes]
         self.times = _shared_times(leading, names)  # s
         self._cylindrical = run.is_cylindrical()
+        self._size = float(np.ptp(run.bounds(), axis=1).max())
         self.warnings = self._doubts(leading)
         self._boxes: dict[int, list[Array]] = {}  # by mesh
         for volume in leading:
@@ -115,6 +117,7 @@ class FDSResult:
 
     def _labelled(self, data: Any) -> Any:
         meshes.attach_text(data, "array_units", json.dumps(self.units))
+        meshes.attach(data.GetFieldData(), SIZE_IN_METRES, np.array([self._size]))
         if self._cylindrical:
             meshes.attach_text(data, "symmetry", "about_z")
         return data

@@ -131,3 +131,19 @@ def test_clusters_keep_the_soft_edge_of_a_shadow():
     unshaded, exact = flux(receivers, fire), flux(receivers, fire, wall, clustering=False)
     assert ((exact > 0.1 * unshaded) & (exact < 0.9 * unshaded)).sum() >= 6
     assert (np.abs(flux(receivers, fire, wall) - exact) / unshaded).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    "burns",
+    [
+        lambda x, y: (np.abs(x - 20) > 19) & (np.abs(y - 20) > 19),
+        lambda x, y: (x < 1) | (y < 1),
+    ],
+    ids=["four fires", "a bent flame"],
+)
+def test_a_mesh_is_coarse_beside_thin_flames_however_far_they_spread(burns):
+    nodes = np.linspace(0, 40, 41)
+    fire = grid(nodes, nodes, (0, 1), cells={"Qdot": lambda x, y, z: 1e6 * burns(x, y)})
+    with pytest.warns(JetFireWarning, match=r"up to 10 m long, but the flame is only 1\.\d+ m"):
+        flux(grid(*[np.linspace(-5, 45, 6)] * 2, (3,)), fire)
+    flux(grid(nodes, nodes, (3,)), fire)
