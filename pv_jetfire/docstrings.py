@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from pv_jetfire.parameters import Choice, Integer, Number, Numbers, Parameter, Switch, Vector
 
 _Documented = TypeVar("_Documented")
-_PLACEHOLDER = re.compile(r"^( *)\{(\w+)\}$", re.MULTILINE)
+_PLACEHOLDER = re.compile(r"^( *)\{(\w+)(, required)?\}$", re.MULTILINE)
 _WIDTH = 88
 _TYPES: dict[type[Parameter], str] = {
     Number: "float",
@@ -42,12 +42,12 @@ _SHARED = {
 
 
 def _described(parameter: Parameter, annotation: str | None) -> tuple[str, str]:
-    """Its type with its default, and its meaning with its unit and range."""
+    """Its type, and its meaning with its unit and range."""
     kind = _TYPES.get(type(parameter), (annotation or "str").replace(" | ", " or "))
     if isinstance(parameter, Choice) and parameter.otherwise:
         kind = f"str or {_TYPES[type(parameter.otherwise)]}"
     allowed = "" if isinstance(parameter, Switch) else parameter.allowed
-    if parameter.unit not in allowed:
+    if parameter.unit and not isinstance(parameter, Number):
         allowed += f", in {parameter.unit}"
     meaning = f"{parameter.help} {allowed[:1].upper()}{allowed[1:]}." if allowed else parameter.help
     if parameter.shown_when:
@@ -60,7 +60,7 @@ def documented(*listed: Parameter, **named: Parameter) -> Callable[[_Documented]
     """A decorator that replaces each line `{name}` of a docstring with that parameter's entry.
 
     The line `{declared}` stands for all that have no line of their own. They are those given here
-    and, for a dataclass, the fields made by `declare`.
+    and, for a dataclass, the fields made by `declare`. `{name, required}` leaves out the default.
     """
 
     def fill(target: Any) -> Any:
@@ -70,15 +70,14 @@ def documented(*listed: Parameter, **named: Parameter) -> Callable[[_Documented]
         declared = {one.name: one.metadata["parameter"] for one in fields if one.metadata}
         declared.update({parameter.name: parameter for parameter in listed}, **named)
         annotations = {one.name: str(one.type) for one in fields}
-        required = {one.name for one in fields if one.default is dataclasses.MISSING}
-        placed = {name for _, name in _PLACEHOLDER.findall(target.__doc__)}
+        placed = {name: bool(mark) for _, name, mark in _PLACEHOLDER.findall(target.__doc__)}
 
         def entry(name: str) -> str:
             if name not in declared:
                 kind, meaning = _SHARED[name]
             else:
                 kind, meaning = _described(declared[name], annotations.get(name))
-                if name not in required:
+                if not placed.get(name):
                     default = declared[name].default
                     kind += ", optional" if default in (None, ()) else f", default {default!r}"
             lines = [meaning]

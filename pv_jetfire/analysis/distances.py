@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, each_warning_once
 from pv_jetfire.fields.evaluation import as_releases
 from pv_jetfire.fields.radiation.incident import incident_radiation
@@ -37,12 +38,26 @@ Score = Callable[[Array], Array]
 
 
 class Reach(NamedTuple):
-    """All but the level are NaN if nothing on the plane gets it."""
+    """How far one level of radiation reaches, as `hazard_distances` gives it.
 
-    level: float  # kW/m2
-    distance: float  # m, horizontally from the nearest hole
-    bearing: float  # degrees clockwise from north, seen from that hole
-    point: tuple[float, ...]  # m
+    All but the level are NaN if nothing on the plane gets it.
+
+    Attributes
+    ----------
+    level : float
+        The incident flux, kW/m2.
+    distance : float
+        Measured horizontally from the nearest hole, m.
+    bearing : float
+        Seen from that hole, degrees clockwise from north.
+    point : (3,) tuple of float
+        The farthest point, m.
+    """
+
+    level: float
+    distance: float
+    bearing: float
+    point: tuple[float, ...]
 
 
 def _grid(bounds: Array, cells: int) -> tuple[Array, float]:
@@ -80,6 +95,7 @@ def _polished(point: Array, hole: Array, score: Score) -> tuple[Array, float]:
     return points[np.argmax(scores)], float(scores.max())
 
 
+@documented(LEVELS, HEIGHT)
 @each_warning_once()
 def hazard_distances(
     release: Release | Sequence[Release],
@@ -88,9 +104,40 @@ def hazard_distances(
     obstacles: Any = None,
     **radiation: Any,
 ) -> list[Reach]:
-    """The farthest point at each level, kW/m2, on the plane z = `height`, m; by rising level.
+    """The greatest distance at which each level of radiation is reached, on a horizontal plane.
 
-    Receivers face the way that gets most. `radiation` goes to `incident_radiation`.
+    Parameters
+    ----------
+    {release}
+    {levels}
+    {height}
+    {obstacles}
+    **radiation
+        Any parameters of `RadiationOptions`, such as `model="cone"`.
+
+    Returns
+    -------
+    list of Reach
+        One for each level, from the lowest level to the highest.
+
+    Notes
+    -----
+    The flux is that of `incident_radiation`, on receivers that face the way that gets most. The
+    search starts from a grid of 160 cells a side, so it can miss a beam between obstacles that is
+    narrower than a cell.
+
+    Examples
+    --------
+    A point source of 10 MW gives 5 kW/m2 at sqrt(10,000 / (4 pi 5)) = 12.6 m. This one is 5 m east
+    of the hole.
+
+    >>> import pv_jetfire as jf
+    >>> fire = jf.Release(
+    ...     fuel="methane", mass_flow=1, radiant_fraction=0.2, flame_model="given", flame_length=10
+    ... )
+    >>> (reach,) = jf.hazard_distances(fire, [5.0], 0.0, model="point", transmissivity="none")
+    >>> round(reach.distance, 1), round(reach.bearing)
+    (17.6, 90)
     """
     refuse_unknown(radiation, RADIATION_PARAMETERS, "Radiation")
     releases, options = as_releases(release), RadiationOptions(**radiation)

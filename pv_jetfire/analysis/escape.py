@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, each_warning_once, warn
 from pv_jetfire.fields.evaluation import as_releases
 from pv_jetfire.fields.probabilities import flame_occurrence
@@ -39,17 +40,38 @@ _IN_FLAME = 0.1  # flame occurrence
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Escape:
-    """At short steps along the route; the dose and the probability are those gathered so far."""
+    """What a person receives along an escape route, as `escape_dose` gives it.
 
-    points: Array  # (N, 3), m, where the heat is taken
-    distance: Array  # m
-    time: Array  # s since ignition
-    incident_radiation: Array  # kW/m2
+    The arrays have a value for each of N steps, which are at most 0.1 m long.
+
+    Attributes
+    ----------
+    points : (N, 3) ndarray
+        Where the heat is taken, m.
+    distance : (N,) ndarray
+        Along the route, m.
+    time : (N,) ndarray
+        Since ignition, s.
+    incident_radiation : (N,) ndarray
+        The flux there, kW/m2.
+    flame_occurrence_probability : (N,) ndarray
+        The share of time that there is flame there.
+    thermal_dose : (N,) ndarray
+        The dose gathered so far, (kW/m2)^(4/3) s.
+    fatality_probability : (N,) ndarray
+        The probability of death from that dose.
+    """
+
+    points: Array
+    distance: Array
+    time: Array
+    incident_radiation: Array
     flame_occurrence_probability: Array
-    thermal_dose: Array  # (kW/m2)^(4/3) s
+    thermal_dose: Array
     fatality_probability: Array
 
     def summary(self) -> dict[str, float]:
+        """The route's length, time, dose, probability of death and peaks, in the same units."""
         return {
             "length": float(self.distance[-1]),
             "time": float(self.time[-1]),
@@ -79,6 +101,7 @@ def _walk(route: Any, step: float) -> tuple[Array, Array]:
     return np.stack([np.interp(distance, along, axis) for axis in corners.T], axis=1), distance
 
 
+@documented(*ESCAPE_PARAMETERS)
 @each_warning_once()
 def escape_dose(
     route: Any,
@@ -90,9 +113,44 @@ def escape_dose(
     obstacles: Any = None,
     **radiation: Any,
 ) -> Escape:
-    """From the first of the route's (N, 3) corners, m, to the last, where the person is safe.
+    """The thermal dose and the probability of death of a person who escapes along a route.
 
-    The person always faces the way that gets most. `radiation` goes to `incident_radiation`.
+    Parameters
+    ----------
+    route : (M, 3) array_like
+        Its corners on the floor, m, from the start to a safe place.
+    {release}
+    {declared}
+    {obstacles}
+    **radiation
+        Any parameters of `RadiationOptions`, such as `model="cone"`.
+
+    Returns
+    -------
+    Escape
+        The flux and the dose at each step. Its `summary()` has the totals.
+
+    Notes
+    -----
+    The dose is the integral of q^(4/3) over time, where q is the `incident_radiation` on a person
+    who always faces the way that gets most. It stops at the end of the route, and leaves out
+    contact with the flame. `fatality_probability` has the probits. The default speed, delay and
+    height are ours.
+
+    Examples
+    --------
+    Running straight away from a point source, from r1 to r2 at the speed v, the dose is
+    0.6 q1^(4/3) (r1 / v) (1 - (r1 / r2)^(5/3)). From 10 to 80 m at 2.5 m/s, starting in
+    7.96 kW/m2, that is 37.
+
+    >>> import pv_jetfire as jf
+    >>> fire = jf.Release(
+    ...     fuel="methane", mass_flow=1, radiant_fraction=0.2, flame_model="given", flame_length=10
+    ... )
+    >>> point = {"model": "point", "transmissivity": "none"}
+    >>> escape = jf.escape_dose([(5, 10, -1.5), (5, 80, -1.5)], fire, delay=0, **point)
+    >>> round(escape.summary()["thermal_dose"])
+    37
     """
     releases = as_releases(release)
     walking_speed, delay = WALKING_SPEED.check(walking_speed), DELAY.check(delay)

@@ -23,7 +23,17 @@ from pv_jetfire.physics.vectors import Array
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class RadiantFraction:
-    """What each radiometer implies, and what they say together."""
+    """The radiant fraction that each radiometer implies, and what they say together.
+
+    Attributes
+    ----------
+    each : (N,) ndarray
+        The share of the heat release that is radiated, by each radiometer.
+    mean : float
+        Their mean.
+    scatter : float
+        Their sample standard deviation; NaN for a single radiometer.
+    """
 
     each: Array
 
@@ -62,9 +72,49 @@ def _refuse_first(wrong: Array, fault: str) -> None:
 def derive_radiant_fraction(
     positions: Any, flux: Any, release: Release, normals: Any = None, **options: Any
 ) -> RadiantFraction:
-    """The fraction with which a model gives the measured `flux` (kW/m2) at (N, 3) positions (m).
+    """The radiant fraction with which a radiation model reproduces radiometer readings.
 
-    With the default model that is the paper's true fraction. `solar` is taken off each reading.
+    Parameters
+    ----------
+    positions : (N, 3) array_like
+        Where the radiometers stood, m. They must be outside the flame.
+    flux : (N,) array_like
+        Their readings, kW/m2.
+    release : Release
+        The fire that was measured. Its own `radiant_fraction` is not used.
+    normals : (3,) or (N, 3) array_like, optional
+        The way that they faced. With none, or a zero one, each was aimed to get the most.
+    **options
+        Any parameters of `RadiationOptions`, such as `model="cone"`. `solar` is taken off each
+        reading.
+
+    Returns
+    -------
+    RadiantFraction
+        The fraction by each radiometer, with their mean and scatter.
+
+    Notes
+    -----
+    Each reading is divided by the flux that the model gives if all the heat is radiated. A
+    fraction belongs to the model that it was derived with. The paper calls that of the default
+    model, the weighted point sources, the true one.
+
+    References
+    ----------
+    Hankinson and Lowesmith, A consideration of methods of determining the radiative
+    characteristics of jet fires (read).
+
+    Examples
+    --------
+    For a point source F = 4 pi S^2 q / Q. A reading of 3 kW/m2 at 20 m from a 50 MW fire gives 0.3.
+
+    >>> import pv_jetfire as jf
+    >>> fire = jf.Release(
+    ...     fuel="methane", mass_flow=1, radiant_fraction=0.2, flame_model="given", flame_length=10
+    ... )
+    >>> point = {"model": "point", "transmissivity": "none"}
+    >>> round(jf.derive_radiant_fraction([(5, 20, 0)], [3.0], fire, **point).mean, 2)
+    0.3
     """
     full = _flux_if_all_radiated(positions, release, normals, options)
     readings = np.atleast_1d(np.asarray(flux, dtype=float)) - RadiationOptions(**options).solar
@@ -86,7 +136,50 @@ def convert_radiant_fraction(
     normals: Any = None,
     **options: Any,
 ) -> RadiantFraction:
-    """The fraction for `to_model` that gives the same flux where the radiometers stood."""
+    """Convert a radiant fraction that was derived with one radiation model for use with another.
+
+    Parameters
+    ----------
+    fraction : float
+        The radiant fraction for `from_model`, above 0 and at most 1.
+    positions : (N, 3) array_like
+        Where the radiometers stood, m. They must be outside the flame.
+    release : Release
+        The fire that was measured. Its own `radiant_fraction` is not used.
+    from_model : str
+        The model that it was derived with: any `model` of `RadiationOptions`.
+    to_model : str, default 'weighted_multipoint'
+        The model that it is wanted for.
+    normals : (3,) or (N, 3) array_like, optional
+        The way that they faced. With none, or a zero one, each was aimed to get the most.
+    **options
+        Any other parameters of `RadiationOptions`. They hold for both models.
+
+    Returns
+    -------
+    RadiantFraction
+        The fraction with which `to_model` gives the same flux at each radiometer.
+
+    Notes
+    -----
+    With q each model's flux at one radiant fraction, F_to = F_from q_from / q_to.
+
+    References
+    ----------
+    Hankinson and Lowesmith, A consideration of methods of determining the radiative
+    characteristics of jet fires, eqs 25 to 27 (read). Eq. 27 needs C_max, not the printed C_x.
+
+    Examples
+    --------
+    Far away, a flame of any length is a point source, so the fraction does not change.
+
+    >>> import pv_jetfire as jf
+    >>> fire = jf.Release(
+    ...     fuel="methane", mass_flow=1, radiant_fraction=0.2, flame_model="given", flame_length=10
+    ... )
+    >>> round(jf.convert_radiant_fraction(0.15, [(5, 500, 0)], fire, "point").mean, 3)
+    0.15
+    """
     if not 0 < fraction <= 1:
         raise InputError(f"fraction is {fraction:g}, but must be above 0 and at most 1.")
     given, wanted = (
@@ -97,10 +190,42 @@ def convert_radiant_fraction(
 
 
 def normalised_flux(radius: Any, height: Any, **options: Any) -> tuple[Array, Array, Array]:
-    """C_x, C_z and C_max: a straight flame's flux over that of a point source at `radius`.
+    """The flux beside a straight flame in clear air, over that of a point source.
 
-    `radius` from the axis and `height` along it are in flame lengths. The receivers face the
-    axis, along it towards the flame's middle, and the way that gets most.
+    Parameters
+    ----------
+    radius : array_like
+        R, the receivers' distance from the flame's axis, in flame lengths; above 0.
+    height : array_like
+        Their distance along the axis from the hole, in flame lengths. It broadcasts with `radius`.
+    **options
+        Any parameters of `RadiationOptions`, such as `model="cone"`. `transmissivity` and `solar`
+        are not used.
+
+    Returns
+    -------
+    c_x : ndarray
+        For receivers that face the axis.
+    c_z : ndarray
+        For receivers that face along the axis, towards the flame's middle.
+    c_max : ndarray
+        For receivers that face the way that gets most.
+
+    Notes
+    -----
+    With the radiant fraction F and the heat release Q, C = 4 pi R^2 q / (F Q).
+
+    References
+    ----------
+    Hankinson and Lowesmith, A consideration of methods of determining the radiative
+    characteristics of jet fires (read).
+
+    Examples
+    --------
+    At 45 degrees from a point source, C_max = cos^2(45) and C_x = C_z = cos^3(45).
+
+    >>> [round(float(c), 3) for c in normalised_flux(1.0, 1.5, model="point")]
+    [0.354, 0.354, 0.5]
     """
     refuse_unknown(options, RADIATION_PARAMETERS, "The radiation model")
     radius, height = np.broadcast_arrays(np.asarray(radius, float), np.asarray(height, float))

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields.any_direction import BoxSearch
 from pv_jetfire.fields.probabilities import flame_occurrence
@@ -63,14 +64,31 @@ class RiskOptions:
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Risk:
-    """Frequencies are per year, and fluxes in kW/m2."""
+    """Yearly frequencies at N points, as `scenario_risk` gives them.
+
+    Attributes
+    ----------
+    individual_risk : (N,) ndarray
+        The frequency of death of one person there, times the occupancy, 1/year.
+    impingement_frequency : (N,) ndarray
+        The frequency of fires, each weighted by its flame occurrence there, 1/year.
+    frequency_above : dict of float to (N,) ndarray
+        For each level in kW/m2, the frequency of that flux or more, 1/year.
+    max_incident_radiation : (N,) ndarray
+        The greatest flux of any fire that can happen, however rare, kW/m2.
+    worst_scenario : (N,) ndarray of int
+        The index of the scenario that gives that flux; -1 where none gives any.
+    table : dict
+        Columns by name, with a row for each scenario: its fires a year, mass flow (kg/s), longest
+        flame (m), greatest flux and individual risk at any of the points, and warnings.
+    """
 
     individual_risk: Array
     impingement_frequency: Array
-    frequency_above: dict[float, Array]  # by level
+    frequency_above: dict[float, Array]
     max_incident_radiation: Array
-    worst_scenario: Array  # the index of the one that gives that flux; -1 where none gives any
-    table: dict[str, Any]  # by column, a row a scenario; its maxima are over the points
+    worst_scenario: Array
+    table: dict[str, Any]
 
     def arrays(self) -> dict[str, Array]:
         """The point arrays, by name."""
@@ -203,6 +221,7 @@ def _count_fires(scenarios: Sequence[Scenario], winds: Sequence[Wind] | None, co
     return fires
 
 
+@documented(**RISK_PARAMETERS)
 def scenario_risk(
     points: Any,
     scenarios: Sequence[Scenario],
@@ -210,9 +229,53 @@ def scenario_risk(
     obstacles: Any = None,
     **options: Any,
 ) -> Risk:
-    """At (N, 3) points, m. `options` are those of RiskOptions; the rest as `incident_radiation`.
+    """Yearly frequency of death, impingement and each flux level, summed over leaks and winds.
 
-    The fires happen one at a time. With no `winds`, each scenario keeps its own.
+    Parameters
+    ----------
+    {points}
+    scenarios : list of Scenario
+        The leaks, as `read_scenarios` gives them. Their fires happen one at a time.
+    winds : list of Wind, optional
+        The wind rose, whose probabilities sum to 1. With none, each scenario keeps its own wind.
+    {obstacles}
+    **options
+        Any of the other parameters below.
+
+    Returns
+    -------
+    Risk
+        The frequencies at each point, and a table of the scenarios.
+
+    Other Parameters
+    ----------------
+    {declared}
+
+    Notes
+    -----
+    Each scenario burns once for each wind and, if its direction is unknown, once for each leak
+    direction. With f the frequency of such a fire, P its `flame_occurrence` and Pd the
+    `fatality_probability` from its flux over the exposure time::
+
+        f = frequency * ignition_probability * the wind's probability / directions
+        individual_risk = occupancy * sum(f (Pd + (1 - Pd) P))
+
+    So a person inside the flame is counted as a fatality. Only jet fires count: there is no flash
+    fire, explosion, smoke or escalation.
+
+    Examples
+    --------
+    One leak in 1,000 years, of which a tenth ignite, and a person who is there half the time,
+    inside the flame:
+
+    >>> import pv_jetfire as jf
+    >>> fire = jf.Release(
+    ...     fuel="methane", mass_flow=1, radiant_fraction=0.2, flame_model="given", flame_length=10
+    ... )
+    >>> flange = jf.Scenario("Flange", fire, frequency=1e-3, ignition_probability=0.1)
+    >>> risk = jf.scenario_risk([(5, 0, 0)], [flange], occupancy=0.5)
+    >>> risk.individual_risk.round(9).tolist()
+    [5e-05]
     """
     refuse_unknown(options, RISK_PARAMETERS, "scenario_risk")
     chosen, obstacles = RiskOptions(**options), as_obstacles(obstacles)

@@ -33,7 +33,10 @@ class Atmosphere:
 
     @property
     def water_pressure(self) -> float:
-        """Partial pressure of water vapour, Pa, by Magnus's formula."""
+        """Partial pressure of water vapour, Pa, by Magnus's formula.
+
+        With t in Celsius, it is RH 611.2 exp(17.62 t / (243.12 + t)).
+        """
         celsius = self.temperature - 273.15
         return self.relative_humidity * 611.2 * math.exp(17.62 * celsius / (243.12 + celsius))
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.parameters import (
     Choice,
@@ -51,13 +52,47 @@ _PLAUSIBLE_LENGTH = (0.3, 2.0)
 
 
 # fmt: off
+@documented()
 @dataclasses.dataclass(frozen=True)
 class Release(ModelCache):
-    """A steady leak or vent, in SI units. It needs a pressure or a mass flow.
+    """A leak or a vent of flammable gas, with the weather around it.
 
-    >>> release = Release(fuel="methane", hole_diameter=0.02, pressure=60e5)
-    >>> release.discharge.choked
-    True
+    It needs a `pressure` or a `mass_flow`, unless only the shape of a given flame is wanted. Units
+    are SI, with X east, Y north and Z up. A release cannot be changed; `replace` makes a new one.
+
+    Parameters
+    ----------
+    {declared}
+
+    Attributes
+    ----------
+    discharge : Discharge
+        The flow through the hole, with its `mass_flow` (kg/s), the `pressure` that drives it (Pa),
+        and whether it is `choked` or `liquid`.
+    power : float
+        The net heat release, W.
+    limits : (float, float)
+        The lower and the upper flammable limit (LFL and UFL), as volume fractions of the released
+        gas. Both are 1 if it cannot burn.
+    flame : Flame
+        The size and the path of the mean flame.
+    fraction_radiated : float
+        `radiant_fraction` as a number.
+
+    Notes
+    -----
+    A gas follows its isentrope through the orifice, by the Soave-Redlich-Kwong equation of state,
+    up to 1000 bar. A liquid flows by Bernoulli's equation. A model that is used outside its range
+    gives a `RangeWarning`.
+
+    Examples
+    --------
+    Choked flow of an ideal gas is 0.67 A p sqrt(M / (R T)) for a heat capacity ratio of 1.31. For
+    methane at 5 bar through a 20 mm hole, that is 0.27 kg/s.
+
+    >>> leak = Release(fuel="methane", hole_diameter=0.02, pressure=5e5)
+    >>> leak.discharge.choked, round(leak.discharge.mass_flow, 2)
+    (True, 0.27)
     """
 
     fuel: str | Mapping[str, float] = declare(
@@ -155,11 +190,12 @@ class Release(ModelCache):
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Release:
+        """A release from its parameters by name. An unknown name is refused."""
         refuse_unknown(values, PARAMETERS, "A release")
         return cls(**values)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values. Beside a mass flow, a hole that was not given is None, and stays so."""
+        """Its parameters by name. A hole that was not given beside a mass flow is None."""
         hole = None if self._hole_is_a_guess else float(self.hole_diameter)
         return {**{name: getattr(self, name) for name in PARAMETERS}, "hole_diameter": hole}
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.parameters import Number, check_fields
 from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.release import PARAMETERS, Release
@@ -17,13 +18,38 @@ IGNITION = Number(
 _SHARE = Number("probability", 1.0, "Of the year.", minimum=0.0, maximum=1.0, slip=_PERCENT)
 
 
+@documented(FREQUENCY, IGNITION)
 @dataclasses.dataclass(frozen=True)
 class Scenario:
-    """With `any_direction`, the leak is as likely to point one way as another."""
+    """A leak and how often it happens, for `scenario_risk`.
+
+    Parameters
+    ----------
+    name : str
+        What tables and warnings call it.
+    release : Release
+        The leak.
+    {frequency, required}
+    {ignition_probability}
+    any_direction : bool, default False
+        Whether the leak is as likely to point one way as another, whatever its own `direction`.
+    radiation : RadiationOptions, optional
+        How its flame radiates.
+
+    Attributes
+    ----------
+    fire_frequency : float
+        `frequency` times `ignition_probability`, 1/year.
+
+    Examples
+    --------
+    >>> Scenario("Flange", Release(pressure=60e5), 2e-3, ignition_probability=0.25).fire_frequency
+    0.0005
+    """
 
     name: str
     release: Release
-    frequency: float  # leaks a year
+    frequency: float
     ignition_probability: float = 1.0
     any_direction: bool = False
     radiation: RadiationOptions = dataclasses.field(default_factory=RadiationOptions)
@@ -37,12 +63,27 @@ class Scenario:
         return self.frequency * self.ignition_probability
 
 
+@documented(_SHARE, speed=PARAMETERS["wind_speed"], direction=PARAMETERS["wind_direction"])
 @dataclasses.dataclass(frozen=True)
 class Wind:
-    """One class of a wind rose."""
+    """One class of a wind rose: a speed and a direction, with the share of the year that they hold.
 
-    speed: float  # m/s
-    direction: float  # degrees clockwise from north, where it comes from
+    Parameters
+    ----------
+    {speed, required}
+    {direction, required}
+    {probability, required}
+
+    Examples
+    --------
+    A south-westerly of 5 m/s, for 30 % of the year:
+
+    >>> Wind(5, 225, 0.3)
+    Wind(speed=5.0, direction=225.0, probability=0.3)
+    """
+
+    speed: float
+    direction: float
     probability: float
 
     def __post_init__(self) -> None:

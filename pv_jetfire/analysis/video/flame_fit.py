@@ -21,17 +21,39 @@ _POOR_FIT = 0.15  # rms difference in probability
 
 @dataclasses.dataclass(frozen=True)
 class FlameFit:
-    """Lengths in m. The centre-line is y = c x^3 for a horizontal jet, and straight otherwise."""
+    """Carsley's flame shape, as `FrameAnalysis.fit` gives it. `flame_occurrence` has the equation.
+
+    Attributes
+    ----------
+    x50 : float
+        The length of the contour that is in flame half of the time, m.
+    a, p : float
+        The constants that set the width and where it is greatest.
+    core_ratio : float
+        Rt, the share of the length that is always in flame.
+    cubic : float
+        c in a horizontal jet's centre-line y = c x^3, 1/m2. A vertical jet's is straight.
+    tilt : float
+        Of a vertical flame, degrees towards the picture's right.
+    lift_off : float
+        From the nozzle to where the mean flame starts, m.
+    camera : Camera
+        That of the `FrameAnalysis`.
+    rms_error : float
+        The error of the fit in probability, where the map or the fit shows flame.
+    release_values : dict
+        The parameters of a `Release` with this flame. The picture's right is +X, and its top +Z.
+    """
 
     x50: float
     a: float
     p: float
-    core_ratio: float  # R_t
-    cubic: float  # c, 1/m2
-    tilt: float  # of a vertical flame, in degrees towards the picture's right
+    core_ratio: float
+    cubic: float
+    tilt: float
     lift_off: float
     camera: Camera
-    rms_error: float = 0.0  # in probability, where the map or the fit shows flame
+    rms_error: float = 0.0
 
     def probability(self, rows: Array, columns: Array) -> Array:
         """At these pixels. Like Carsley's model, it is 1 along the lift-off."""

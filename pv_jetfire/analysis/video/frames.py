@@ -12,6 +12,7 @@ import numpy as np
 from pv_jetfire.analysis import flame_signs
 from pv_jetfire.analysis.video.flame_images import CAMERA_PARAMETERS, Camera
 from pv_jetfire.analysis.video.measurement import FrameAnalysis, analyse
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError
 from pv_jetfire.io.images import frame_files
 from pv_jetfire.parameters import Choice, Number, refuse_unknown
@@ -39,12 +40,48 @@ FRAME_OPTIONS = (
 _HOTTEST = 4000.0  # K; no flame in air
 
 
+@documented(*FRAME_OPTIONS)
 def analyse_frames(frames: Any, **options: Any) -> FrameAnalysis:
-    """Measure a flame on a series of frames; the result's `fit()` gives Carsley's shape.
+    """Measure a flame's occurrence, lift-off and reach on video or infrared frames.
 
-    `frames` is a folder, a pattern, one file of a numbered series, or any iterable of file names
-    or arrays (by row from the top). The options are those of FlameVideo, in lower case:
-    `pixel_size`, `nozzle_column` and `nozzle_row` are needed.
+    Parameters
+    ----------
+    frames : str, path-like or iterable
+        A folder, a pattern, one file of a numbered series, or any iterable of file names or of
+        (rows, columns) arrays. The view is level and side-on, and rows count from the top.
+    **options
+        Any of the other parameters below. `pixel_size` and `nozzle_row` must be given.
+
+    Returns
+    -------
+    FrameAnalysis
+        The maps and the sizes. Its `fit()` gives Carsley's flame shape.
+
+    Other Parameters
+    ----------------
+    {pixel_size, required}
+    {nozzle_row, required}
+    {declared}
+
+    Notes
+    -----
+    A pixel shows flame where the smoothed frame is above `flame_temperature` or `flame_brightness`.
+    Its occurrence is the share of frames in which it does.
+
+    References
+    ----------
+    A study of horizontal propane jet fires from an 8 mm hole, eqs 1 and 2 (read; our copy has no
+    title or authors).
+
+    Examples
+    --------
+    A flame that fills the 10th to the 49th pixel from the nozzle, at 0.1 m a pixel:
+
+    >>> frame = np.full((20, 60), 290.0)
+    >>> frame[8:13, 10:50] = 1500.0
+    >>> flame = analyse_frames([frame], pixel_size=0.1, nozzle_column=0, nozzle_row=10, smoothing=0)
+    >>> round(flame.lift_off, 2), round(flame.reach, 2)
+    (0.95, 4.95)
     """
     refuse_unknown(options, [option.name for option in FRAME_OPTIONS], "analyse_frames")
     values = {one.name: one.check(options.get(one.name, one.default)) for one in FRAME_OPTIONS}

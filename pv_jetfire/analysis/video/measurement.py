@@ -18,20 +18,44 @@ _COLUMNS = ("lift_off_m", "reach_m", "elevation_m", *(f"zone_{n}_area_m2" for n 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class FrameAnalysis:
-    """Maps are by row from the top, then by column."""
+    """A flame as measured on a series of frames by `analyse_frames`.
+
+    The maps are indexed by row from the top, then by column. The three sizes are means over the
+    frames that show flame.
+
+    Attributes
+    ----------
+    camera : Camera
+        The `pixel_size`, `nozzle_column`, `nozzle_row` and `jet_direction` that were given.
+    occurrence : (rows, columns) ndarray
+        The share of frames with flame.
+    mean, variance : (rows, columns) ndarray
+        Of the smoothed frames: in K and K2, or of a brightness from 0 to 1.
+    zones : (rows, columns) ndarray of int
+        0 outside the mean flame. Inside, the zone that the pixel is most often in, from 1 at the
+        edge to 3 at the hottest.
+    frames : dict of str to ndarray
+        Each frame's sizes (m) and zone areas (m2), by column name.
+    lift_off : float
+        Along the jet from the nozzle to the start of the flame, m.
+    reach : float
+        Along the jet from the nozzle to the end of the flame, m.
+    elevation : float
+        The height of the flame's top above the nozzle, m.
+    """
 
     camera: images.Camera
-    occurrence: Array  # the share of frames with flame
-    mean: Array  # of the smoothed frames: K, or brightness from 0 to 1
+    occurrence: Array
+    mean: Array
     variance: Array
-    zones: Array  # 0 outside the mean flame; inside, the zone that the pixel is most often in
-    frames: dict[str, Array]  # by column name, a value a frame
-    lift_off: float  # these three in m, as means over the frames that show flame
+    zones: Array
+    frames: dict[str, Array]
+    lift_off: float
     reach: float
     elevation: float
 
     def fit(self) -> FlameFit:
-        """Carsley's shape."""
+        """Carsley's flame shape, fitted to `occurrence` by least squares."""
         return fit_flame(self.occurrence, self.camera)
 
 

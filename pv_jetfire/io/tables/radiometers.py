@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.tables.columns import POSITION_ALIASES, POSITION_COLUMNS, XYZ, Columns
 from pv_jetfire.io.tables.table import read_table
@@ -35,15 +36,56 @@ _COLUMNS = Columns(
 
 
 class Radiometers(NamedTuple):
-    positions: Array  # (N, 3), m
-    normals: Array  # (N, 3) unit vectors; zero for one that is aimed to get the most
-    flux: Array  # (N,), kW/m2
+    """Radiometer readings in world coordinates, as `read_radiometers` gives them.
+
+    Attributes
+    ----------
+    positions : (N, 3) ndarray
+        Where they stood, m.
+    normals : (N, 3) ndarray
+        The way that they faced, as unit vectors; zero for one that was aimed to get the most.
+    flux : (N,) ndarray
+        Their readings, kW/m2.
+    """
+
+    positions: Array
+    normals: Array
+    flux: Array
 
 
+@documented()
 def read_radiometers(
     path: PathLike, frame: ModelFrame | None = None, sheet: str | None = None
 ) -> Radiometers:
-    """From a CSV file or a workbook, whose axes and bare lengths are those of `frame`."""
+    """Read a table of radiometer readings.
+
+    It needs the columns `x`, `y`, `z` and `flux`, and may have the normal `nx`, `ny`, `nz`. A unit
+    may stand in the heading or in the cell.
+
+    Parameters
+    ----------
+    {path}
+    {frame}
+    {sheet}
+
+    Returns
+    -------
+    Radiometers
+        Positions in m, normals, and fluxes in kW/m2.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "table.csv")
+    ...     _ = path.write_text(
+    ...         "x (ft),y (ft),z (ft),flux (W/m2)\\n"
+    ...         "100,0,10,4500\\n"
+    ...     )
+    ...     readings = read_radiometers(path)
+    >>> readings.positions.round(3).tolist(), readings.flux.tolist()
+    ([[30.48, 0.0, 3.048]], [4.5])
+    """
     frame, table = frame or ModelFrame(), read_table(path, _COLUMNS, sheet)
     table.require(["flux"])
     for row in table.rows():

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.tables.columns import POSITION_ALIASES, POSITION_COLUMNS, XYZ, Columns
@@ -54,16 +55,46 @@ _NEVER_BLANK = ("fuel", "hole_diameter", "temperature")
 _DOUBTFUL = {"hole_diameter": (0.25, 1.5, "m, mm or inch"), "temperature": (150, 230, "K or degC")}
 
 
+@documented()
 def read_scenarios(
     path: PathLike,
     frame: ModelFrame | None = None,
     defaults: Mapping[str, Any] | None = None,
     sheet: str | None = None,
 ) -> list[Scenario]:
-    """From a CSV file or a workbook, whose axes and bare positions are those of `frame`.
+    """Read a table of leaks and their frequencies, with a row for each scenario.
 
-    `defaults` has values of a Release or of RadiationOptions, in SI and the world's frame, for
-    the cells and columns left out. A row with no direction may point any way.
+    It needs the columns `frequency`, `fuel`, `hole_diameter`, `x`, `y`, `z`, and `pressure` or
+    `mass_flow`. It may have `name`, `ignition_probability`, and any parameter of `Release` or of
+    `RadiationOptions`. A row with no direction may point any way. A unit may stand in the heading
+    or in the cell.
+
+    Parameters
+    ----------
+    {path}
+    {frame}
+    defaults : dict, optional
+        Parameters of `Release` or of `RadiationOptions` for the cells and columns that are left
+        out, in those classes' units and in world coordinates.
+    {sheet}
+
+    Returns
+    -------
+    list of Scenario
+        In the order of the rows.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "table.csv")
+    ...     _ = path.write_text(
+    ...         "name,fuel,x,y,z,hole (mm),pressure (barg),frequency\\n"
+    ...         "Flange,methane,0,0,2,20,60,1e-4\\n"
+    ...     )
+    ...     (flange,) = read_scenarios(path)
+    >>> flange.release.hole_diameter, flange.release.pressure, flange.any_direction
+    (0.02, 6101325.0, True)
     """
     frame, defaults = frame or ModelFrame(), dict(defaults or {})
     refuse_unknown(defaults, _SETTINGS, "A scenario")

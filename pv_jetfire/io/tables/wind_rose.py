@@ -6,6 +6,7 @@ import dataclasses
 import re
 from collections.abc import Iterable, Iterator
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError
 from pv_jetfire.io.tables.columns import Columns
 from pv_jetfire.io.tables.compass import bearing_of
@@ -153,8 +154,38 @@ def _units(table: Table, grid: list[str]) -> tuple[str, str]:
     return unit, direction.unit if direction else ""
 
 
+@documented()
 def read_wind_rose(path: PathLike, sheet: str | None = None) -> list[Wind]:
-    """From a CSV file or a workbook. The probabilities that it gives sum to 1."""
+    """Read a wind rose: how often the wind comes from each direction at each speed.
+
+    The table has a row for each wind, with its `direction`, `speed` and `probability`, or is a grid
+    of directions against speeds. Directions are where the wind comes from, in degrees or as compass
+    points. The probabilities must sum to 1 or 100 %, within 2 %.
+
+    Parameters
+    ----------
+    {path}
+    {sheet}
+
+    Returns
+    -------
+    list of Wind
+        By rising speed, with their probabilities scaled to sum to 1.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "table.csv")
+    ...     _ = path.write_text(
+    ...         "direction,speed (km/h),probability (%)\\n"
+    ...         "SW,18,75\\n"
+    ...         "calm,,25\\n"
+    ...     )
+    ...     winds = read_wind_rose(path)
+    >>> [(round(wind.speed, 3), wind.direction, wind.probability) for wind in winds]
+    [(0.0, 0.0, 0.25), (5.0, 225.0, 0.75)]
+    """
     table = read_table(path, _COLUMNS, sheet)
     grid = _grid_columns(table)
     table.faults.raise_if_any()

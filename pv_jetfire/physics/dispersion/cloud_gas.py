@@ -29,7 +29,9 @@ class CloudGas:
     def mixed(cls, species: Sequence[Species], amounts: Sequence[Array], by_mass: bool) -> CloudGas:
         """Le Chatelier's rule, for fuels in these local mass or mole fractions.
 
-        >>> from pv_jetfire.physics.fuels import SPECIES
+        With c each fuel's share of the fuel's moles, a limit by volume is 1 / sum(c / limit).
+
+        >>> from pv_jetfire.physics.source.fuels import SPECIES
         >>> gas = CloudGas.mixed([SPECIES["methane"], SPECIES["hydrogen"]], [0.01, 0.01], False)
         >>> round(float(gas.lower), 4), round(float(gas.upper), 4)
         (0.0444, 0.25)

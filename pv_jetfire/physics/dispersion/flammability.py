@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError
 from pv_jetfire.parameters import Choice
 from pv_jetfire.physics.vectors import Array
@@ -59,7 +60,10 @@ def two_part_pdf(mean: Array, variance: Array, lfl: Array, ufl: Array) -> Array:
 
 
 def beta_pdf(mean: Array, variance: Array, lfl: Array, ufl: Array) -> Array:
-    """As `two_part_pdf`, for the beta distribution with this mean and variance."""
+    """As `two_part_pdf`, for the beta distribution with this mean C and variance c^2.
+
+    Its shape parameters are C n and (1 - C) n, with n = C (1 - C) / c^2 - 1.
+    """
     from scipy.special import betainc
 
     # Past 1e8 the distribution is a spike, and betainc takes very long to say so.
@@ -75,13 +79,45 @@ PDFS: dict[str, Callable[[Array, Array, Array, Array], Array]] = {
 PDF = Choice("pdf", "gant", "The shape assumed for the fluctuations.", choices=tuple(PDFS))
 
 
+@documented(PDF)
 def flammability_factor_from_moments(
     mean: Any, variance: Any, lfl: Any, ufl: Any, pdf: str = "gant"
 ) -> Array:
-    """All four in one basis, mass or mole fractions. NaN in gives NaN out.
+    """The share of time that a gas is flammable, from its concentration's mean and variance.
 
-    Variance is kept within mean (1 - mean), the most that a fraction can have. With none, the
-    factor is 1 between the limits and 0 outside.
+    The four arrays broadcast together, and must all be mass fractions or all be mole fractions.
+
+    Parameters
+    ----------
+    mean : array_like
+        C, the mean concentration, 0 to 1.
+    variance : array_like
+        c^2, its variance. It is kept within C (1 - C), the most that a fraction can have.
+    lfl, ufl : array_like
+        The lower and the upper flammable limit, as fractions.
+    {pdf}
+
+    Returns
+    -------
+    ndarray
+        A probability, 0 to 1; NaN where a moment is NaN. With no variance it is 1 between the
+        limits and 0 outside.
+
+    Notes
+    -----
+    It integrates a probability density function (PDF) from `lfl` to `ufl`. 'beta' is the beta
+    distribution with these moments. 'gant' was made for free jets. It is a Gaussian, cut to 0..1,
+    for the share I of the time, and pure air for the rest::
+
+        I = min(1.25 / (1 + c^2 / C^2), 1)
+
+    References
+    ----------
+    Gant et al. 2011, Flammability of hydrocarbon/CO2 mixtures: part 2, eqs 11 to 16 (read).
+
+    Examples
+    --------
+    Steady lean gas, steady flammable gas, and gas that wavers about the upper limit:
 
     >>> flammability_factor_from_moments([0.02, 0.1, 0.15], [0, 0, 1e-6], 0.05, 0.15).round(3)
     array([0. , 1. , 0.5])

@@ -20,7 +20,8 @@ _MOST_CARRIED_IN = 10.0  # the rms that transport may bring, over the rms that i
 def equilibrium_variance(k: Array, epsilon: Array, gradient_squared: Array) -> Array:
     """Where as much variance is dissipated as is made: 0.129 k^3 / epsilon^2 |grad C|^2.
 
-    k in m2/s2, epsilon in m2/s3, the gradient in 1/m. With no k there is no variance.
+    k in m2/s2, epsilon in m2/s3, the gradient in 1/m. With no k there is no variance. The
+    constant is 2 C_mu / (Sc R), with a Schmidt number of 0.7 and a time-scale ratio of 2.
 
     >>> equilibrium_variance(np.array([4.0, 0.0]), np.array([80.0, 0.0]), np.ones(2)).round(5)
     array([0.00129, 0.     ])

@@ -41,6 +41,7 @@ def johnson_frustum(
     Returns
     -------
     JohnsonFrustum
+        Lengths in m.
 
     Notes
     -----
@@ -83,5 +84,5 @@ def johnson_frustum(
 
 
 def emissivity(path: float) -> float:
-    """Of a path through the flame, in m."""
+    """Johnson's emissivity of a path of d m through the flame (recalled): 1 - exp(-0.4 d)."""
     return 1 - math.exp(-0.4 * path)

@@ -39,6 +39,8 @@ class Flame:
         The share of the length at which it is widest, Carsley's xi_m.
     core_ratio : float
         The share of the length that is always in flame, Carsley's R_t.
+    length : float
+        In a straight line from the hole to the mean tip, m.
     """
 
     hole: Array

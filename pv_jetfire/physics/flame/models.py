@@ -205,6 +205,12 @@ def by_johnson(source: SourceTerm, air: Atmosphere) -> Flame:
 
 
 def by_cook(source: SourceTerm, air: Atmosphere) -> Flame:
+    """Cook's flame of a flashing liquid: `chamberlain_frustum`, with two changes.
+
+    The source diameter Ds takes the vapour's density in place of the air's, and the lift-off is
+    0.015 of the length. It is used for liquids at 1 to 25 kg/s. Cook 1990 (from one transcription,
+    not read).
+    """
     _check_cook(source, air)
     flame = _upright(source, air, two_phase=True)
     shape = _flame(source, air, flame.tip, 0.0, (0.0, 0.0), _levelness(source))

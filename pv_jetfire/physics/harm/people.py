@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError
 from pv_jetfire.parameters import Choice, Number
 from pv_jetfire.physics.vectors import Array
@@ -36,8 +37,24 @@ def _not_negative(values: Any, name: str) -> Array:
     return array
 
 
+@documented(EXPOSURE_TIME)
 def thermal_dose(flux: Any, exposure_time: float = EXPOSURE_TIME.default) -> Array:
-    """V = t q^(4/3), in (kW/m2)^(4/3) s, of a steady flux in kW/m2 over a time in s.
+    """The thermal dose of a steady heat flux: V = t q^(4/3).
+
+    Parameters
+    ----------
+    flux : array_like
+        q, the incident flux, kW/m2.
+    {exposure_time}
+
+    Returns
+    -------
+    ndarray
+        V in thermal dose units (TDU), (kW/m2)^(4/3) s, with the shape of `flux`.
+
+    Examples
+    --------
+    8^(4/3) is 16, so ten seconds in 8 kW/m2 give:
 
     >>> float(thermal_dose(8.0, 10.0))
     160.0
@@ -46,9 +63,39 @@ def thermal_dose(flux: Any, exposure_time: float = EXPOSURE_TIME.default) -> Arr
     return EXPOSURE_TIME.check(exposure_time) * flux * np.cbrt(flux)
 
 
+@documented(PROBIT)
 def fatality_probability(dose: Any, probit: str = PROBIT.default) -> Array:
-    """Phi(Pr - 5) of a dose in (kW/m2)^(4/3) s, for a person with no protection.
+    """The probability that a thermal dose kills a person who has no protection from clothing.
 
+    Parameters
+    ----------
+    dose : array_like
+        The thermal dose, (kW/m2)^(4/3) s.
+    {probit}
+
+    Returns
+    -------
+    ndarray
+        A probability, 0 to 1, with the shape of `dose`.
+
+    Notes
+    -----
+    It is Phi(Pr - 5), where Phi is the standard normal distribution. With V the dose in
+    (W/m2)^(4/3) s, which is 10,000 times `dose`, the probit Pr is::
+
+        tsao_perry:  Pr = -36.38 + 2.56 ln V
+        eisenberg:   Pr = -38.48 + 2.56 ln V
+
+    References
+    ----------
+    Tsao and Perry's probit, and Eisenberg's (both transcribed, not read).
+
+    Examples
+    --------
+    Half die where Pr = 5, which for Eisenberg's probit is at exp(43.48 / 2.56) / 10,000 = 2,378.
+
+    >>> round(float(fatality_probability(2378.0, "eisenberg")), 2)
+    0.5
     >>> fatality_probability(thermal_dose([9.8, 19.5], 20.0), "tsao_perry").round(2)
     array([0.01, 0.5 ])
     """

@@ -14,12 +14,22 @@ _STEPS = 1000
 
 
 def impingement_flux(mass_flow: float) -> float:
-    """kW/m2: Scandpower's local peak on an engulfed surface, for a leak in kg/s."""
+    """Scandpower's local peak heat flux on an engulfed surface, kW/m2, for a leak in kg/s.
+
+    It is 250 kW/m2, or 350 kW/m2 above 2 kg/s. The peaks are from one transcription of the
+    guideline, and the 2 kg/s is recalled.
+    """
     return 350.0 if mass_flow > LARGE_JET else 250.0
 
 
 def specific_heat(temperature: Array) -> Array:
-    """J/(kg K) of carbon steel at a temperature in K, by EN 1993-1-2.
+    """J/(kg K) of carbon steel at a temperature in K, by EN 1993-1-2 (transcribed, not read).
+
+    With t in Celsius, and held level below 20 C::
+
+        425 + 0.773 t - 1.69e-3 t^2 + 2.22e-6 t^3   to 600 C
+        666 + 13002 / (738 - t)                     to 735 C
+        545 + 17820 / (t - 731)                     to 900 C, and then 650
 
     >>> specific_heat(np.array([20.0, 735.0, 1000.0]) + 273.15).round().tolist()
     [440.0, 5000.0, 650.0]

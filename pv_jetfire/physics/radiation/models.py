@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import warn_range
 from pv_jetfire.parameters import (
     Choice,
@@ -82,7 +83,11 @@ def _on_centre_line(jet: BurningJet, weights: Array) -> Fire:
 
 
 def single_point(jet: BurningJet, options: RadiationOptions) -> Fire:
-    """One isotropic source half-way along the flame: `weighted_multipoint` with one source."""
+    """One isotropic source half-way along the flame: q = F Q tau cos(phi) / (4 pi S^2).
+
+    Its symbols and source are those of `weighted_multipoint`. It is for the far field, where the
+    flame's length no longer matters.
+    """
     return _on_centre_line(jet, np.ones(1))
 
 
@@ -99,6 +104,7 @@ def weighted_multipoint(jet: BurningJet, options: RadiationOptions) -> Fire:
     Returns
     -------
     Fire
+        Its sources' positions are in m, and their powers in kW.
 
     Notes
     -----
@@ -193,7 +199,11 @@ def _paper_shape(
     jet: BurningJet,
     options: RadiationOptions,
 ) -> Fire:
-    """`profile` gives the radius over that of a flame 0.17 lengths wide, along the solid."""
+    """Hankinson and Lowesmith's solid flames (read), with one emissive power: SEP = F Q / area.
+
+    `profile` gives the radius over that of a flame 0.17 lengths wide, along the solid. Far away,
+    beside the flame, a solid gives 1.2 times the point sources' flux, hence the paper's 0.83.
+    """
     widest = WIDTH_OVER_LENGTH * jet.flame.length / 2
     power = jet.radiated_power
     if options.solid_adjustment and pattern is Pattern.LAMBERT:
@@ -248,9 +258,22 @@ _MULTIPOINT = ("model", "weighted_multipoint")
 
 
 # fmt: off
+@documented()
 @dataclasses.dataclass(frozen=True)
 class RadiationOptions:
-    """How a flame radiates, and what the air lets through."""
+    """How a flame radiates, and what the air lets through.
+
+    A `Scenario` takes one of these. Functions take its parameters as keywords.
+
+    Parameters
+    ----------
+    {declared}
+
+    Examples
+    --------
+    >>> RadiationOptions(model="Double cone").model
+    'double_cone'
+    """
 
     model: str = declare(
         Choice, "weighted_multipoint", "What stands in for the flame.", group="Radiation",

@@ -28,6 +28,7 @@ def cook(exit_velocity: float) -> float:
     Returns
     -------
     float
+        F, the share of the net heat release that is radiated.
 
     References
     ----------
@@ -53,6 +54,7 @@ def chamberlain(velocity: float) -> float:
     Returns
     -------
     float
+        F, the share of the net heat release that is radiated.
 
     References
     ----------
@@ -77,6 +79,7 @@ def molina(residence_time: float, absorption: float, temperature: float) -> floa
     Returns
     -------
     float
+        F, the share of the net heat release that is radiated.
 
     References
     ----------
@@ -89,7 +92,8 @@ def molina(residence_time: float, absorption: float, temperature: float) -> floa
 def power_law(residence_time: float, absorption: float, temperature: float) -> float:
     """HyRAM+'s radiant fraction of a flame without soot: F = 9.45e-9 (t a T^4)^0.47.
 
-    Its parameters are those of `molina`. The equation is transcribed, not read.
+    Its parameters and units are those of `molina`. The equation is transcribed, not read. It is
+    used for hydrogen, and `auto` keeps it within 0.05 to 0.3, which is ours.
     """
     return 9.45e-9 * (1e3 * residence_time * absorption * temperature**4) ** 0.47
 
@@ -104,7 +108,11 @@ def heavy_fuel_factor(fuel: Fuel) -> float:
 
 
 def residence_time(source: SourceTerm, flame: Flame, temperature: float) -> float:
-    """Hankinson and Lowesmith's eq. 4, s, for a flame at `temperature` K, 0.17 lengths wide."""
+    """The time that gas spends in a flame at `temperature` K, s: t = pi rho W^2 L fs / (12 m).
+
+    rho is the products' density, L the flame's length, W = 0.17 L its width, fs the stoichiometric
+    mass fraction and m the mass flow, in SI units. It is Hankinson and Lowesmith's eq. 4 (read).
+    """
     gas, length = source.fuel, flame.length
     density = (
         source.discharge.vessel.ambient_pressure
@@ -140,6 +148,7 @@ def _warn_unless_natural_gas(source: SourceTerm, model: str, reasons: list[str])
 
 
 def by_sonic_natural_gas(source: SourceTerm, flame: Flame) -> float:
+    """F = 0.15, Hankinson and Lowesmith's average for choked jets of natural gas (read)."""
     reasons = [] if source.discharge.choked else ["the release is not sonic"]
     _warn_unless_natural_gas(source, "The radiant fraction of 0.15", reasons)
     return SONIC_NATURAL_GAS

@@ -19,7 +19,17 @@ def _running_integral(values: Array, over: Array) -> Array:
 
 
 class RealGas:
-    """Temperatures in K, volumes in m3/mol, pressures in Pa; any may be arrays."""
+    """The Soave-Redlich-Kwong equation of state of a mixture.
+
+    Temperatures are in K, volumes in m3/mol and pressures in Pa; any may be arrays. With each
+    species' critical point Tc, pc and acentric factor w, and no interaction terms::
+
+        p = R T / (v - b) - a / (v (v + b)),   b = 0.08664 R Tc / pc
+        a = 0.42748 (R Tc)^2 / pc (1 + (0.48 + 1.574 w - 0.176 w^2) (1 - sqrt(T / Tc)))^2
+
+    The flow that it gives is checked against CoolProp up to 1000 bar of hydrogen and 250 bar of
+    methane. It is poor near the critical point. Soave's paper was not read.
+    """
 
     def __init__(self, fuel: Fuel) -> None:
         self._covolume = 0.0
@@ -83,7 +93,11 @@ class RealGas:
 
 
 def vapour_pressure(species: Species, temperature: float) -> float:
-    """Pa, by Lee and Kesler below the critical point and Wilson's extension above it."""
+    """Pa at a temperature in K, by Lee and Kesler (not read): ln(p / pc) = f0(Tr) + w f1(Tr).
+
+    Tr is T / Tc, and w the acentric factor. Above the critical point it is Wilson's extension,
+    ln(p / pc) = 5.373 (1 + w) (1 - 1 / Tr).
+    """
     reduced, omega = temperature / species.critical_temperature, species.acentric_factor
     if reduced >= 1:
         return species.critical_pressure * math.exp(5.373 * (1 + omega) * (1 - 1 / reduced))
@@ -94,14 +108,19 @@ def vapour_pressure(species: Species, temperature: float) -> float:
 
 
 def dew_pressure(fuel: Fuel, temperature: float) -> float:
-    """Pa at which the first liquid forms, by Raoult's law."""
+    """Pa at which the first liquid forms at a temperature in K, by Raoult's law: 1 / sum(y / p)."""
     return 1 / sum(
         share / vapour_pressure(species, temperature) for species, share in fuel.components
     )
 
 
 def liquid_density(fuel: Fuel, temperature: float) -> float:
-    """kg/m3 at saturation: Rackett's equation with Yamada and Gunn's compressibility."""
+    """kg/m3 of the saturated liquid, at a temperature in K below the critical point.
+
+    It is Rackett's equation with Yamada and Gunn's compressibility (neither read)::
+
+        v = (R Tc / pc) Z^(1 + (1 - T / Tc)^(2/7)),   Z = 0.29056 - 0.08775 w
+    """
     critical = fuel.mole_average("critical_temperature")
     compressibility = 0.29056 - 0.08775 * fuel.mole_average("acentric_factor")
     exponent = 1 + max(1 - temperature / critical, 0.0) ** (2 / 7)
@@ -110,7 +129,10 @@ def liquid_density(fuel: Fuel, temperature: float) -> float:
 
 
 def latent_heat(fuel: Fuel, temperature: float) -> float:
-    """J/kg, by Pitzer's corresponding states."""
+    """J/kg at a temperature in K, by Pitzer's corresponding states (not read); 0 above Tc.
+
+    For each mol it is R Tc (7.08 (1 - T / Tc)^0.354 + 10.95 w (1 - T / Tc)^0.456).
+    """
     critical = fuel.mole_average("critical_temperature")
     gap = max(1 - temperature / critical, 0.0)
     reduced = 7.08 * gap**0.354 + 10.95 * fuel.mole_average("acentric_factor") * gap**0.456
