@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
@@ -12,12 +13,12 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields.zones import lattices
 from pv_jetfire.fields.zones.hazards import HAZARDS, Hazard, Radiation
-from pv_jetfire.fields.zones.isosurface import joined
 from pv_jetfire.filters.pipeline.base import RELEASE, Output, Request
 from pv_jetfire.filters.ports.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.zones import zone_polydata
 from pv_jetfire.parameters import Choice, Integer, Number, Numbers
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.vectors import Array
@@ -69,19 +70,16 @@ class HazardZones(ReleaseFilter):
         if len(levels) > MAX_LEVELS:
             raise InputError(f"Levels holds {len(levels)} values, but may hold {MAX_LEVELS}.")
         own = levels[request.communicator.rank :: request.communicator.size]
-        surfaces, labels = [], np.empty(0)
+        surfaces, field = [], request.values["field"]
         for index, level in enumerate(own):
             with progress.stage(index / len(own), (index + 1) / len(own)):
                 points, corners = hazard.zone(level).surface(request.values["resolution"])
-            surfaces.append((points, corners))
-            labels = np.append(labels, np.full(len(points), level))
+            surfaces.append((frame.to_model(points), corners))
             if not len(points):
                 warn(f"Nothing reaches a level of {level:g}{hazard.unit}, so it has no zone.")
-        vertices, triangles = joined(surfaces)
-        zones = meshes.surface(frame.to_model(vertices), triangles)
-        meshes.attach_smooth_normals(zones)
-        meshes.attach(zones.GetPointData(), request.values["field"], labels, active=True)
-        meshes.attach(zones.GetCellData(), "level", labels[triangles[:, 0]])
+        zones = zone_polydata(surfaces, own, field)
+        labels = vtk_to_numpy(zones.GetPointData().GetArray(field))
+        meshes.attach(zones.GetCellData(), "level", labels[meshes.triangle_corners(zones)[:, 0]])
         return zones
 
 

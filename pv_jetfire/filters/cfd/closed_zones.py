@@ -23,6 +23,7 @@ from pv_jetfire.filters.cfd.mesh import symmetry
 from pv_jetfire.filters.cfd.mesh.domain import Domain
 from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.vtk_data.zones import zone_polydata
 from pv_jetfire.physics.vectors import Array, row_norms
 
 _STEPS_IN_A_TURN = 72
@@ -40,16 +41,13 @@ def closed_zones(mesh: Any, array: str, levels: Sequence[float]) -> Any:
     if domain.dimension > 1 and domain.counted.any():
         grid = _one_grid(domain, datasets, array)
         parts = [(level, part) for level in levels for part in _zone(grid, level, turn)]
-    vertices, triangles, labels = [np.empty((0, 3))], [np.empty((0, 3), dtype=int)], [np.empty(0)]
-    for level, (points, corners) in parts:
-        used, corners = np.unique(corners, return_inverse=True)
-        triangles.append(corners.reshape(-1, 3) + sum(map(len, vertices)))
-        vertices.append(points[used])
-        labels.append(np.full(len(used), level))
-    zones = meshes.surface(np.concatenate(vertices), np.concatenate(triangles))
-    meshes.attach_smooth_normals(zones)
-    meshes.attach(zones.GetPointData(), array, np.concatenate(labels), active=True)
-    return zones
+    surfaces = [_without_spare_points(*part) for _, part in parts]
+    return zone_polydata(surfaces, [level for level, _ in parts], array)
+
+
+def _without_spare_points(points: Array, corners: Array) -> _Surface:
+    used, corners = np.unique(corners, return_inverse=True)
+    return points[used], corners.reshape(-1, 3)
 
 
 def _one_grid(domain: Domain, datasets: Sequence[Any], array: str) -> Any:

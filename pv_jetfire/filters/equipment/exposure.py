@@ -13,7 +13,7 @@ from pv_jetfire.analysis.equipment.hit_chance import hit_chance
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields.probabilities import union
 from pv_jetfire.fields.radiation.incident import radiation_with_and_without
-from pv_jetfire.filters.equipment.parts import PART_PARAMETERS, Parts, read_parts
+from pv_jetfire.filters.equipment.parts import PART_PARAMETERS, Parts, parts_of
 from pv_jetfire.filters.equipment.refine_near_flame import RESOLUTION
 from pv_jetfire.filters.pipeline.base import RELEASE, Input, Output, Request
 from pv_jetfire.filters.ports.obstacles import (
@@ -86,14 +86,13 @@ class EquipmentExposure(ReleaseFilter):
         thresholds = sorted(set(values["thresholds"]))
         if len(thresholds) > MAX_THRESHOLDS:
             raise InputError(f"Thresholds may hold {MAX_THRESHOLDS} values, not {len(thresholds)}.")
-        frame.warn_if_implausible(meshes.longest_side(meshes.datasets(request.inputs["Input"])))
-        parts = read_parts(request, frame)
+        plant = request.inputs["Input"]
+        frame.warn_if_implausible(meshes.longest_side(meshes.datasets(plant)))
+        parts = parts_of(plant, frame, values["part_array"], values["split_pieces"], communicator)
         # Every rank has the whole plant, and works on a share of its parts.
         own = np.flatnonzero(parts.owners % communicator.size == communicator.rank)
-        corners, owners = (
-            parts.vertices[parts.triangles[own]],
-            parts.owners[own] // communicator.size,
-        )
+        corners = parts.vertices[parts.triangles[own]]
+        owners = parts.owners[own] // communicator.size
         flow = max(release.discharge.mass_flow for release in releases)
         exposure = Exposure(
             releases,

@@ -11,7 +11,7 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.pipeline.base import Request
+from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.geometry import mesh_topology
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
@@ -135,9 +135,10 @@ def _pieces(vertices: Array, triangles: Array) -> Array:
     return np.unique(westmost[pieces[triangles[:, 0]]], return_inverse=True)[1]
 
 
-def _gathered(request: Request, frame: ModelFrame) -> dict[_Key, list[Surface]]:
-    data, array = request.inputs["Input"], request.values["part_array"]
-    everyones = request.communicator.gather((list(_shares(data, array, frame)), _array_names(data)))
+def _gathered(
+    data: Any, frame: ModelFrame, array: str | None, communicator: Communicator
+) -> dict[_Key, list[Surface]]:
+    everyones = communicator.gather((list(_shares(data, array, frame)), _array_names(data)))
     arrays = set().union(*(names for _, names in everyones))
     found: dict[_Key, list[Surface]] = {}
     for key, share in (pair for shares, _ in everyones for pair in shares):
@@ -147,9 +148,15 @@ def _gathered(request: Request, frame: ModelFrame) -> dict[_Key, list[Surface]]:
     return dict(sorted(found.items()))
 
 
-def read_parts(request: Request, frame: ModelFrame) -> Parts:
+def parts_of(
+    data: Any,
+    frame: ModelFrame,
+    part_array: str | None = None,
+    split_pieces: bool = False,
+    communicator: Communicator | None = None,
+) -> Parts:
     """By the chosen array, else by block, solid or group, else by connected piece."""
-    found = _gathered(request, frame)
+    found = _gathered(data, frame, part_array, communicator or Communicator())
     names: list[str] = []
     broken, bare, points = [], [], 0
     arrays = [(np.empty((0, 3)), np.empty((0, 3), dtype=int), np.empty(0, dtype=int))]
@@ -161,7 +168,7 @@ def read_parts(request: Request, frame: ModelFrame) -> Parts:
         if not len(triangles):
             bare.append(name or "Input")
             continue
-        split = request.values["split_pieces"] or not name
+        split = split_pieces or not name
         pieces = _pieces(vertices, triangles) if split else np.zeros(len(triangles), dtype=int)
         order, count = np.argsort(pieces, kind="stable"), pieces.max() + 1
         arrays.append((vertices, triangles[order] + points, pieces[order] + len(names)))

@@ -6,7 +6,6 @@ import contextlib
 import dataclasses
 import re
 import time
-import traceback
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
@@ -19,14 +18,15 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from pv_jetfire.errors import Cancelled, InputError, JetFireWarning, warn
 from pv_jetfire.filters.pipeline import unused_settings, upstream
+from pv_jetfire.filters.pipeline.accessors import add_accessors
 from pv_jetfire.filters.pipeline.communicator import Communicator, RankFailure
+from pv_jetfire.filters.pipeline.connections import Borrowed, reconnect
+from pv_jetfire.filters.pipeline.failures import ERROR_ARRAY, explain, upstream_error
 from pv_jetfire.filters.pipeline.stale_arrays import drop_stale
 from pv_jetfire.io.vtk_data import meshes
-from pv_jetfire.parameters import FilePath, Numbers, Parameter, Vector, refuse_unknown
+from pv_jetfire.parameters import FilePath, Parameter, refuse_unknown
 from pv_jetfire.runtime import progress
 
-# Field data on the empty output of a failed algorithm; it holds the message.
-ERROR_ARRAY = "jet_fire_error"
 SAME_AS_INPUT = "vtkDataObject"
 _UNREAD = "could not be read"
 # What UpdateTimeStep, UpdatePiece and UpdateExtent leave on an output.
@@ -85,7 +85,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         for parameter in cls.parameters:
-            _add_accessors(cls, parameter)
+            add_accessors(cls, parameter)
 
     def __init__(self, **values: Any) -> None:
         super().__init__(nInputPorts=len(self.inputs), nOutputPorts=len(self.outputs))
@@ -100,8 +100,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         self._awaiting_inputs = False  # VTK has begun an update, and has not yet called for data
         self._vtk_errors: list[str] = []  # shown while `apply` was updating the inputs
         self._last_warnings: set[str] = set()  # in the last run
-        # For each port that `apply` connected: its connection, and the producer and port before.
-        self._borrowed: dict[int, tuple[Any, Any, int]] = {}
+        self._borrowed: Borrowed = {}
         self._times_before: list[tuple[Any, float | None]] | None = None
         self._times_visited: set[float | None] = set()
 
@@ -135,9 +134,9 @@ class Algorithm(VTKPythonAlgorithmBase):
         """
         if len(inputs) > len(self.inputs):
             raise InputError(f"{type(self).__name__} takes only {len(self.inputs)} inputs.")
-        self._connect(
-            [one if isinstance(one, vtkAlgorithm) else self.as_data(one) for one in inputs]
-        )
+        if inputs:
+            given = [one if isinstance(one, vtkAlgorithm) else self.as_data(one) for one in inputs]
+            self._borrowed = reconnect(self, given, self._borrowed)
         for port, declared in enumerate(self.inputs):
             if not declared.optional and not self.GetNumberOfInputConnections(port):
                 raise InputError(f"{type(self).__name__} needs its {declared.name}.")
@@ -159,26 +158,6 @@ class Algorithm(VTKPythonAlgorithmBase):
                     producer.Modified()
             raise self._stop or InputError(self.error)
         return results[0] if len(results) == 1 else tuple(results)
-
-    def _connect(self, inputs: Sequence[Any]) -> None:
-        """In place of the last call's. What was connected by other means serves the other ports."""
-        if not inputs:
-            return
-        for port, (connection, producer, index) in self._borrowed.items():
-            if self._connection(port) is connection:
-                self.SetInputConnection(port, producer and producer.GetOutputPort(index))
-        self._borrowed = {}
-        for port, data in enumerate(inputs):
-            before = self._connection(port)
-            kept = (None, 0) if before is None else (before.GetProducer(), before.GetIndex())
-            if isinstance(data, vtkAlgorithm):
-                self.SetInputConnection(port, data.GetOutputPort())
-            else:
-                self.SetInputDataObject(port, data)
-            self._borrowed[port] = (self._connection(port), *kept)
-
-    def _connection(self, port: int) -> Any:
-        return self.GetInputConnection(port, 0) if self.GetNumberOfInputConnections(port) else None
 
     def _start_afresh(self) -> None:
         for port in range(len(self.outputs)):
@@ -276,8 +255,8 @@ class Algorithm(VTKPythonAlgorithmBase):
     def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
         """Always succeeds for VTK, which would add its own message and keep a stale output."""
         info = out_info.GetInformationObject(max(request.Get(Pipeline.FROM_OUTPUT_PORT()), 0))
-        pieces = max(info.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()), 1)
-        communicator = Communicator(info.Get(Pipeline.UPDATE_PIECE_NUMBER()), pieces)
+        size = max(info.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()), 1)
+        communicator = Communicator(info.Get(Pipeline.UPDATE_PIECE_NUMBER()), size)
         inputs = {
             declared.name: vtkDataObject.GetData(in_info[port], 0)
             for port, declared in enumerate(self.inputs)
@@ -309,7 +288,7 @@ class Algorithm(VTKPythonAlgorithmBase):
             for note in notes:
                 if str(note) not in repeated:
                     self.show_warning(note)
-            told = self._applying or earlier == self._last_run or _upstream_error(inputs.values())
+            told = self._applying or earlier == self._last_run or upstream_error(inputs.values())
             if self.error and not told:
                 self.show_error(self.error)
         return 1
@@ -320,7 +299,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         self._stop = None
         with warnings.catch_warnings(record=True) as caught, self._reporting():
             warnings.simplefilter("always", JetFireWarning)
-            failure = _upstream_error(run.inputs.values()) or self._read_fault(run.communicator)
+            failure = upstream_error(run.inputs.values()) or self._read_fault(run.communicator)
             try:
                 if failure is None:
                     values = {p.name: self._checked(p) for p in self.parameters}
@@ -329,7 +308,7 @@ class Algorithm(VTKPythonAlgorithmBase):
                 return (), [], str(error)
             except (Exception, KeyboardInterrupt) as error:
                 self._stop = error if isinstance(error, (Cancelled, KeyboardInterrupt)) else None
-                failure = f"{self.label.replace(' ', '')}: {_explain(error)}"
+                failure = f"{self.label.replace(' ', '')}: {explain(error)}"
         try:
             everyones = run.communicator.finish([note.message for note in caught], failure)
         except RankFailure as error:
@@ -357,9 +336,8 @@ class Algorithm(VTKPythonAlgorithmBase):
     def _read_fault(self, communicator: Communicator | None = None) -> str | None:
         """Why an input is not what its file holds. No communicator means no run has begun."""
         # One piece of many may be empty, whatever the reader's state.
-        for port, declared in enumerate(
-            self.inputs if communicator is None or communicator.size == 1 else ()
-        ):
+        whole = communicator is None or communicator.size == 1
+        for port, declared in enumerate(self.inputs if whole else ()):
             if reason := upstream.read_fault(self, port, updated=communicator is not None):
                 return self._unread(declared.name, reason)
         if self._vtk_errors and (communicator is None or self.is_last_pass()):
@@ -391,40 +369,3 @@ class Algorithm(VTKPythonAlgorithmBase):
 
             with progress.listening(listener):
                 yield
-
-
-def _upstream_error(inputs: Iterable[Any]) -> str | None:
-    for data in inputs:
-        for node in meshes.nodes(data):
-            if message := meshes.text_of(node, ERROR_ARRAY):
-                return message
-    return None
-
-
-def _explain(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    if isinstance(error, (Cancelled, KeyboardInterrupt)):
-        return "Stopped before it finished. Change a parameter to run it again."
-    if isinstance(error, MemoryError):
-        return "There is not enough memory for this input."
-    return f"An internal fault; please report it.\n{traceback.format_exc()}"
-
-
-def _add_accessors(cls: type, parameter: Parameter) -> None:
-    name = parameter.name
-    many = isinstance(parameter, (Vector, Numbers))
-
-    def store(self: Algorithm, *values: Any) -> None:
-        single = len(values) == 1 and not (many and isinstance(values[0], (int, float)))
-        self._values[name] = values[0] if single else values
-        self.Modified()
-
-    def add(self: Algorithm, value: Any) -> None:
-        store(self, (*self._values[name], value))
-
-    setattr(cls, f"Set{parameter.script_name}", store)
-    setattr(cls, f"Get{parameter.script_name}", lambda self: self._values[name])
-    if isinstance(parameter, Numbers):  # how ParaView sends a list of any length
-        setattr(cls, f"Add{parameter.script_name}", add)
-        setattr(cls, f"Clear{parameter.script_name}", lambda self: store(self, ()))

@@ -26,7 +26,7 @@ _REMEDY = "Use a finer grid, or Refine Near Flame (RefineNearFlame) on a surface
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
-class Hazard:
+class PeakRegion:
     """Where a field has its peak, in the world's frame and in m.
 
     The field can pass between a mesh's points if it comes close to a cell that is longer than the
@@ -41,13 +41,13 @@ class Hazard:
     remedy: str = _REMEDY
 
     @classmethod
-    def of_flame(cls, release: Release, radiates: bool) -> Hazard:
+    def of_flame(cls, release: Release, radiates: bool) -> PeakRegion:
         flame = release.flame
         reach = radiates * _RADIATION_REACH * flame.length
         return cls(flame.path.points, flame.width, reach)
 
     @classmethod
-    def of_any_direction(cls, release: Release, radiates: bool) -> Hazard:
+    def of_any_direction(cls, release: Release, radiates: bool) -> PeakRegion:
         ways = [cls.of_flame(directions.aimed(release, way), radiates) for way in _SIX_WAYS]
         hole = np.array([release.position], dtype=float)
         return cls(
@@ -69,14 +69,16 @@ def warn_if_coarse(
 ) -> None:
     """Warn once if the field with this array name could pass between a mesh's points."""
 
-    def hazard_of(release: Release) -> Hazard:
+    def region_of(release: Release) -> PeakRegion:
         if field in ("flammability_factor", "mean_concentration"):
-            return Hazard(flammable_path(release.jet).points, release.flame.width, name="the jet")
+            return PeakRegion(
+                flammable_path(release.jet).points, release.flame.width, name="the jet"
+            )
         if field == "any_direction_occurrence":
-            return Hazard.of_any_direction(release, radiates=False)
-        return Hazard.of_flame(release, radiates=field == "incident_radiation")
+            return PeakRegion.of_any_direction(release, radiates=False)
+        return PeakRegion.of_flame(release, radiates=field == "incident_radiation")
 
-    warn_if_coarse_for(datasets, map(hazard_of, releases), frame, communicator)
+    warn_if_coarse_for(datasets, map(region_of, releases), frame, communicator)
 
 
 def warn_if_coarse_near(
@@ -89,56 +91,56 @@ def warn_if_coarse_near(
     """The same for the radiation of a simulated fire, from the (N, 3) world positions of its
     burning cells. With a `communicator` every rank must call it, and they give one warning."""
     centres = np.asarray(centres_m, dtype=float).reshape(-1, 3)
-    hazards = []
+    regions = []
     if len(centres):
         length = max(float(np.linalg.norm(np.ptp(centres, axis=0))), width_m)
         remedy = "Use a finer grid, or subdivide the surface."
-        hazards.append(Hazard(centres, width_m, _RADIATION_REACH * length, remedy=remedy))
-    warn_if_coarse_for(datasets, hazards, frame, communicator)
+        regions.append(PeakRegion(centres, width_m, _RADIATION_REACH * length, remedy=remedy))
+    warn_if_coarse_for(datasets, regions, frame, communicator)
 
 
 def warn_if_coarse_for(
     datasets: Sequence[Any],
-    hazards: Iterable[Hazard],
+    regions: Iterable[PeakRegion],
     frame: ModelFrame,
     communicator: Communicator | None = None,
 ) -> None:
-    """Warn of the first hazard that the mesh could miss, with the longest cell of any rank."""
+    """Warn of the first region that the mesh could miss, with the longest cell of any rank."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", JetFireWarning)  # the flames have given their own
-        own = _first_missed(datasets, hazards, frame)
+        own = _first_missed(datasets, regions, frame)
     if found := [one for one in (communicator or Communicator()).gather(own) if one is not None]:
         warn(min(found)[2])
 
 
 def _first_missed(
-    datasets: Sequence[Any], hazards: Iterable[Hazard], frame: ModelFrame
+    datasets: Sequence[Any], regions: Iterable[PeakRegion], frame: ModelFrame
 ) -> tuple[int, float, str] | None:
-    """The hazard's index, minus the cell's length, and the message: the least is the one told."""
+    """The region's index, minus the cell's length, and the message: the least is the one told."""
     cells, measured_from = long_cells([], 0.0), math.inf
     if not any(dataset.GetNumberOfCells() for dataset in datasets):
         return None
-    for index, hazard in enumerate(hazards):
-        if hazard.width < measured_from:
+    for index, region in enumerate(regions):
+        if region.width < measured_from:
             # With room to spare from the second time on, so that many flames need few passes.
-            measured_from = hazard.width / (2 if index else 1)
+            measured_from = region.width / (2 if index else 1)
             cells = long_cells(datasets, measured_from / frame.scale)
-        if length := _longest_near(cells, hazard, frame) * frame.scale:
+        if length := _longest_near(cells, region, frame) * frame.scale:
             message = (
-                f"Cells near {hazard.name} are up to {length:.3g} m long, but the flame is only "
-                f"{hazard.width:.3g} m wide, so the peak can fall between the points. "
+                f"Cells near {region.name} are up to {length:.3g} m long, but the flame is only "
+                f"{region.width:.3g} m wide, so the peak can fall between the points. "
             )
-            return index, -length, message + hazard.remedy
+            return index, -length, message + region.remedy
     return None
 
 
-def _longest_near(cells: Cells, hazard: Hazard, frame: ModelFrame) -> float:
+def _longest_near(cells: Cells, region: PeakRegion, frame: ModelFrame) -> float:
     """In the model's unit; 0 if no cell that is longer than the flame is wide comes near it."""
-    width, centres = hazard.width / frame.scale, frame.to_model(hazard.centres)
+    width, centres = region.width / frame.scale, frame.to_model(region.centres)
     count = np.count_nonzero(cells.lengths > width)
     lengths, lows, highs = (column[:count] for column in cells)
-    reach = np.maximum(np.minimum(lengths, hazard.radiation_reach / frame.scale), width)
-    reach = reach + hazard.radius / frame.scale
+    reach = np.maximum(np.minimum(lengths, region.radiation_reach / frame.scale), width)
+    reach = reach + region.radius / frame.scale
     gaps = np.maximum(lows - centres.max(axis=0), centres.min(axis=0) - highs)
     near = np.flatnonzero(row_norms(np.maximum(gaps, 0)) < reach)
     if not len(near):

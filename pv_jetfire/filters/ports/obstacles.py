@@ -11,7 +11,8 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.pipeline.base import Input, Request
+from pv_jetfire.filters.pipeline.base import MESH, Input, Request
+from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.filters.pipeline.content import shape_key
 from pv_jetfire.filters.ports.release_data import RELEASE_ARRAY
 from pv_jetfire.geometry.model_axes import ModelFrame
@@ -49,25 +50,41 @@ TRANSMISSION_ARRAY = "transmission"
 _recent: Cache[Obstacles] = Cache(2)
 
 
-def read_obstacles(request: Request, frame: ModelFrame, own: str = "Input") -> Obstacles | None:
-    """What casts shadows on any rank. `own` is the port that self-shading refers to."""
-    values, given = request.values, request.inputs[OBSTACLES.name]
-    rules = parse_transmissions(values["part_transmissions"])
-    ports = [] if given is None else [(OBSTACLES.name, values["obstacle_transmission"])]
-    if values.get("self_shading"):
-        ports.append((own, 0.0))
-    if not ports:
-        if rules or values["obstacle_transmission"]:
+def read_obstacles(request: Request, frame: ModelFrame) -> Obstacles | None:
+    """What a filter's Obstacles port and its shadow parameters describe."""
+    return obstacles_of(
+        request.inputs[OBSTACLES.name],
+        frame,
+        **request.pick(parameter.name for parameter in TRANSMISSION_PARAMETERS),
+        receivers=request.inputs[MESH.name] if request.values.get(SELF_SHADING.name) else None,
+        communicator=request.communicator,
+    )
+
+
+def obstacles_of(
+    given: Any,
+    frame: ModelFrame,
+    obstacle_transmission: float = 0.0,
+    part_transmissions: str = "",
+    receivers: Any = None,
+    communicator: Communicator | None = None,
+) -> Obstacles | None:
+    """What casts shadows on any rank: the `given` meshes, and any self-shading `receivers`."""
+    communicator = communicator or Communicator()
+    rules = parse_transmissions(part_transmissions)
+    if given is None and receivers is None:
+        if rules or obstacle_transmission:
             warn("A transmission is set, but there are no Obstacles, so nothing casts a shadow.")
         return None
-    if request.communicator.streamed:
+    if communicator.streamed:
         raise InputError("Shadows need the whole model at once, but it is streamed in pieces.")
     parts = []
-    for port, default in ports:
-        datasets = meshes.datasets(request.inputs[port], port)
-        if port == OBSTACLES.name:
+    ports = (OBSTACLES.name, given, obstacle_transmission), (MESH.name, receivers, 0.0)
+    for port, data, default in ports:
+        datasets = meshes.datasets(data, port)
+        if port == OBSTACLES.name and data is not None:
             frame.warn_if_implausible(meshes.longest_side(datasets), port)
-        for _, names, dataset in meshes.blocks_of(request.inputs[port]):
+        for _, names, dataset in meshes.blocks_of(data):
             if meshes.text_of(dataset, RELEASE_ARRAY) is not None and port == OBSTACLES.name:
                 raise InputError("Obstacles holds a JetRelease. Are the inputs swapped?")
             parts.append((port, [normal_name(name) for name in names], dataset, default))
@@ -78,20 +95,20 @@ def read_obstacles(request: Request, frame: ModelFrame, own: str = "Input") -> O
         keys.append(content_key(port, names, default, shape_key(dataset), arrays))
         has_array = any(array is not None for array in arrays)
         uses.append((port, names, has_array, dataset.GetNumberOfCells()))
-    everyones = request.communicator.gather((keys, uses))
+    everyones = communicator.gather((keys, uses))
     uses = [use for _, rank in everyones for use in rank]
     _check_names(rules, {name for _, names, _, _ in uses for name in names})
     key = content_key([keys for keys, _ in everyones], rules, frame, given is None)
     obstacles = _recent.find(key)
-    if not all(request.communicator.gather(obstacles is not None)):
+    if not all(communicator.gather(obstacles is not None)):
         pieces = []
         for port, names, dataset, default in parts:
             surface = surface_of(dataset, frame)
             pieces.append((port, surface, _transmission(dataset, surface, names, rules, default)))
-        pieces = [one for rank in request.communicator.gather(pieces) for one in rank]
+        pieces = [one for rank in communicator.gather(pieces) for one in rank]
         obstacles = _recent.keep(key, _built(pieces, given))
     blocks = [(port, names, has_array) for port, names, has_array, cells in uses if cells]
-    _warn_of_unused(blocks, rules, values["obstacle_transmission"], own)
+    _warn_of_unused(blocks, rules, obstacle_transmission)
     return obstacles
 
 
@@ -99,7 +116,6 @@ def _warn_of_unused(
     blocks: Sequence[tuple[str, Sequence[str], bool]],
     rules: Sequence[tuple[str, float]],
     default: float,
-    own: str,
 ) -> None:
     """Of shares that no block takes. A block is its port, its names, and if it has the array."""
     ruling = [_last_rule(rules, names) for _, names, _ in blocks]
@@ -117,7 +133,7 @@ def _warn_of_unused(
     if default and not takers:
         warn(
             "ObstacleTransmission: ignored, because it is for the Obstacles, and there are none. "
-            f"Name the blocks of {own} that let radiation through in PartTransmissions."
+            "Name the blocks of Input that let radiation through in PartTransmissions."
         )
     elif default and not any(takers):
         warn(

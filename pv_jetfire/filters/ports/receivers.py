@@ -110,10 +110,8 @@ def _faces_and_facings(
 
     facings = []
     for dataset, surface, normals, start, stop in zip(datasets, own, given, starts, starts[1:]):
-        points, found = (
-            surface.points[surface.triangles].ravel(),
-            at_corners[start[1] : stop[1]].ravel(),
-        )
+        points = surface.points[surface.triangles].ravel()
+        found = at_corners[start[1] : stop[1]].ravel()
         if len(far_places) and len(surface.points):
             places, firsts = np.unique(faces.places[start[0] : stop[0]], return_index=True)
             # If its faces share their points here, then they did so across the cut too.

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from pv_jetfire.analysis.risk import RISK_PARAMETERS, GatheredPoints, scenario_risk
+from pv_jetfire.analysis.risk import RISK_PARAMETERS, GatheredPoints, Risk, scenario_risk
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.filters.pipeline.base import MESH, Algorithm, Output, Request
 from pv_jetfire.filters.pipeline.unused_settings import is_typed, messages, unused_settings
-from pv_jetfire.filters.ports.coarse_cells import Hazard, warn_if_coarse_for
+from pv_jetfire.filters.ports.coarse_cells import PeakRegion, warn_if_coarse_for
 from pv_jetfire.filters.ports.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.io.tables.faults import Faults
 from pv_jetfire.io.tables.scenarios import read_scenarios
 from pv_jetfire.io.tables.sheets import EXTENSIONS
@@ -37,6 +38,25 @@ _FILES = (
 # fmt: on
 
 
+def attach_risk(
+    datasets: Sequence[Any],
+    frame: ModelFrame,
+    scenarios: Sequence[Scenario],
+    winds: Sequence[Wind] | None,
+    obstacles: Obstacles | None,
+    **options: Any,
+) -> Risk:
+    """Give each dataset its arrays of risk. The result holds their points one after another."""
+    # All blocks at once, so that each flame is made once.
+    blocks = [meshes.points_of(dataset, frame) for dataset in datasets]
+    risk = scenario_risk(GatheredPoints(blocks), scenarios, winds, obstacles, **options)
+    cuts = np.cumsum([len(block) for block in blocks], dtype=int)
+    for name, values in risk.arrays().items():
+        for dataset, share in zip(datasets, np.split(values, cuts)):
+            meshes.attach(dataset.GetPointData(), name, share, name == "individual_risk")
+    return risk
+
+
 def _read_files(request: Request, frame: ModelFrame) -> tuple[list[Scenario], list[Wind] | None]:
     table, rose = request.values["scenario_table"], request.values["wind_rose"]
     if table is None:
@@ -50,7 +70,7 @@ def _read_files(request: Request, frame: ModelFrame) -> tuple[list[Scenario], li
     return scenarios, winds
 
 
-def _hazards(scenarios: list[Scenario], winds: list[Wind] | None) -> Iterator[Hazard]:
+def _peak_regions(scenarios: list[Scenario], winds: list[Wind] | None) -> Iterator[PeakRegion]:
     """Each flame that adds to the risk, made when it is asked for."""
     weathers = [
         {"wind_speed": wind.speed, "wind_direction": wind.direction}
@@ -58,10 +78,10 @@ def _hazards(scenarios: list[Scenario], winds: list[Wind] | None) -> Iterator[Ha
         if wind.probability
     ]
     for scenario in scenarios:
-        of = Hazard.of_any_direction if scenario.any_direction else Hazard.of_flame
+        of = PeakRegion.of_any_direction if scenario.any_direction else PeakRegion.of_flame
         for weather in (weathers or [{}]) if scenario.fire_frequency else ():
-            hazard = of(scenario.release.replace(**weather), radiates=True)
-            yield dataclasses.replace(hazard, name=f"the flame of scenario {scenario.name!r}")
+            region = of(scenario.release.replace(**weather), radiates=True)
+            yield dataclasses.replace(region, name=f"the flame of scenario {scenario.name!r}")
 
 
 def _warn_of_unused(values: Mapping[str, Any], scenarios: list[Scenario]) -> None:
@@ -111,16 +131,10 @@ class ScenarioRisk(Algorithm):
         output = meshes.clone(request.inputs["Input"])
         datasets = meshes.datasets(output)
         frame.warn_if_implausible(meshes.longest_side(datasets))
-        # All blocks at once, so that each flame is made once.
-        blocks = [meshes.points_of(dataset, frame) for dataset in datasets]
-        points, obstacles = GatheredPoints(blocks), read_obstacles(request, frame)
-        risk = scenario_risk(points, scenarios, winds, obstacles, **request.pick(RISK_PARAMETERS))
-        warn_if_coarse_for(datasets, _hazards(scenarios, winds), frame, request.communicator)
+        obstacles, options = read_obstacles(request, frame), request.pick(RISK_PARAMETERS)
+        risk = attach_risk(datasets, frame, scenarios, winds, obstacles, **options)
+        warn_if_coarse_for(datasets, _peak_regions(scenarios, winds), frame, request.communicator)
         _warn_of_unused(request.values, scenarios)
-        cuts = np.cumsum([len(block) for block in blocks], dtype=int)
-        for name, values in risk.arrays().items():
-            for dataset, share in zip(datasets, np.split(values, cuts)):
-                meshes.attach(dataset.GetPointData(), name, share, name == "individual_risk")
         table = dict(risk.table)
         for name in ("max_incident_radiation", "max_individual_risk"):
             table[name] = np.fmax.reduce(request.communicator.gather(table[name]))

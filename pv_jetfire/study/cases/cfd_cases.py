@@ -21,6 +21,7 @@ from pv_jetfire.filters.cfd.fire import Heat, read_fire
 from pv_jetfire.filters.cfd.naming.arrays import USED, Catalogue
 from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of
 from pv_jetfire.filters.equipment.refine_near_flame import refined_surface
+from pv_jetfire.filters.pipeline.base import Request
 from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.io import vtk_files
 from pv_jetfire.io.files import stem_and_ending
@@ -31,7 +32,6 @@ from pv_jetfire.physics.vectors import Array
 from pv_jetfire.study.cases.cfd_zones import add_pictures
 from pv_jetfire.study.config import result_files
 from pv_jetfire.study.config.document import Document, Section
-from pv_jetfire.study.config.plant import request
 from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.report.chapters import Chapter, columns_of
 from pv_jetfire.study.report.plan import plan_figure
@@ -165,7 +165,9 @@ def _arrays_used(result: Any) -> str:
 
 def _fire(case: CFDCase, data: Any, setting: Setting) -> Any:
     defaults = {parameter.name: parameter.default for parameter in case.algorithm.parameters}
-    heat = read_fire(request({**defaults, **case.values}, Fire=data), setting.frame)
+    heat = read_fire(
+        Request({**defaults, **case.values}, {"Fire": data}, Communicator()), setting.frame
+    )
     if not len(heat.powers):
         raise InputError("It releases no heat at this time.")
     return heat

@@ -6,8 +6,9 @@ import dataclasses
 
 import numpy as np
 
-from pv_jetfire.analysis.risk import RISK_PARAMETERS, GatheredPoints, RiskOptions, scenario_risk
+from pv_jetfire.analysis.risk import RISK_PARAMETERS, RiskOptions
 from pv_jetfire.errors import held_warnings
+from pv_jetfire.filters.risk.scenario_risk import attach_risk
 from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.tables.scenarios import read_scenarios
 from pv_jetfire.io.tables.wind_rose import read_wind_rose
@@ -73,15 +74,9 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     plan = setting.plan(np.vstack([holes - margin, holes + margin]), case.section["resolution"])
     grid, receivers = plan.grid(frame), meshes.clone(as_blocks(plant.receivers))
     datasets = [grid, *meshes.datasets(receivers)]
-    blocks = [meshes.points_of(dataset, frame) for dataset in datasets]
-    points = GatheredPoints(blocks)
     options = {**case.section.pick(_OWN), **setting.harm}
     with progress.on_terminal(chapter.title) as listener, progress.listening(listener):
-        risk = scenario_risk(points, case.scenarios, case.winds, plant.shade(), **options)
-    cuts = np.cumsum([len(block) for block in blocks])
-    for name, values in risk.arrays().items():
-        for dataset, share in zip(datasets, np.split(values, cuts)):
-            meshes.attach(dataset.GetPointData(), name, share, name == scales.RISK)
+        risk = attach_risk(datasets, frame, case.scenarios, case.winds, plant.shade(), **options)
 
     shown: list[Layer] = [chapter.add_mesh("plan", grid, scales.RISK)]
     if plant.parts:
@@ -100,16 +95,16 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     chapter.add_table("scenarios", "Scenarios", "Greatest values are over the receivers.", columns)
     _add_inputs(case, chapter)
 
-    own = risk.individual_risk[: len(blocks[0])]
+    on_plan = risk.individual_risk[: grid.GetNumberOfPoints()].reshape(len(plan.north), -1)
     fires = sum(columns["fire_frequency"])
-    east, north, _ = points.coordinates[np.nanargmax(own)]
+    row, column = np.unravel_index(np.nanargmax(on_plan), on_plan.shape)
+    east, north = plan.east[column], plan.north[row]
     chapter.findings += [
         f"{len(case.scenarios):,} scenarios give {fires:.3g} fires a year.",
-        f"Individual risk on the plan peaks at {np.nanmax(own):.2g} a year, at {east:.1f} m east "
-        f"and {north:.1f} m north.",
+        f"Individual risk on the plan peaks at {np.nanmax(on_plan):.2g} a year, at {east:.1f} m "
+        f"east and {north:.1f} m north.",
     ]
-    field = own.reshape(len(plan.north), -1)
-    if (edge := max(field[[0, -1]].max(), field[:, [0, -1]].max())) >= levels[0]:
+    if (edge := max(on_plan[[0, -1]].max(), on_plan[:, [0, -1]].max())) >= levels[0]:
         chapter.findings.append(f"It is still {edge:.2g} at the plan's edge: raise [risk] margin.")
 
 

@@ -11,9 +11,7 @@ import numpy as np
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters import ExamplePlant
 from pv_jetfire.filters.equipment.parts import numbered
-from pv_jetfire.filters.pipeline.base import Request
-from pv_jetfire.filters.pipeline.communicator import Communicator
-from pv_jetfire.filters.ports.obstacles import read_obstacles
+from pv_jetfire.filters.ports.obstacles import obstacles_of
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.files import split_name
 from pv_jetfire.io.meshes.named_meshes import NamedMeshes, as_blocks, named_leaves, placed
@@ -63,19 +61,12 @@ class Plant:
 
     def shade(self) -> Any:
         """The obstacles as the plain functions take them."""
-        if self.obstacles is None:
-            return None
-        return read_obstacles(request(self.transmissions, Obstacles=self.obstacles), self.frame)
+        return obstacles_of(self.obstacles, self.frame, **self.transmissions)
 
     def bounds(self) -> Array:
         """(N, 3): two opposite corners of each part's box, in the world."""
         boxes = [np.reshape(mesh.GetBounds(), (3, 2)).T for _, mesh in self.parts]
         return self.frame.to_world(np.reshape(boxes, (-1, 3)))
-
-
-def request(values: dict[str, Any], **inputs: Any) -> Request:
-    """To call one of a filter's helpers outside a pipeline."""
-    return Request(values, inputs, Communicator())
 
 
 def read_plant(document: Document, frame: ModelFrame, shadows: Section) -> Plant:

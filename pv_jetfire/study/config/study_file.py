@@ -15,7 +15,7 @@ from pv_jetfire.errors import InputError, held_warnings
 from pv_jetfire.fields.zones.hazards import HAZARDS, Radiation
 from pv_jetfire.filters import HazardZones, RefineNearFlame
 from pv_jetfire.filters.equipment.exposure import EXPOSURE_PARAMETERS
-from pv_jetfire.filters.equipment.parts import read_parts
+from pv_jetfire.filters.equipment.parts import parts_of
 from pv_jetfire.filters.ports.obstacles import TRANSMISSION_PARAMETERS
 from pv_jetfire.filters.ports.receivers import FACING, FACING_DIRECTION
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
@@ -30,7 +30,7 @@ from pv_jetfire.study.cases import cfd_cases, risk_case
 from pv_jetfire.study.cases.cfd_cases import CFDCase
 from pv_jetfire.study.cases.risk_case import RiskCase
 from pv_jetfire.study.config.document import Document, Section
-from pv_jetfire.study.config.plant import Plant, read_plant, request
+from pv_jetfire.study.config.plant import Plant, read_plant
 from pv_jetfire.study.config.setting import Setting
 
 MAX_RELEASES = 1000
@@ -210,7 +210,7 @@ def _check_names(document: Document, plant: Plant, equipment: Section) -> None:
         plant.shade()
     if equipment["part_array"]:
         with document.faults.at(equipment.where):
-            read_parts(request(equipment.values, Input=plant.blocks), plant.frame)
+            parts_of(plant.blocks, plant.frame, equipment["part_array"], equipment["split_pieces"])
 
 
 def _zones(document: Document, releases: list[Release], options: RadiationOptions) -> Section:
