@@ -118,7 +118,8 @@ def hazard_distances(
     Returns
     -------
     list of Reach
-        One for each level, from the lowest level to the highest.
+        One for each level, from the lowest level to the highest. The usual levels are 1.58, 4.73,
+        6.31 and 9.46 kW/m2 (API 521), 12.5 and 37.5 kW/m2.
 
     Notes
     -----

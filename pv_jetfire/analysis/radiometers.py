@@ -224,7 +224,8 @@ def normalised_flux(radius: Any, height: Any, **options: Any) -> tuple[Array, Ar
     --------
     At 45 degrees from a point source, C_max = cos^2(45) and C_x = C_z = cos^3(45).
 
-    >>> [round(float(c), 3) for c in normalised_flux(1.0, 1.5, model="point")]
+    >>> import pv_jetfire as jf
+    >>> [round(float(c), 3) for c in jf.normalised_flux(1.0, 1.5, model="point")]
     [0.354, 0.354, 0.5]
     """
     refuse_unknown(options, RADIATION_PARAMETERS, "The radiation model")

@@ -34,7 +34,8 @@ class ModelFrame:
 
     Examples
     --------
-    >>> ModelFrame("mm", "Y").to_world([1000, 2000, 3000]).tolist()
+    >>> import pv_jetfire as jf
+    >>> jf.ModelFrame("mm", "Y").to_world([1000, 2000, 3000]).tolist()
     [1.0, -3.0, 2.0]
     """
 

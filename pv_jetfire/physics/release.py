@@ -90,7 +90,8 @@ class Release(ModelCache):
     Choked flow of an ideal gas is 0.67 A p sqrt(M / (R T)) for a heat capacity ratio of 1.31. For
     methane at 5 bar through a 20 mm hole, that is 0.27 kg/s.
 
-    >>> leak = Release(fuel="methane", hole_diameter=0.02, pressure=5e5)
+    >>> import pv_jetfire as jf
+    >>> leak = jf.Release(fuel="methane", hole_diameter=0.02, pressure=5e5)
     >>> leak.discharge.choked, round(leak.discharge.mass_flow, 2)
     (True, 0.27)
     """

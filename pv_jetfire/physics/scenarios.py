@@ -43,7 +43,9 @@ class Scenario:
 
     Examples
     --------
-    >>> Scenario("Flange", Release(pressure=60e5), 2e-3, ignition_probability=0.25).fire_frequency
+    >>> import pv_jetfire as jf
+    >>> leak = jf.Release(pressure=60e5)
+    >>> jf.Scenario("Flange", leak, 2e-3, ignition_probability=0.25).fire_frequency
     0.0005
     """
 
@@ -78,7 +80,8 @@ class Wind:
     --------
     A south-westerly of 5 m/s, for 30 % of the year:
 
-    >>> Wind(5, 225, 0.3)
+    >>> import pv_jetfire as jf
+    >>> jf.Wind(5, 225, 0.3)
     Wind(speed=5.0, direction=225.0, probability=0.3)
     """
 

@@ -77,9 +77,11 @@ def analyse_frames(frames: Any, **options: Any) -> FrameAnalysis:
     --------
     A flame that fills the 10th to the 49th pixel from the nozzle, at 0.1 m a pixel:
 
+    >>> import numpy as np
+    >>> import pv_jetfire as jf
     >>> frame = np.full((20, 60), 290.0)
     >>> frame[8:13, 10:50] = 1500.0
-    >>> flame = analyse_frames([frame], pixel_size=0.1, nozzle_column=0, nozzle_row=10, smoothing=0)
+    >>> flame = jf.analyse_frames([frame], pixel_size=0.1, nozzle_row=10, smoothing=0)
     >>> round(flame.lift_off, 2), round(flame.reach, 2)
     (0.95, 4.95)
     """

@@ -76,13 +76,14 @@ def read_radiometers(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> import pv_jetfire as jf
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "table.csv")
     ...     _ = path.write_text(
     ...         "x (ft),y (ft),z (ft),flux (W/m2)\\n"
     ...         "100,0,10,4500\\n"
     ...     )
-    ...     readings = read_radiometers(path)
+    ...     readings = jf.read_radiometers(path)
     >>> readings.positions.round(3).tolist(), readings.flux.tolist()
     ([[30.48, 0.0, 3.048]], [4.5])
     """

@@ -86,13 +86,14 @@ def read_scenarios(
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> import pv_jetfire as jf
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "table.csv")
     ...     _ = path.write_text(
     ...         "name,fuel,x,y,z,hole (mm),pressure (barg),frequency\\n"
     ...         "Flange,methane,0,0,2,20,60,1e-4\\n"
     ...     )
-    ...     (flange,) = read_scenarios(path)
+    ...     (flange,) = jf.read_scenarios(path)
     >>> flange.release.hole_diameter, flange.release.pressure, flange.any_direction
     (0.02, 6101325.0, True)
     """

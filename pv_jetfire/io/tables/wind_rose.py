@@ -175,6 +175,7 @@ def read_wind_rose(path: PathLike, sheet: str | None = None) -> list[Wind]:
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> import pv_jetfire as jf
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "table.csv")
     ...     _ = path.write_text(
@@ -182,7 +183,7 @@ def read_wind_rose(path: PathLike, sheet: str | None = None) -> list[Wind]:
     ...         "SW,18,75\\n"
     ...         "calm,,25\\n"
     ...     )
-    ...     winds = read_wind_rose(path)
+    ...     winds = jf.read_wind_rose(path)
     >>> [(round(wind.speed, 3), wind.direction, wind.probability) for wind in winds]
     [(0.0, 0.0, 0.25), (5.0, 225.0, 0.75)]
     """

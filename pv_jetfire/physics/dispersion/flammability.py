@@ -119,7 +119,8 @@ def flammability_factor_from_moments(
     --------
     Steady lean gas, steady flammable gas, and gas that wavers about the upper limit:
 
-    >>> flammability_factor_from_moments([0.02, 0.1, 0.15], [0, 0, 1e-6], 0.05, 0.15).round(3)
+    >>> import pv_jetfire as jf
+    >>> jf.flammability_factor_from_moments([0.02, 0.1, 0.15], [0, 0, 1e-6], 0.05, 0.15).round(3)
     array([0. , 1. , 0.5])
     """
     integral = PDFS[PDF.check(pdf)]

@@ -56,7 +56,8 @@ def thermal_dose(flux: Any, exposure_time: float = EXPOSURE_TIME.default) -> Arr
     --------
     8^(4/3) is 16, so ten seconds in 8 kW/m2 give:
 
-    >>> float(thermal_dose(8.0, 10.0))
+    >>> import pv_jetfire as jf
+    >>> float(jf.thermal_dose(8.0, 10.0))
     160.0
     """
     flux = _not_negative(flux, "flux")
@@ -94,9 +95,10 @@ def fatality_probability(dose: Any, probit: str = PROBIT.default) -> Array:
     --------
     Half die where Pr = 5, which for Eisenberg's probit is at exp(43.48 / 2.56) / 10,000 = 2,378.
 
-    >>> round(float(fatality_probability(2378.0, "eisenberg")), 2)
+    >>> import pv_jetfire as jf
+    >>> round(float(jf.fatality_probability(2378.0, "eisenberg")), 2)
     0.5
-    >>> fatality_probability(thermal_dose([9.8, 19.5], 20.0), "tsao_perry").round(2)
+    >>> jf.fatality_probability(jf.thermal_dose([9.8, 19.5], 20.0), "tsao_perry").round(2)
     array([0.01, 0.5 ])
     """
     with np.errstate(divide="ignore"):

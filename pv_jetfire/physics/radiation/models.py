@@ -271,7 +271,8 @@ class RadiationOptions:
 
     Examples
     --------
-    >>> RadiationOptions(model="Double cone").model
+    >>> import pv_jetfire as jf
+    >>> jf.RadiationOptions(model="Double cone").model
     'double_cone'
     """
 
