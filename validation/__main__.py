@@ -17,7 +17,7 @@ from validation.predictions import column
 from validation.scores import QUANTITIES, Errors, Score, score_sets
 
 HERE = Path(__file__).parent
-MOMENT_TARGET = 0.02
+MOMENT_LIMIT = 0.02
 
 
 def percent(share: float, digits: int = 1) -> str:
@@ -26,15 +26,14 @@ def percent(share: float, digits: int = 1) -> str:
 
 def table(scores: list[Score]) -> str:
     lines = [
-        "| data set | fuel | points | error | target | bias | scatter | under "
+        "| data set | fuel | points | error | bias | scatter | under "
         "| HyRAM+ error | bias | scatter | under |",
-        "|" + " --- |" * 12,
+        "|" + " --- |" * 11,
     ]
     for score in scores:
-        met = "" if score.ours.median <= score.target else ", missed"
         cells = [score.name, score.fuel, str(len(score.rows))]
-        cells += [f"**{percent(score.ours.median)}**", percent(score.target, 0) + met]
-        cells += [*spread(score.ours), percent(score.rival.median), *spread(score.rival)]
+        cells += [f"**{percent(score.ours.median)}**", *spread(score.ours)]
+        cells += [percent(score.rival.median), *spread(score.rival)]
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)
 
@@ -99,11 +98,10 @@ def validate(folder: Path, docs: Path) -> list[str]:
         moment_worst=f"{np.abs(errors).max():.3f}",
         moment_under=percent(float(np.mean(errors < -0.01)), 0),
         losses=listed([score for score in scores if score.ours.median > score.rival.median]),
-        misses=listed([score for score in scores if score.ours.median > score.target]),
     )
     (docs / "validation.md").write_text(page, encoding="utf-8")
     worse = [listed([score]) for score in scores if score.ours.median > score.limit]
-    return worse + ["the flammability factor"] * bool(np.abs(errors).mean() > MOMENT_TARGET)
+    return worse + ["the flammability factor"] * bool(np.abs(errors).mean() > MOMENT_LIMIT)
 
 
 def main() -> str | None:
