@@ -63,7 +63,10 @@ _HEAT_OF_A_CELL = ("dq", "heatofreaction")  # old OpenFOAM's and Fluent's, in W
 _MIXTURE_FRACTION_VARIANCE = {"fmean": "fvar", "svfmean": "SV_FVAR"}  # Fluent
 _SPELT_OUT = str.maketrans({"%": "percent", "²": "2", "³": "3"})
 _BRACKETS = re.compile(r"\s*[\[(]([^\])]*)[\])]\s*$")
-_LIKE_A_UNIT = re.compile(r"[/^%°]|[a-z]-\d|^\s*(r|degr|rankine|ppb|lfl|lel)\s*$", re.IGNORECASE)
+_LIKE_A_UNIT = re.compile(
+    r"(?i)[/^%°]|\b(m|cm|mm|ft|in|s|kg|mol)-\d|^\s*(r|degr|rankine|ppb|lfl|lel)\s*$"
+)
+_PER_SECOND = re.compile(r"\s*(1?\s*/\s*s|s\^?-1|Hz)\s*")  # squashed, it would be any S1
 _NO_UNIT = re.compile(r"\s*(-?|(\w+)\s*/\s*\2)\s*")  # also a ratio such as lb/lb
 _MASS = "mass.?frac(?:tion)?"
 _MOLE = "(?:mole|molar|mol|volume|vol).?frac(?:tion)?|molef"
@@ -74,7 +77,6 @@ _UNIT_SPELLINGS = {
     "K": ("k", "kelvin"), "C": ("c", "degc", "celsius"), "F": ("f", "degf"),
     "W/m3": ("wm3", "js1m3", "jm3s", "kgm1s3"), "kW/m3": ("kwm3", "kjm3s", "kjs1m3"),
     "MW/m3": ("mwm3",), "m2/s2": ("m2s2", "jkg", "jkg1"), "m2/s3": ("m2s3", "wkg", "wkg1"),
-    "1/s": ("1s", "s1", "s", "hz"),
     "W": ("w",), "kg/m3": ("kgm3",), "kmol/m3": ("kmolm3", "kgmolm3"), "mol/m3": ("molm3",),
     "kg/kg": ("kgkg", "kgkg1"), "mol/mol": ("molmol", "molmol1", "m3m3"),
     "percent": ("percent", *_PERCENT_BY_MOLE, *_PERCENT_BY_MASS), "ppm": ("ppm", "ppmv", "ppmw"),
@@ -92,6 +94,8 @@ def unit_spelt(text: str) -> str | None:
     >>> unit_spelt(" W m^-3 "), unit_spelt("°C"), unit_spelt("%"), unit_spelt("m/s")
     ('W/m3', 'C', 'percent', None)
     """
+    if _PER_SECOND.fullmatch(text):
+        return "1/s"
     plain = _squashed(text)
     return next((unit for unit, known in _UNIT_SPELLINGS.items() if plain in known), None)
 

@@ -211,6 +211,8 @@ def test_a_concentration_in_a_unit_that_we_lack_is_not_taken_for_a_fraction(unit
         ("CH4 [wt%]", 5, "mass fraction in percent"),
         ("CH4 [ppmw]", 5e4, "mass fraction in ppm"),
         ("CH4 mass fraction [lb/lb]", 0.05, "mass fraction"),
+        ("CH4 mass fraction (S1)", 0.05, "mass fraction"),
+        ("CH4 mass fraction (source-1)", 0.05, "mass fraction"),
     ],
 )
 def test_a_unit_that_says_its_basis(name, value, used):
