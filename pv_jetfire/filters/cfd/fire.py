@@ -17,6 +17,7 @@ from pv_jetfire.filters.cfd.naming.array_units import HEAT_RELEASE_UNIT, ArrayUn
 from pv_jetfire.filters.cfd.naming.arrays import extremes
 from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of, refuse_if_mixed
 from pv_jetfire.filters.pipeline.base import Request
+from pv_jetfire.geometry import mesh_topology
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import ArrayName
@@ -32,6 +33,7 @@ HEAT_RELEASE = ArrayName(
 _NEGLIGIBLE = 1e-6  # of the power, at most, is in the cells that are dropped
 _MOST_IN_RINGS = 4_000_000
 _FEWEST_IN_A_RING = 12
+_MOST_FIRES = 32
 _PROBES, _MOST_MEASURED = 31, 20_000  # cells, for the fire's thickness
 _FILLED = 0.2  # of a ball; its radius is then 1.3 diameters of a cylinder, or 0.85 of a sphere
 
@@ -43,6 +45,24 @@ class Heat:
     radius: float  # m, of a ball as large as a typical burning cell
     source: str = ""  # the array that was read, and its unit
     width: float = 0.0  # m across a flame: for an evenly burning cylinder, its diameter
+
+    def hearts(self) -> Array:
+        """(K, 3), world m: the strongest cell of each separate fire, from the largest fire down."""
+        from scipy.spatial import cKDTree
+
+        if not len(self.powers):
+            return self.positions
+        strong = np.flatnonzero(self.powers > 1e-3 * self.powers.max())
+        positions, powers = self.positions[strong], self.powers[strong]
+        places = ((positions - positions.min(axis=0)) // self.width).astype(np.int64)
+        _, firsts, boxes = np.unique(
+            np.ravel_multi_index(tuple(places.T), tuple(places.max(axis=0) + 1)), True, True
+        )
+        touching = cKDTree(places[firsts]).query_pairs(1, np.inf, output_type="ndarray")
+        fires = mesh_topology.components(len(firsts), *touching.T)[boxes]
+        totals = np.bincount(fires, powers)
+        largest = np.argsort(-totals)[:_MOST_FIRES]
+        return positions[[np.argmax(powers * (fires == n)) for n in largest if totals[n] > 0]]
 
 
 def read_fire(request: Request, model: ModelFrame) -> Heat:

@@ -81,10 +81,10 @@ class CFDRadiation(Algorithm):
         obstacles = read_obstacles(request, frame)
         share = IN_THE_OPEN if obstacles is None else WITH_SHADOWS
         tree = EmitterTree(emitters, share if values["clustering"] else 0.0)
-        # A closed shell around the heart of the fire is a room, whose walls face inwards.
-        heart = [heat.positions[heat.powers.argmax()]] if len(emitters) else []
+        # A closed shell around the heart of a fire is a room, whose walls face inwards.
+        hearts = list(heat.hearts()) if values["facing"] == "surface_normal" else []
         datasets = meshes.datasets(request.inputs["Input"])
-        normals = iter(read_normals(request, datasets, frame, heart))
+        normals = iter(read_normals(request, datasets, frame, hearts))
 
         def arrays_for(dataset: Any) -> dict[str, Array]:
             points = meshes.points_of(dataset, frame)

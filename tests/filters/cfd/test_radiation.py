@@ -147,3 +147,21 @@ def test_a_mesh_is_coarse_beside_thin_flames_however_far_they_spread(burns):
     with pytest.warns(JetFireWarning, match=r"up to 10 m long, but the flame is only 1\.\d+ m"):
         flux(grid(*[np.linspace(-5, 45, 6)] * 2, (3,)), fire)
     flux(grid(nodes, nodes, (3,)), fire)
+
+
+def test_each_of_two_fires_heats_its_own_room():
+    def room(x):
+        source = vtkCubeSource()
+        source.SetBounds(x - 3, x + 3, -3, 3, -3, 3)
+        source.Update()
+        return source.GetOutput()
+
+    def burning(x, heat):
+        return grid(SIDE + x, SIDE, SIDE, cells={"Qdot": heat})
+
+    heater = CFDRadiation(facing="surface_normal", self_shading=True, **CLEAR)
+    with pytest.warns(JetFireWarning, match="Cells near"):
+        output = heater.apply(tree(room(0), room(20)), tree(burning(0, 2e6), burning(20, 1e6)))
+    at_a_corner = point_source(3 * math.sqrt(3)) / math.sqrt(3)
+    found = [on_points(block, "incident_radiation").max() for block in meshes.datasets(output)]
+    assert found == pytest.approx([2 * at_a_corner, at_a_corner], rel=0.02)
