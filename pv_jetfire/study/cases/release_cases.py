@@ -159,12 +159,13 @@ class ReleaseCase:
     def _zones(self) -> dict[str, tuple[Layer, Array]]:
         """By field: each file, and its points in the world."""
         zones, found = self._study.zones, {}
+        radiation = dataclasses.asdict(self._setting.radiation)
         for field in (field for field in HAZARDS if zones[field]):
             surfaces = filters.HazardZones(
                 field=field,
                 levels=zones[field],
                 resolution=zones["resolution"],
-                **dataclasses.asdict(self._setting.radiation),
+                **(radiation if field == RADIATION else {}),
             ).apply(self._data)
             kind = f"zones_{_ZONE_FILES.get(field, 'concentration')}"
             array = field if field in _ZONE_FILES else ""

@@ -239,8 +239,8 @@ def test_in_paraview_a_used_pipeline_ends_as_a_fresh_one(paraview, root):
 def test_a_risk_setting_is_ignored_only_if_no_row_takes_it(tmp_path):
     table = tmp_path / "leaks.csv"
     table.write_text(
-        "name,x,y,z,direction,hole diameter (mm),pressure (barg),frequency,radiation model\n"
-        "a,0,0,3,east,20,60,1e-3,weighted_multipoint\n"
+        "name,fuel,x,y,z,direction,hole diameter (mm),pressure (barg),frequency,radiation model\n"
+        "a,methane,0,0,3,east,20,60,1e-3,weighted_multipoint\n"
     )
     risk = filters.ScenarioRisk(scenario_table=table, model="point", sources=5, leak_directions=30)
     with warnings.catch_warnings(record=True) as caught:
