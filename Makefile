@@ -14,14 +14,17 @@ PYTEST = -m pytest -n auto --dist worksteal
 WITHOUT_PARAVIEW = $(PYTEST) -m "not paraview and not installs"
 IN_PARAVIEW = PV_JETFIRE_REQUIRE_PARAVIEW=1 $(BIN)/python $(PYTEST) -m "paraview and not installs"
 
-.PHONY: demo test lint docs validate bench
+.PHONY: demo test test-slow lint docs validate bench
 .PHONY: test-oldest test-newest test-paraview-5.11 test-paraview-5.13
 
 demo: $(VENV)/installed
 	$(BIN)/pv-jetfire demo --out $(OUT)
 
 test: $(VENV)/installed-test
-	$(BIN)/python $(PYTEST)
+	$(BIN)/python $(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/installed-test
+	$(BIN)/python $(PYTEST) -m slow
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

@@ -67,6 +67,16 @@ def each_warning_once() -> Iterator[None]:
         issue(note)
 
 
+@contextlib.contextmanager
+def recorded_warnings() -> Iterator[list[Note]]:
+    """The distinct warnings that a block gave, from any library, once it has ended."""
+    notes: list[Note] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", JetFireWarning)
+        yield notes
+    notes += dict.fromkeys(Note(str(one.message), one.category) for one in caught)
+
+
 def is_holding() -> bool:
     return _held.get() is not None
 

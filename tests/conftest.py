@@ -147,3 +147,5 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "paraview" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.paraview)
+        if item.get_closest_marker("installs"):
+            item.add_marker(pytest.mark.slow)

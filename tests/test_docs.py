@@ -35,7 +35,7 @@ def run_command(line, paraview):
     if not words or (elsewhere and elsewhere != ".ci/run"):
         return
     if elsewhere:
-        assert " ".join(words) in (ROOT / elsewhere).read_text().splitlines()
+        assert " ".join(words) in map(str.strip, (ROOT / elsewhere).read_text().splitlines())
         return
     if words[0] == "make":  # the others need data that is not part of the project
         subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)

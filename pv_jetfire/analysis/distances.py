@@ -23,9 +23,10 @@ from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
 
 # fmt: off
-LEVELS = Numbers("levels", (), "With none, the usual ones.", "kW/m2", "Hazard")
+LEVELS = Numbers("levels", (), "The fluxes to look for; by default the usual ones.", "kW/m2",
+    "Hazard")
 HEIGHT = Number(
-    "height", 1.5, "Of the plane, above the model's zero; always in metres.", "m", "Hazard",
+    "height", 1.5, "The plane's height above the model's zero, always in metres.", "m", "Hazard",
     minimum=-1e4, maximum=1e4)
 # fmt: on
 MAX_LEVELS = 100

@@ -22,7 +22,7 @@ from pv_jetfire.runtime import progress
 
 # fmt: off
 WALKING_SPEED = Number(
-    "walking_speed", 2.5, "Along the route, on stairs too.", "m/s", "People",
+    "walking_speed", 2.5, "The person's speed along the route, on stairs too.", "m/s", "People",
     minimum=0.01, maximum=15.0)
 DELAY = Number(
     "delay", 5.0, "How long the person stands at the start before moving.", "s", "People",

@@ -28,7 +28,7 @@ MAX_LEVELS = 100
 FIELD = Choice("field", "incident_radiation", "The hazard.", group="Hazard", choices=tuple(HAZARDS))
 # fmt: off
 _LEVELS = Numbers(
-    "levels", (), "kW/m2, or a probability or volume fraction. With none, the usual ones.",
+    "levels", (), "In kW/m2, or a probability or a volume fraction; by default the usual ones.",
     group="Hazard")
 _RESOLUTION = Integer(
     "resolution", 48, "Cells along a zone.", group="Hazard", advanced=True, minimum=24, maximum=256)

@@ -13,6 +13,7 @@ from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
 from pv_jetfire.filters.ports.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
 from pv_jetfire.filters.ports.receivers import FACING_PARAMETERS, read_normals, with_split_edges
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.geometry.hole_sides import Hole
 from pv_jetfire.geometry.normals import joined_normals
 from pv_jetfire.geometry.points import JoinedPoints
 from pv_jetfire.io.vtk_data import meshes
@@ -52,7 +53,8 @@ class IncidentRadiation(ReleaseFilter):
             inputs = {**request.inputs, "Input": with_split_edges(request.inputs["Input"])}
             request = dataclasses.replace(request, inputs=inputs)
         datasets = meshes.datasets(request.inputs["Input"])
-        normals = read_normals(request, datasets, frame, [one.position for one in releases])
+        holes = [Hole(one.position, one.flame.direction) for one in releases]
+        normals = read_normals(request, datasets, frame, holes)
         points = JoinedPoints([meshes.points_of(dataset, frame) for dataset in datasets])
         flux, unshaded = radiation_with_and_without(
             points, releases, options, joined_normals(normals), obstacles

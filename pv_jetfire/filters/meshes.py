@@ -1,5 +1,5 @@
-"""`surface` makes a filter's input from vertices and triangles."""
+"""Helpers for scripts that make a filter's input or read its output, such as `surface`."""
 
-from pv_jetfire.io.vtk_data.meshes import surface
+from pv_jetfire.io.vtk_data.meshes import attach, clone, coordinates, datasets, surface, text_of
 
-__all__ = ["surface"]
+__all__ = ["attach", "clone", "coordinates", "datasets", "surface", "text_of"]

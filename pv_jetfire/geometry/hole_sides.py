@@ -143,7 +143,7 @@ def contacts_of(vertices: Array, triangles: Array, hole: Any) -> list[Contact]:
     triangles, shell, is_open = mesh_topology.orient(
         vertices, triangles[mesh_topology.proper(vertices, triangles)]
     )
-    model = _Model(vertices[triangles], np.unique(shell, return_inverse=True)[1])
+    model = _Shells(vertices[triangles], np.unique(shell, return_inverse=True)[1])
     met, normals, heights = _touched(vertices, triangles, rounding)
     wide = model.wide[model.shell[met]]
     met, normals, heights = met[wide], normals[wide], heights[wide]
@@ -180,7 +180,7 @@ def _touched(vertices: Array, triangles: Array, rounding: Array) -> tuple[Array,
     return near[order], normals[order], heights[order]
 
 
-class _Model:
+class _Shells:
     """(T, 3, 3) corners, m from the hole, in shells that are numbered from 0."""
 
     def __init__(self, corners: Array, shell: Array) -> None:

@@ -112,7 +112,7 @@ class Release(ModelCache):
         Number, 288.15, "Temperature behind the hole.", unit="K", group="Release",
         minimum=150.0, maximum=1000.0, slip=_CELSIUS)
     discharge_coefficient: float = declare(
-        Number, 1.0, "The flow over that of an ideal nozzle.", group="Release",
+        Number, 1.0, "The real flow divided by that of an ideal nozzle.", group="Release",
         minimum=0.05, maximum=1.0)
     mass_flow: float | None = declare(
         Number, None, "If given, it overrides the flow that the pressure implies.", unit="kg/s",
@@ -133,7 +133,7 @@ class Release(ModelCache):
         Number, 0.7, "Humidity of the air, 0 to 1.", group="Weather",
         minimum=0.0, maximum=1.0, slip=(1.0, 100.0, "Is it in percent? 70 % is 0.7."))
     flame_model: str = declare(
-        Choice, "auto", "What gives the flame's size and path.", group="Models",
+        Choice, "auto", "The model of the flame's size and path.", group="Models",
         choices=(*FLAME_MODELS, "given"))
     jet_model: str = declare(
         Choice, "auto", "The unignited jet: an integral model, or Gant's as published.",
@@ -149,13 +149,13 @@ class Release(ModelCache):
         Choice, "birch_1987", "Where a choked, unignited jet starts from.", group="Models",
         advanced=True, choices=tuple(flow.NOTIONAL_NOZZLES))
     flame_length: float | None = declare(
-        Number, None, "From the hole to the mean tip.", unit="m",
+        Number, None, "The distance from the hole to the mean tip.", unit="m",
         minimum=1e-3, maximum=1000.0, **_GIVEN)
     flame_width: float | None = declare(
         Number, None, "Greatest full width; 0.17 lengths if not given.", unit="m",
         minimum=1e-4, maximum=500.0, **_GIVEN)
     lift_off: float | None = declare(
-        Number, None, "From the hole to where burning starts.", unit="m",
+        Number, None, "The distance from the hole to where burning starts.", unit="m",
         minimum=0.0, maximum=1000.0, **_GIVEN)
     flame_rise: float = declare(
         Number, 0.0, "How far the tip stands above the line of the release.", unit="m",

@@ -13,9 +13,21 @@ MAX_SCENARIOS = 100_000
 _PERCENT = (1.0, 100.0, "Is it in percent? Write 5 % or 0.05.")
 FREQUENCY = Number("frequency", 0.0, "Leaks a year.", "1/year", minimum=0.0, maximum=1e3)
 IGNITION = Number(
-    "ignition_probability", 1.0, "Of a jet fire.", minimum=0.0, maximum=1.0, slip=_PERCENT
+    "ignition_probability",
+    1.0,
+    "The chance that the leak burns as a jet fire.",
+    minimum=0.0,
+    maximum=1.0,
+    slip=_PERCENT,
 )
-_SHARE = Number("probability", 1.0, "Of the year.", minimum=0.0, maximum=1.0, slip=_PERCENT)
+_SHARE = Number(
+    "probability",
+    1.0,
+    "The share of the year that has this wind.",
+    minimum=0.0,
+    maximum=1.0,
+    slip=_PERCENT,
+)
 
 
 @documented(FREQUENCY, IGNITION)

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from pv_jetfire.errors import InputError, JetFireWarning, Note, issue
+from pv_jetfire.errors import InputError, Note, issue, recorded_warnings
 from pv_jetfire.io.tables.text import PathLike
 from pv_jetfire.study.cases import cfd_cases, risk_case
 from pv_jetfire.study.cases.release_cases import ReleaseCase
@@ -31,7 +31,21 @@ class Outcome:
 
 
 def run_study(study: PathLike, out: PathLike) -> Outcome:
-    """Check a study file, work it out, and write its results and report to the folder `out`."""
+    """Run a study file, and write its meshes, tables, ParaView state and report to a folder.
+
+    Parameters
+    ----------
+    study : str or path-like
+        The TOML file. It is checked before any work starts.
+    out : str or path-like
+        The folder for the results.
+
+    Returns
+    -------
+    Outcome
+        The paths `report`, `state` and `results`; `findings`, which is each chapter's title with
+        its main figures and warnings; and `has_views`, which is False where there was no OpenGL.
+    """
     out = Path(out)
     chapters: list[Chapter] = []
     folder.check_target(out)
@@ -82,15 +96,12 @@ def _jobs(study: Study) -> Iterator[tuple[str, Callable[[Chapter], None]]]:
 @contextlib.contextmanager
 def _caught(title: str = "") -> Iterator[list[Note]]:
     """The block's distinct warnings, once it has ended. A fault says which chapter it is of."""
-    notes: list[Note] = []
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", JetFireWarning)
+        with recorded_warnings() as notes:
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables still have the name
             yield notes
     except InputError as error:
         raise InputError(f"{title}: {error}") if title else error from None
-    notes += dict.fromkeys(Note(str(one.message), one.category) for one in caught)
 
 
 def _keep_warnings(

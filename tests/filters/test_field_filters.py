@@ -21,6 +21,7 @@ from vtkmodules.vtkFiltersSources import vtkSphereSource
 
 import pv_jetfire as jf
 from pv_jetfire import filters
+from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.io.vtk_data import meshes
 
 RELEASE = jf.Release(position=(0, 0, 3), pressure=60e5, wind_speed=4, wind_direction=250)
@@ -202,7 +203,7 @@ def test_an_implausible_size_warns(scale, unit):
 
 
 def test_a_pipeline_warns_once_and_follows_its_source():
-    source = filters.JetRelease(direction=(1, 0, -1))
+    source = filters.JetRelease(pressure=60e5, direction=(1, 0, -1))
     first, second = filters.FlameOccurrence(), filters.IncidentRadiation()
     first.SetInputDataObject(0, sphere())
     second.SetInputConnection(0, first.GetOutputPort())
@@ -218,7 +219,7 @@ def test_a_pipeline_warns_once_and_follows_its_source():
 
 def test_a_bad_value_empties_the_whole_pipeline_with_one_message(monkeypatch):
     messages = []
-    monkeypatch.setattr(filters.base.Algorithm, "show_error", lambda _, text: messages.append(text))
+    monkeypatch.setattr(Algorithm, "show_error", lambda _, text: messages.append(text))
     source, algorithm = filters.JetRelease(), filters.IncidentRadiation()
     algorithm.SetInputDataObject(0, image())
     algorithm.SetInputConnection(1, source.GetOutputPort())

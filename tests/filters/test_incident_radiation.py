@@ -343,3 +343,16 @@ def test_two_ranks_give_the_serial_answer(paraview):
     for name, rows in serial.items():
         assert np.ptp(np.array(rows)[:, 3]) > 0.1
         np.testing.assert_allclose(done.answers[name], rows, atol=2e-4, err_msg=name)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("self_shading", [False, True])
+def test_a_hole_on_a_vessel_heats_it_as_one_just_off_it(self_shading):
+    tank = pytest.importorskip("pyvista").Box((0, 6, 0, 6, 0, 6), level=11).triangulate()
+    fluxes = []
+    for x in (0, -1e-3):
+        leak = jf.Release(position=(x, 3, 3), direction=(-1, 0, 0), pressure=60e5)
+        radiation = IncidentRadiation(facing="surface_normal", self_shading=self_shading)
+        heated = radiation.apply(tank, leak)
+        fluxes.append(vtk_to_numpy(heated.GetPointData().GetArray("incident_radiation")))
+    assert fluxes[0] == pytest.approx(fluxes[1], rel=0.01, abs=0.01)

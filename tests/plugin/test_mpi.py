@@ -53,6 +53,7 @@ def test_every_filter_has_joined():
     assert set(filters.__all__) <= set(cases)
 
 
+@pytest.mark.slow
 def test_two_ranks_give_the_serial_answer(paraview, root):
     paraview.execute([sys.executable, root / "examples" / "flame_video.py", "."])
     arguments = [EVERY_FILTER, root / "examples", "results.json"]
@@ -73,6 +74,7 @@ def test_two_ranks_give_the_serial_answer(paraview, root):
 
 
 @pytest.mark.parametrize("rank", [0, 1])
+@pytest.mark.slow
 def test_an_error_on_one_rank_stops_all_with_one_message(paraview, rank):
     script = paraview.script(
         f"""

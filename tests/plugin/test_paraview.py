@@ -95,6 +95,7 @@ def test_every_filter_is_in_the_menu_with_every_parameter_and_a_tooltip(paraview
         assert all(len(tip) > 10 for tip in tips.values())
 
 
+@pytest.mark.slow
 def test_any_kind_of_input_keeps_its_type(paraview):
     found = paraview.run(
         """
@@ -122,6 +123,7 @@ def test_any_kind_of_input_keeps_its_type(paraview):
         assert "flame_occurrence_probability" not in input_arrays
 
 
+@pytest.mark.slow
 def test_a_bad_value_gives_one_message_an_empty_output_and_a_failing_exit(paraview):
     script = """
         heat = IncidentRadiation(Input=Wavelet(), Release=JetRelease(RelativeHumidity=70))
@@ -139,9 +141,10 @@ def test_a_bad_value_gives_one_message_an_empty_output_and_a_failing_exit(paravi
         assert said.count("(Sources) is 0") == 1 and "Traceback" not in said
 
 
+@pytest.mark.slow
 def test_a_stretched_model_warns_once_and_a_usual_one_never(paraview):
     script = """
-        release = JetRelease(Direction=[1, 0, {}])
+        release = JetRelease(Pressure=60e5, Direction=[1, 0, {}])
         IncidentRadiation(Input=FlameOccurrence(Input=Sphere(Center=[0, 20, 0]), Release=release),
                           Release=release).UpdatePipeline()
     """
@@ -174,6 +177,7 @@ def test_the_launcher_keeps_pips_vtk_away_and_passes_the_exit_code_on(paraview, 
 
 
 @pytest.mark.parametrize("state", ["state_files/plant.pvsm", "tests/fixtures/state_0.1.pvsm"])
+@pytest.mark.slow
 def test_a_state_opens_from_any_folder(paraview, root, tmp_path, state):
     shutil.copy(root / state, tmp_path / "moved.pvsm")
     script = """
@@ -197,6 +201,7 @@ def test_a_state_opens_from_any_folder(paraview, root, tmp_path, state):
     assert found["flammability_factor"][:2] == [[0.01, 0.5], 0.55]
 
 
+@pytest.mark.slow
 def test_the_batch_example_saves_its_arrays_or_fails_even_without_the_launcher(paraview, root):
     paraview.execute([sys.executable, root / "examples" / "make_plant.py", "plant.vtm"])
     batch = [

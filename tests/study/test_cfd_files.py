@@ -232,3 +232,21 @@ def test_check_passes_a_sound_fire_over_a_plant(folder, root):
     path = root / "examples" / "fds" / "run.smv"
     file = study(folder, f'[[geometry]]\nfile = "wall.stl"\n{FIRE}', path)
     assert main(["run", str(file), "--check"]) == 0
+
+
+@pytest.mark.parametrize("model", ['length_unit = "mm"', 'length_unit = "ft"\nup_axis = "Y"'])
+def test_fds_stays_in_metres_beside_a_plant_in_any_unit(folder, model):
+    run = FDSRun(folder.path).mesh(np.linspace(0, 2, 5), np.linspace(0, 1, 3), np.linspace(0, 4, 5))
+    run.slice("METHANE VOLUME FRACTION", lambda x, y, z, t: 0.1 + 0 * x, centred=True)
+    cloud = '[[cfd_flammability]]\nname = "c"\nconcentration = "METHANE VOLUME FRACTION"\n'
+    text = findings(folder, f'[model]\n{model}\n{cloud}variance = "intensity"\n', "run.smv")
+    assert "8 m3 lies" in text and "spans 2 by 1 by 4 m" in text
+
+
+@pytest.mark.parametrize(
+    ("section", "case"), [(CLOUD, "jet_in_wind"), (FIRE, "jet_fire")], ids=["cloud", "fire"]
+)
+def test_openfoam_stays_in_metres_beside_a_plant_in_feet(folder, root, section, case):
+    file = root / "examples" / "cfd" / case / "case.foam"
+    in_feet = findings(folder, '[model]\nlength_unit = "ft"\n' + section, file)
+    assert in_feet == findings(folder, section, file)

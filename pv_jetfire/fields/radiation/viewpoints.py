@@ -83,13 +83,16 @@ class _Divide:
         contact = side.contact
         if contact.roomy and side.sign < 0:
             return self._odd(start, points, rounding)
-        behind = side.sign * (points @ contact.normals[0] + contact.heights[0]) < 0
+        heights = points @ contact.normals.T + contact.heights
+        behind = side.sign * heights[:, 0] < 0
         if contact.closed and not contact.roomy:
             return behind
         # A ray to a shell's far skin enters it, and must go on a little to leave it again.
         spans = points - start
         overshoot = _OVERSHOOT + 4 * rounding.max()
         ends = points + spans * (overshoot / np.maximum(row_norms(spans), overshoot))[:, None]
+        on_its_face = np.abs(heights).min(axis=1) <= TOUCHING + rounding.max()
+        ends[on_its_face] = points[on_its_face]  # or the ray would end inside
         return self._odd(start, ends, rounding) & (behind | contact.closed)
 
     def _odd(self, start: Array, ends: Array, rounding: Array) -> Array:

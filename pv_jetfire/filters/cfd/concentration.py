@@ -96,7 +96,7 @@ def _unit(names: Sequence[str], typed: str, catalogue: arrays.Catalogue) -> str:
     return unit
 
 
-class Concentration:
+class GasArrays:
     """The sum of some arrays, as the user and the file have described them."""
 
     def __init__(
@@ -115,7 +115,7 @@ class Concentration:
     @classmethod
     def chosen(
         cls, parameter: Parameter, values: Mapping[str, Any], catalogue: arrays.Catalogue
-    ) -> Concentration:
+    ) -> GasArrays:
         text = ", ".join(filter(None, [values[parameter.name], values["other_species"]]))
         names = catalogue.several(parameter, text)
         catalogue.refuse_if_several_quantities(names)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from pv_jetfire.filters.cfd.naming import solver_names
 from pv_jetfire.filters.cfd.naming.array_units import HEAT_RELEASE_UNIT, ArrayUnit
 from pv_jetfire.filters.cfd.naming.arrays import extremes
 from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of, refuse_if_mixed
-from pv_jetfire.filters.pipeline.base import Request
+from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.geometry import mesh_topology
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
@@ -65,12 +67,12 @@ class Heat:
         return positions[[np.argmax(powers * (fires == n)) for n in largest if totals[n] > 0]]
 
 
-def read_fire(request: Request, model: ModelFrame) -> Heat:
+def read_fire(
+    data: Any, model: ModelFrame, values: Mapping[str, Any], communicator: Communicator
+) -> Heat:
     """The whole fire, the same on every rank."""
-    values, communicator = request.values, request.communicator
     if communicator.streamed:
         raise InputError("Radiation needs the whole fire at once, but it is streamed in pieces.")
-    data = request.inputs["Fire"]
     datasets, catalogue = meshes.datasets(data, "Fire"), catalogue_of(data, communicator, "Fire")
     if catalogue.is_empty:
         raise InputError("Fire has no points. Check that its file was read.")

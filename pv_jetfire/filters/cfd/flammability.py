@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.filters.cfd import totals, variance
-from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, Concentration
+from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, GasArrays
 from pv_jetfire.filters.cfd.mesh import symmetry
 from pv_jetfire.filters.cfd.mesh.cell_shapes import fingerprint
 from pv_jetfire.filters.cfd.mesh.domain import Domain, Field, refuse_if_too_large
@@ -144,7 +144,7 @@ def _evaluate(request: Request, output: Any, domain_of: Callable[..., Domain]) -
             f"length_unit (LengthUnit) is {frame.length_unit!r}, but an FDS result is in metres. "
             "Set it to 'm'."
         )
-    concentration = Concentration.chosen(CONCENTRATION, values, catalogue)
+    concentration = GasArrays.chosen(CONCENTRATION, values, catalogue)
     domain = domain_of(datasets, communicator, concentration.names)
 
     def read(name: str) -> Field:

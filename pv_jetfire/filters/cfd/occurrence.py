@@ -13,7 +13,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from pv_jetfire.analysis import flame_signs
 from pv_jetfire.analysis.time_statistics import RunningMoments, step_weights
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, Concentration
+from pv_jetfire.filters.cfd.concentration import GAS_PARAMETERS, GasArrays
 from pv_jetfire.filters.cfd.held_frames import Frame, HeldFrames, Place
 from pv_jetfire.filters.cfd.mesh.cell_shapes import fingerprint
 from pv_jetfire.filters.cfd.mesh.domain import refuse_if_too_large
@@ -74,7 +74,7 @@ class _Count:
     mesh: Any
     weights: Array
     names: list[str]
-    concentration: Concentration | None = None
+    concentration: GasArrays | None = None
     unit: ArrayUnit | None = None
     held: HeldFrames | None = None  # only for a reader that repeats frames
     # Until all the values have been seen, a moments is kept for each unit that they may be in.
@@ -180,7 +180,7 @@ def _start(
         )
     try:
         if quantity == "concentration":
-            gas = Concentration.chosen(ARRAY, values, catalogue)
+            gas = GasArrays.chosen(ARRAY, values, catalogue)
             count = _Count(mesh, step_weights(times), gas.names, gas)
         else:
             # An image has one array, whose name its reader makes up.

@@ -73,7 +73,7 @@ class CFDRadiation(Algorithm):
 
     def compute(self, request: Request) -> Any:
         values, frame = request.values, ModelFrame(**request.pick(FRAME_PARAMETERS))
-        heat = read_fire(request, frame)
+        heat = read_fire(request.inputs["Fire"], frame, request.values, request.communicator)
         emitters = Emitters(heat.positions, values["radiant_fraction"] * heat.powers)
         air = TRANSMISSIVITY_MODELS[values["transmissivity"]](
             Atmosphere(values["ambient_temperature"], relative_humidity=values["relative_humidity"])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.filters.cfd.concentration import Concentration
+from pv_jetfire.filters.cfd.concentration import GasArrays
 from pv_jetfire.filters.cfd.mesh.domain import Domain, Field
 from pv_jetfire.filters.cfd.naming import solver_names
 from pv_jetfire.filters.cfd.naming.arrays import Catalogue, MissingArray, extremes
@@ -68,7 +68,7 @@ class Source:
 
 
 def choose(
-    values: Mapping[str, Any], catalogue: Catalogue, concentration: Concentration, has_cells: bool
+    values: Mapping[str, Any], catalogue: Catalogue, concentration: GasArrays, has_cells: bool
 ) -> Source:
     wanted = values["variance"]
     finders: dict[str, Callable[[], Source | None]] = {
@@ -101,7 +101,7 @@ def choose(
 
 
 def _stored(
-    kind: str, values: Mapping[str, Any], catalogue: Catalogue, concentration: Concentration
+    kind: str, values: Mapping[str, Any], catalogue: Catalogue, concentration: GasArrays
 ) -> Source | None:
     if values[kind]:
         names = catalogue.several(_BY_NAME[kind], values[kind])

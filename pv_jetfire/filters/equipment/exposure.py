@@ -48,10 +48,11 @@ EXPOSURE_PARAMETERS = (
         "impingement_flux", None, "In the flame; by default 250, or 350 for a leak over 2 kg/s.",
         "kW/m2", "Exposure", advanced=True, minimum=1.0, maximum=1e3, slip=_WATTS),
     Number(
-        "steel_thickness", 0.01, "Of the bare plate whose heating is timed.", "m", "Steel",
-        minimum=1e-4, maximum=0.4, slip=(0.4, 400.0, "Is it in mm? 10 mm is 0.01 m.")),
+        "steel_thickness", 0.01, "The thickness of the bare plate whose heating is timed.", "m",
+        "Steel", minimum=1e-4, maximum=0.4, slip=(0.4, 400.0, "Is it in mm? 10 mm is 0.01 m.")),
     Number(
-        "critical_temperature", 773.15, "The plate's heating is timed up to this.", "K", "Steel",
+        "critical_temperature", 773.15, "The steel temperature up to which heating is timed.", "K",
+        "Steel",
         minimum=345.0, maximum=1473.15, slip=(50.0, 345.0, "Is it in Celsius? Add 273.15.")),
     Switch(
         "any_direction", False, "Add each part's chance of flame if the leak may point any way.",

@@ -81,6 +81,27 @@ def clone(data: Any) -> Any:
     return copy
 
 
+def reframed(data: Any, own: ModelFrame, wanted: ModelFrame) -> Any:
+    """With its points in another frame, and its arrays' values as they were."""
+    if own == wanted:
+        return data
+    from vtkmodules.vtkCommonTransforms import vtkTransform
+    from vtkmodules.vtkFiltersGeneral import vtkTransformFilter
+
+    matrix, transform = np.eye(4), vtkTransform()
+    matrix[:3, :3] = np.linalg.solve(wanted.matrix, own.matrix)
+    transform.SetMatrix(matrix.ravel())
+    source = clone(data)
+    for dataset in datasets(source):  # or VTK would scale a velocity with the lengths
+        dataset.GetPointData().SetActiveVectors(None)
+        dataset.GetCellData().SetActiveVectors(None)
+    moving = vtkTransformFilter()
+    moving.SetTransform(transform)
+    moving.SetInputDataObject(source)
+    moving.Update()
+    return moving.GetOutputDataObject(0)
+
+
 def coordinates(dataset: Any) -> Array:
     """(N, 3) as stored, without a copy, for a dataset that lists its points."""
     if not dataset.GetNumberOfPoints():

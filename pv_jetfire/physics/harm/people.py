@@ -19,7 +19,7 @@ _LOG_DOSE_UNIT = 4 / 3 * math.log(1e3)  # from kW/m2 to the probits' W/m2
 
 # fmt: off
 PROBIT = Choice(
-    "probit", "tsao_perry", "From dose to death; Tsao and Perry's is the more severe.",
+    "probit", "tsao_perry", "What turns dose into deaths; Tsao and Perry's is the more severe.",
     group="People", choices=tuple(PROBITS))
 EXPOSURE_TIME = Number(
     "exposure_time", 20.0, "How long a person stays in the heat.", "s", "People",

@@ -277,8 +277,8 @@ class RadiationOptions:
     """
 
     model: str = declare(
-        Choice, "weighted_multipoint", "What stands in for the flame.", group="Radiation",
-        choices=tuple(RADIATION_MODELS))
+        Choice, "weighted_multipoint", "The point sources or solid that radiate as the flame.",
+        group="Radiation", choices=tuple(RADIATION_MODELS))
     sources: int = declare(
         Integer, 20, "How many point sources; 20 suffice without shadows.", group="Radiation",
         minimum=1, maximum=2000, shown_when=_MULTIPOINT)
@@ -289,8 +289,8 @@ class RadiationOptions:
         Switch, False, "Scale a solid flame by 0.83, to match the point sources in the far field.",
         group="Radiation", advanced=True)
     transmissivity: str = declare(
-        Choice, "wayne", "What the air absorbs.", group="Radiation",
-        choices=tuple(TRANSMISSIVITY_MODELS))
+        Choice, "wayne", "The correlation for the share of radiation that passes the air.",
+        group="Radiation", choices=tuple(TRANSMISSIVITY_MODELS))
     solar: float = declare(
         Number, 0.0, "Sunshine, added to every receiver whatever its facing or shade.",
         unit="kW/m2", group="Radiation", minimum=0.0, maximum=1.4,

@@ -13,16 +13,16 @@ import numpy as np
 from scipy.spatial import cKDTree
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from pv_jetfire.errors import InputError, JetFireWarning
+from pv_jetfire.errors import InputError, JetFireWarning, issue, recorded_warnings
 from pv_jetfire.fields.zones.hazards import HAZARDS
 from pv_jetfire.filters import CFDFlammability, CFDRadiation, OccurrenceOverTime, ThermalDose
-from pv_jetfire.filters.cfd.concentration import Concentration
+from pv_jetfire.filters.cfd.concentration import GasArrays
 from pv_jetfire.filters.cfd.fire import Heat, read_fire
 from pv_jetfire.filters.cfd.naming.arrays import USED, Catalogue
 from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of
 from pv_jetfire.filters.equipment.refine_near_flame import refined_surface
-from pv_jetfire.filters.pipeline.base import Request
 from pv_jetfire.filters.pipeline.communicator import Communicator
+from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io import vtk_files
 from pv_jetfire.io.files import stem_and_ending
 from pv_jetfire.io.meshes.named_meshes import as_blocks
@@ -58,10 +58,10 @@ class CFDCase:
     algorithm: Any
     section: Section
     values: dict[str, Any]  # the algorithm's keywords
+    frame: ModelFrame  # of the result's own coordinates
 
 
 def read(document: Document, setting: Setting, weather: Section) -> list[CFDCase]:
-    shared = {**dataclasses.asdict(setting.frame), **setting.shaded_radiation}
     cases = []
     for key, algorithm in ALGORITHMS.items():
         declared = {parameter.name: parameter for parameter in algorithm.parameters}
@@ -71,9 +71,13 @@ def read(document: Document, setting: Setting, weather: Section) -> list[CFDCase
             air = {name: value for name, value in weather.given.items() if name in declared}
             section = document.checked(heading, {**air, **typed}, [*_KEYS, *times, *own], ["file"])
             if section.sound:
-                values = {k: v for k, v in {**shared, **section.given}.items() if k in declared}
+                frame = result_files.frame_of(section["file"], setting.frame)
+                # Radiation falls on the plant, so its filter works in the plant's frame.
+                used = dataclasses.asdict(setting.frame if algorithm is CFDRadiation else frame)
+                typed = {**used, **setting.shaded_radiation, **section.given}
+                values = {name: value for name, value in typed.items() if name in declared}
                 name = section["name"] or stem_and_ending(section["file"])[0]
-                cases.append(CFDCase(name, algorithm, section, values))
+                cases.append(CFDCase(name, algorithm, section, values, frame))
                 with document.faults.at(section.where), warnings.catch_warnings():
                     warnings.simplefilter("ignore", JetFireWarning)  # the work gives each again
                     _check(cases[-1], setting)
@@ -93,20 +97,23 @@ def _fds_quantities(case: CFDCase) -> str:
     return ", ".join(filter(None, names))
 
 
-def _data(case: CFDCase) -> Any:
+def _data(case: CFDCase, setting: Setting) -> Any:
+    """In the plant's frame, unless it is FDS's, whose grids the filters know and place."""
     with _reader(case) as reader:
-        return vtk_files.read_at(reader, case.section.values.get("time"))
+        data = vtk_files.read_at(reader, case.section.values.get("time"))
+    is_fds = stem_and_ending(case.section["file"])[1] == ".smv"
+    return data if is_fds else meshes.reframed(data, case.frame, setting.frame)
 
 
 def _check(case: CFDCase, setting: Setting) -> None:
     """That the file can be read, and has the arrays that are named."""
-    data, values = _data(case), {**case.section.values, **case.values}
+    data, values = _data(case, setting), {**case.section.values, **case.values}
     catalogue = catalogue_of(data, Communicator(), "The file")
     first, *others = (p for p in case.algorithm.parameters if isinstance(p, ArrayName))
     if case.algorithm is CFDRadiation:
         _fire(case, data, setting)
     elif "concentration" in (first.name, values.get("quantity")):
-        Concentration.chosen(first, values, catalogue)
+        GasArrays.chosen(first, values, catalogue)
     for parameter in (first, *others):
         if values[parameter.name]:
             catalogue.several(parameter, values[parameter.name])
@@ -120,11 +127,13 @@ def _check(case: CFDCase, setting: Setting) -> None:
 def rehearse(cases: Sequence[CFDCase], setting: Setting, document: Document) -> None:
     """Raise what only the calculation itself finds, such as a fault at one of many times."""
     for case in cases:
-        with document.faults.at(case.section.where):
+        with document.faults.at(case.section.where), recorded_warnings() as notes:
             if case.algorithm is CFDRadiation:
                 _rehearse_radiation(case, setting)
             else:
                 _results(case)
+        for note in notes:
+            issue(note.about(case.name))
     document.faults.raise_if_any()
 
 
@@ -145,7 +154,7 @@ def work(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
     names = Catalogue(meshes.datasets(mesh), Communicator()).names
     is_gas = case.values.get("quantity", "concentration" if totals else "") == "concentration"
     array = GAS if is_gas else FLAME if FLAME in names else ""
-    chapter.add_mesh("cfd", mesh, array)
+    chapter.add_mesh("cfd", meshes.reframed(mesh, case.frame, setting.frame), array)
     if totals:
         columns = columns_of(totals)
         chapter.add_table("totals", "Totals", "A row a time step.", columns)
@@ -155,7 +164,7 @@ def work(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
             "variance is from {variance_source}.".format(**row)
         )
     chapter.findings.append(_arrays_used(mesh))
-    add_pictures(mesh, array, setting, chapter)
+    add_pictures(mesh, case.frame, array, setting, chapter)
 
 
 def _arrays_used(result: Any) -> str:
@@ -165,9 +174,7 @@ def _arrays_used(result: Any) -> str:
 
 def _fire(case: CFDCase, data: Any, setting: Setting) -> Any:
     defaults = {parameter.name: parameter.default for parameter in case.algorithm.parameters}
-    heat = read_fire(
-        Request({**defaults, **case.values}, {"Fire": data}, Communicator()), setting.frame
-    )
+    heat = read_fire(data, setting.frame, {**defaults, **case.values}, Communicator())
     if not len(heat.powers):
         raise InputError("It releases no heat at this time.")
     return heat
@@ -182,7 +189,7 @@ def _extent(case: CFDCase, heat: Heat) -> tuple[Array, float]:
 
 def _rehearse_radiation(case: CFDCase, setting: Setting) -> None:
     """Shadows are the slow part and refuse nothing, so they are cast on one point alone."""
-    plant, data = setting.plant, _data(case)
+    plant, data = setting.plant, _data(case, setting)
     point = meshes.surface(np.zeros((1, 3)), np.empty((0, 3), dtype=int))
     case.algorithm(**case.values).apply(point, data, plant.obstacles)
     unshaded = {name: v for name, v in case.values.items() if name not in plant.transmissions}
@@ -194,7 +201,7 @@ def _rehearse_radiation(case: CFDCase, setting: Setting) -> None:
 
 
 def _radiation(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
-    frame, plant, data = setting.frame, setting.plant, _data(case)
+    frame, plant, data = setting.frame, setting.plant, _data(case, setting)
     heat, levels = _fire(case, data, setting), HAZARDS[RADIATION].usual_levels
     burning, reach = _extent(case, heat)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from pv_jetfire.fields.zones.hazards import HAZARDS
 from pv_jetfire.filters.cfd.closed_zones import closed_zones
+from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.report.chapters import Chapter
@@ -16,16 +17,20 @@ from pv_jetfire.study.report.scales import TITLES
 from pv_jetfire.study.report.views import View, add_views, camera_on
 
 
-def add_pictures(mesh: Any, array: str, setting: Setting, chapter: Chapter) -> None:
+def add_pictures(
+    mesh: Any, own: ModelFrame, array: str, setting: Setting, chapter: Chapter
+) -> None:
+    """`own` is the frame of the mesh's coordinates."""
     frame, plant = setting.frame, setting.plant
     levels = HAZARDS[array].usual_levels if array else ()
     zones = closed_zones(mesh, array, levels) if array else None
     if zones is None or not zones.GetNumberOfPolys():
         boxes = [np.reshape(one.GetBounds(), (3, 2)).T for one in meshes.datasets(mesh)]
         chapter.shown = chapter.layers[:1]
-        chapter.camera = camera_on(setting.around(frame.to_world(np.vstack(boxes))), 200, frame)
+        chapter.camera = camera_on(setting.around(own.to_world(np.vstack(boxes))), 200, frame)
         chapter.findings.append("It has no zone to draw.")
         return
+    zones = meshes.reframed(zones, own, frame)
     points = frame.to_world(meshes.coordinates(zones))
     layers = [chapter.add_mesh("zones", zones, array, 0.5)]
     if plant.parts:

@@ -9,11 +9,18 @@ from typing import Any
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters import FDSSliceReader
+from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io import vtk_files
 from pv_jetfire.io.cfd.fds import FDSResult
 from pv_jetfire.io.files import FLUENT_ENDING, opened_plain, stem_and_ending
 
 ENDINGS = (*vtk_files.ENDINGS, ".smv")
+
+
+def frame_of(path: Path, model: ModelFrame) -> ModelFrame:
+    """FDS and OpenFOAM solve in metres, whatever the plant is drawn in, and FDS has Z up."""
+    own = {".smv": ModelFrame(), ".foam": ModelFrame("m", model.up_axis)}
+    return own.get(stem_and_ending(path)[1], model)
 
 
 def _open_reader(path: Path, ending: str, quantities: str = "") -> Any:
