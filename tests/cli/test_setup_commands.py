@@ -24,6 +24,7 @@ def own_home(tmp_path, monkeypatch):
     monkeypatch.setenv("PV_JETFIRE_BACKEND", "numba")
 
 
+@pytest.mark.slow
 def test_install_adds_accelerators_that_change_no_answer_and_undo_removes_them(paraview, capsys):
     before = paraview.run(USES)
     assert before["found"] == {"numba": None, "embreex": None}
@@ -47,6 +48,7 @@ def test_install_adds_accelerators_that_change_no_answer_and_undo_removes_them(p
     assert main(["install", "--undo"]) == 2
 
 
+@pytest.mark.slow
 def test_without_wheels_the_plugin_is_still_installed(paraview, monkeypatch, capsys):
     monkeypatch.setenv("PIP_NO_INDEX", "1")
     assert main(["install"]) == 0

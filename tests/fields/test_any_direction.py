@@ -20,10 +20,11 @@ def test_a_rigid_flame_gives_its_mean_over_the_sphere_however_narrow(width):
     rigid = {"flame_model": "given", "flame_widest_at": 0.7, "flame_core_ratio": 0.7}
     release = Release(flame_length=20, flame_width=width, **rigid)
     angle = np.linspace(0, min(width, 1.5), 4001)
-    for radius in (2.0, 10.0, 20.0):
+    radii = (2.0, 10.0, 20.0)
+    shells = flame_occurrence_any_direction(np.vstack([r * shell(200) for r in radii]), release)
+    for radius, found in zip(radii, np.split(shells, 3)):
         arc = radius * np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=1)
         expected = (flame_occurrence(arc, release) * np.sin(angle)).sum() * angle[1] / 2
-        found = flame_occurrence_any_direction(radius * shell(200), release)
         assert np.percentile(np.abs(found / expected - 1), 95) < 0.03
         np.testing.assert_allclose(found, expected, rtol=0.1)
 

@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 WINDOW = "pqClientMainWindow"
 PANEL = f"{WINDOW}/propertiesDock/propertiesPanel"
 FIELDS = (
@@ -81,6 +83,7 @@ def test_two_steps_from_the_menus_give_coloured_zones_and_no_message(paraview, t
     assert abs(zones["bounds"][1] / 12 - (0.77 + 1.13 * 0.23 * 2.3026 ** (1 / 3))) < 0.01
 
 
+@pytest.mark.slow
 def test_ctrl_c_at_the_launcher_stops_a_filter_and_leaves_the_window(paraview, tmp_path):
     script = """
         import os, signal

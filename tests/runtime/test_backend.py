@@ -47,20 +47,23 @@ def fresh(monkeypatch):
     monkeypatch.setenv(backend.BACKEND, "numba")
 
 
-def test_numpy_turns_both_off_and_small_jobs_never_load_numba():
-    done = run(JOB.format(count=60_000), **{backend.BACKEND: "numpy"})
-    assert done.stdout.split()[1:] == ["False", "False"]
+@pytest.fixture(scope="module")
+def in_numpy():
+    return run(JOB.format(count=60_000), **{backend.BACKEND: "numpy"}).stdout.split()
+
+
+def test_numpy_turns_both_off_and_small_jobs_never_load_numba(in_numpy):
+    assert in_numpy[1:] == ["False", "False"]
     assert run(JOB.format(count=1000)).stdout.split()[1] == "False"
 
 
-def test_accelerators_that_cannot_be_imported_give_one_warning_each(tmp_path):
+def test_accelerators_that_cannot_be_imported_give_one_warning_each(tmp_path, in_numpy):
     for name in ("numba", "embreex"):
         (tmp_path / f"{name}.py").write_text("raise ImportError('built for another numpy')")
     done = run(JOB.format(count=60_000), tmp_path, **{backend.BACKEND: "numba"})
     for name in ("numba", "embreex"):
         assert done.stderr.count(f"{name} does not work (ImportError: built for another") == 1
-    expected = run(JOB.format(count=60_000), **{backend.BACKEND: "numpy"})
-    assert done.stdout.split()[0] == expected.stdout.split()[0]
+    assert done.stdout.split()[0] == in_numpy[0]
 
 
 @pytest.mark.usefixtures("fresh")
@@ -95,6 +98,7 @@ def test_a_bad_setting_is_refused_by_name(name, value, monkeypatch):
         jf.incident_radiation(POINTS, RELEASE)
 
 
+@pytest.mark.slow
 def test_the_plugin_in_memory_compiles_once(tmp_path):
     pytest.importorskip("numba")
     code = f"""

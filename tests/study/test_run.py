@@ -201,6 +201,7 @@ def test_someone_elses_results_are_not_replaced(folder):
         folder.run()
 
 
+@pytest.mark.slow
 def test_paraview_opens_the_state_where_it_was_written_and_after_a_move(folder, paraview):
     folder.run()
     shutil.copytree(folder.out, folder.path / "moved")

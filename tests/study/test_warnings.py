@@ -80,6 +80,7 @@ def test_nothing_powers_a_given_flame_that_has_no_flow(way, tmp_path):
         way({**GAS, **GIVEN}, tmp_path)
 
 
+@pytest.mark.slow
 def test_paraview_agrees_with_python(paraview):
     panels = [{k.title().replace("_", ""): v for k, v in typed.items()} for typed, _ in INPUTS]
     script = f"""

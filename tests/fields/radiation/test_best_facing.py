@@ -1,5 +1,7 @@
 """The facing that gets most, against a trial of thousands of facings."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -18,7 +20,9 @@ SCREEN = box((-3.01, -9.02, -1), (-2.5, 8.03, 9.04))
 
 
 def by_brute_force(beams):
-    return np.array([np.maximum(own @ FACINGS, 0).sum(axis=0).max() for own in beams])
+    # Without BLAS, whose threads take longer to start than these small products do.
+    fluxes = (np.einsum("ij,jk->ik", own, FACINGS) for own in beams)
+    return np.array([np.maximum(flux, 0, out=flux).sum(axis=0).max() for flux in fluxes])
 
 
 def assert_near_the_best(found, beams):
@@ -26,6 +30,7 @@ def assert_near_the_best(found, beams):
     assert (found >= 0.98 * best).all() and (found <= 1.005 * best).all()
 
 
+@functools.cache
 def ring_of_fires(count, shaded):
     """Releases, points between them, and the beams that reach those."""
     random = np.random.default_rng(count)
@@ -39,14 +44,14 @@ def ring_of_fires(count, shaded):
     beams = []
     for fire in (release.fire(RadiationOptions()) for release in releases):
         emitters = fire.meshes[0][1]
-        clear = clear_lines(*SCREEN, emitters.positions, points) | (not shaded)
-        beams.append(emitters.beams(points, fire.transmissivity) * clear[..., None])
+        clear = clear_lines(*SCREEN, emitters.positions, points)[..., None] if shaded else 1
+        beams.append(emitters.beams(points, fire.transmissivity) * clear)
     return releases, points, np.concatenate(beams, axis=1)
 
 
 @pytest.mark.parametrize("count", [3, 6, 12])
 def test_the_reference(count):
-    beams = ring_of_fires(count, shaded=False)[2]
+    beams = ring_of_fires(count, False)[2]
     assert_near_the_best(greatest_flux(beams), beams)
 
 

@@ -47,6 +47,7 @@ def assert_totals(table, expected, tolerance):
         assert table[name] == (values if worded else pytest.approx(values, rel=tolerance))
 
 
+@pytest.mark.slow
 def test_openfoam_with_patches_decomposed_polyhedral_and_as_a_wedge(paraview):
     found = paraview.run(
         HELPERS
@@ -89,6 +90,7 @@ answer(
     assert found["flat"]["time"] == pytest.approx(np.arange(1, 13) / 100)
 
 
+@pytest.mark.slow
 def test_two_ranks_give_the_serial_answer(paraview):
     for index, frame in enumerate(noisy_frames(5)):
         Image.fromarray(frame.astype(np.float32)).save(paraview.folder / f"heat{index}.tif")
@@ -157,6 +159,7 @@ def write_ensight(folder):
         (folder / name).write_text("\n".join(lines) + "\n")
 
 
+@pytest.mark.slow
 def test_ensight_and_exodus(paraview):
     write_ensight(paraview.folder)
     script = paraview.script(
@@ -189,6 +192,7 @@ answer(exodus=table(cloud), exodus_type=cloud.GetDataInformation().GetDataSetTyp
     assert found["exodus"]["flammable_volume_m3"] == pytest.approx([10 * 20 * 20])
 
 
+@pytest.mark.slow
 def test_frames_through_the_image_readers_and_from_their_names(paraview):
     for index, frame in enumerate(noisy_frames(40)):
         Image.fromarray((frame / 8).astype(np.uint8)).save(paraview.folder / f"video{index}.png")
@@ -214,6 +218,7 @@ answer(
         assert_totals(found[route], truth, 0.05)
 
 
+@pytest.mark.slow
 def test_the_example_and_its_state_file(paraview, root):
     done = paraview.launch("pvpython", root / "examples" / "cfd_jet_in_wind.py", "out", screen=True)
     assert done.returncode == 0 and "CFDFlammability" not in done.stderr, done.stderr
@@ -231,6 +236,7 @@ answer(totals=table(FindSource("Flammability")))
     assert_totals(paraview.run(HELPERS + script, screen=True)["totals"], JET_IN_WIND, 1e-3)
 
 
+@pytest.mark.slow
 def test_meshes_that_overlap_across_ranks_and_a_unit_from_an_older_state(paraview):
     script = paraview.script(
         HELPERS

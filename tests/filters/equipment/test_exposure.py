@@ -232,6 +232,7 @@ TWO += "g sign\nv 0 5 0\nv 1 5 0\nv 1 5 1\nv 0 5 1\nf 5 6 7 8\n"
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.slow
 def test_in_paraview(paraview, ranks):
     (paraview.folder / "two.obj").write_text(TWO)
     script = paraview.script(SCRIPT.replace("{serial}", str(ranks == 1)))

@@ -173,6 +173,7 @@ answer(
 """
 
 
+@pytest.mark.slow
 def test_in_paraview_and_the_same_on_two_ranks(paraview):
     (paraview.folder / "leaks.csv").write_text(TABLE.format("0 0 2"), encoding="utf-16")
     (paraview.folder / "wind.csv").write_text("direction;speed;%\nW;2,5;60\nS;5;40\n")
