@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkMultiBlockDataSet, vtkPolyData
 
@@ -57,6 +58,39 @@ def test_thermal_dose_of_each_block_leaves_the_input_alone():
     assert mesh.GetPointData().GetNumberOfArrays() == 1
     with pytest.raises(InputError, match="Apply Incident Radiation first"):
         filters.ThermalDose().apply(cloud(POINTS))
+
+
+def deaths_by_eisenberg(dose):
+    """Pr = -38.48 + 2.56 ln V, with the dose in (kW/m2)^(4/3) s and V 10,000 times that."""
+    return norm.cdf(-38.48 + 2.56 * np.log(1e4 * dose) - 5)
+
+
+def test_thermal_dose_takes_the_exposure_time_and_the_probit():
+    mesh = cloud(POINTS[:1])
+    meshes.attach(mesh.GetPointData(), "incident_radiation", np.array([27.0]))
+    result = filters.ThermalDose(exposure_time=30, probit="eisenberg").apply(mesh)
+    assert array(result, "thermal_dose") == pytest.approx(81 * 30)
+    assert array(result, "fatality_probability") == pytest.approx(deaths_by_eisenberg(81 * 30))
+
+
+def test_escape_takes_the_persons_settings():
+    person = {"walking_speed": 1, "delay": 60, "receiver_height": 0.5, "probit": "eisenberg"}
+    lines, table = filters.EscapeRoute(**person).apply(polylines([ROUTE]), JET)
+    assert array(table, "time") == pytest.approx(60 + 18 + 30)
+    assert meshes.coordinates(lines)[:, 2] == pytest.approx(0.5)
+    expected = deaths_by_eisenberg(array(table, "thermal_dose"))
+    assert 0.001 < expected < 0.9
+    assert array(table, "fatality_probability") == pytest.approx(expected, rel=1e-5)
+
+
+def test_scenario_risk_takes_the_persons_settings(tmp_path):
+    (tmp_path / "leaks.csv").write_text(TABLE.format("0 0 2"), encoding="utf-8")
+    person = {"exposure_time": 90, "probit": "eisenberg", "occupancy": 0.25}
+    risk = filters.ScenarioRisk(scenario_table=str(tmp_path / "leaks.csv"), **person)
+    result, _ = risk.apply(cloud(ROUTE[:1]))
+    deaths = deaths_by_eisenberg(90 * incident_radiation(ROUTE[:1], JET) ** (4 / 3))
+    assert 0.001 < deaths < 0.9
+    assert array(result, "individual_risk") == pytest.approx(1e-3 * 0.1 * 0.25 * deaths, rel=1e-3)
 
 
 def test_any_direction_in_a_cad_frame():
