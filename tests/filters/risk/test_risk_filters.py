@@ -93,6 +93,30 @@ def test_scenario_risk_takes_the_persons_settings(tmp_path):
     assert array(result, "individual_risk") == pytest.approx(1e-3 * 0.1 * 0.25 * deaths, rel=1e-3)
 
 
+def test_escape_and_distances_take_the_radiation_settings():
+    settings = {"model": "point", "transmissivity": "none", "solar": 1}
+    release = Release(mass_flow=2, flame_model="given", flame_length=10, radiant_fraction=0.2)
+    intensity = 0.2 * 2 * 802.3 / 0.016043 / (4 * math.pi)  # kW/sr, from (5, 0, 0)
+    table = filters.EscapeRoute(**settings).apply(polylines([ROUTE]), release)[1]
+    at_start = 1 + intensity / (5**2 + 12**2 + 1.5**2)
+    assert array(table, "max_incident_radiation") == pytest.approx(at_start, rel=2e-3)
+    table = filters.HazardDistances(levels=[3], **settings).apply(release)
+    reach = 5 + math.sqrt(intensity / (3 - 1) - 1.5**2)
+    assert array(table, "distance") == pytest.approx(reach, rel=2e-3)
+
+
+def test_scenario_risk_weighs_the_winds_of_its_rose(tmp_path):
+    leaks, rose = tmp_path / "leaks.csv", tmp_path / "rose.csv"
+    leaks.write_text(TABLE.format("0 0 2").replace("east", "up"), encoding="utf-8")
+    rose.write_text("direction,speed (m/s),probability\nW,10,0.7\nE,10,0.3\n")
+    east_and_west = np.array([(15.0, 0, 2), (-15, 0, 2)])
+    blown = JET.replace(direction=(0, 0, 1), wind_speed=10, wind_direction=270)
+    level = incident_radiation(east_and_west, blown).mean()  # reached downwind alone
+    risk = filters.ScenarioRisk(scenario_table=str(leaks), wind_rose=str(rose), levels=[level])
+    result, _ = risk.apply(cloud(east_and_west))
+    assert array(result, f"frequency_above_{level:.12g}") == pytest.approx([0.7e-4, 0.3e-4])
+
+
 def test_any_direction_in_a_cad_frame():
     blocks = tree(vtkPolyData(), cloud(CAD.to_model(POINTS)))
     result = filters.AnyDirectionOccurrence(leak_directions=100).apply(blocks, jet_in_cad())
