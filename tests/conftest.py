@@ -85,6 +85,7 @@ class ParaView:
         path = Path(self.program(program))
         environment = launch.plugin_environment(path, self.folder)
         environment[launch.FAILURE_LOG] = str(self.folder / "failures.txt")
+        environment["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin, and starve the ranks
         return [*self.mpirun(), "-n", "2", path, *map(str, arguments)], environment
 
     def on_two_ranks(self, *arguments):
