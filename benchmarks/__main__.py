@@ -17,21 +17,12 @@ from pv_jetfire.runtime import backend
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
 
 
-def _verdict(row: Row) -> str:
-    if row.need is None:
-        return ""
-    if row.ratio < row.need:
-        return "**missed**"
-    return "aim met" if row.aim is not None and row.ratio >= row.aim else "need met"
-
-
 def _table(rows: list[Row]) -> list[str]:
-    lines = ["| work | beside | ours, s | theirs, s | ratio | need | aim | |", "| --- " * 8 + "|"]
+    lines = ["| work | beside | ours, s | theirs, s | ratio |", "| --- " * 5 + "|"]
     for row in rows:
-        targets = ("" if target is None else f"{target:.3g}" for target in (row.need, row.aim))
         figures = (f"{value:.3g}" for value in (row.ours, row.theirs))
         ratio = f"{row.ratio:.0f}" if row.ratio >= 100 else f"{row.ratio:.3g}"
-        cells = (row.work, row.beside, *figures, ratio, *targets, _verdict(row))
+        cells = (row.work, row.beside, *figures, ratio)
         lines.append("| " + " | ".join(cells) + " |")
     return lines
 
@@ -74,19 +65,21 @@ def main() -> int:
     if lacking := lacking + ([] if util.find_spec("hyram") else ["hyram"]):
         parser.error(f"this needs {', '.join(lacking)}: pip install '.[fast,bench]'")
 
-    missed = False
+    slow = []
     for section in ["machine", *(arguments.only or [*timed, *other])]:
         if section in timed:
             with using("numba", 2):
                 rows = timed[section](arguments.samples)
-            missed |= any(row.need is not None and row.ratio < row.need for row in rows)
+            slow += [row for row in rows if row.need is not None and row.ratio < row.need]
             lines = _table(rows)
         else:
             lines = other[section](arguments.samples) if section in other else _machine()
         print("\n".join(lines), end="\n\n", flush=True)
         if not arguments.no_write:
             _write(section, lines)
-    return int(missed)
+    for row in slow:
+        print(f"{row.work}: the ratio is {row.ratio:.3g}, below its limit of {row.need:.3g}.")
+    return int(bool(slow))
 
 
 if __name__ == "__main__":

@@ -45,5 +45,5 @@ def test_a_set_that_is_predicted_badly_is_reported_and_fails(tmp_path):
             csv.writer(file).writerows([row, row.values()])
     assert validate(tmp_path, tmp_path) == ["schefer-made-up (flame length)"]
     page = (tmp_path / "validation.md").read_text(encoding="utf-8")
-    assert "**50.0 %** | 10 %, missed | 0.50 | 1.00 | 100 %" in page
+    assert "**50.0 %** | 0.50 | 1.00 | 100 %" in page
     assert "HyRAM+ is closer on: schefer-made-up (flame length)." in page
