@@ -9,12 +9,11 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import (
     VTK_HEXAHEDRON,
-    VTK_LINE,
     VTK_PIXEL,
-    VTK_POLY_LINE,
     VTK_POLYGON,
     VTK_PYRAMID,
     VTK_TETRA,
+    VTK_TRIANGLE,
     VTK_TRIANGLE_STRIP,
     VTK_VOXEL,
     VTK_WEDGE,
@@ -45,7 +44,7 @@ class Cells(NamedTuple):
 
 
 def long_cells(datasets: Sequence[Any], length: float) -> Cells:
-    """Longest first. A line counts piece by piece."""
+    """Longest first. Points and lines are lists of receivers, and not cells here."""
     none = Cells(np.empty(0), np.empty((0, 3)), np.empty((0, 3)))
     found = [cells for dataset in datasets for cells in _of_dataset(dataset, length)]
     lengths, lows, highs = (np.concatenate(column) for column in zip(none, *found))
@@ -79,7 +78,6 @@ def _corner_ids(dataset: Any) -> Iterator[tuple[int, Array]]:
     if dataset.IsA("vtkStructuredGrid"):
         yield from _structured(np.diff(dataset.GetExtent())[::2] + 1)
     elif dataset.IsA("vtkPolyData"):
-        yield from _listed(dataset.GetLines(), VTK_POLY_LINE)
         yield from _listed(dataset.GetPolys(), VTK_POLYGON)
         yield from _listed(dataset.GetStrips(), VTK_TRIANGLE_STRIP)
     elif dataset.IsA("vtkUnstructuredGrid"):
@@ -111,12 +109,10 @@ def _listed(cells: Any, types: Any) -> Iterator[tuple[int, Array]]:
         shapes = np.diff(ends) << 8 | types[start : start + _CELLS_AT_ONCE]
         for shape in shapes[:1] if (shapes == shapes[0]).all() else np.unique(shapes):
             size, kind = divmod(int(shape), 256)
-            if size < 2 or kind < VTK_LINE:  # the types before it are points
+            if size < 3 or kind < VTK_TRIANGLE:  # the types before it are points and lines
                 continue
             corners = ids[ends[:-1][shapes == shape] + np.arange(size)[:, None]]
-            if kind == VTK_POLY_LINE:
-                corners = np.stack([corners[:-1], corners[1:]]).reshape(2, -1)
-            elif kind == VTK_TRIANGLE_STRIP:
+            if kind == VTK_TRIANGLE_STRIP:
                 corners = np.stack([corners[:-2], corners[1:-1], corners[2:]]).reshape(3, -1)
             yield kind, corners
 

@@ -77,9 +77,3 @@ def test_two_ranks_give_one_warning_with_the_longest_cell_of_either(paraview):
     done = paraview.on_two_ranks(script)
     assert done.returncode == 0, done.stderr
     assert done.stderr.count("Cells near") == 1 and "up to 20 m" in done.stderr, done.stderr
-
-
-@pytest.mark.parametrize(("pieces", "count"), [(1, 1), (200, 0)])
-def test_a_line_may_pass_through_the_flame_between_its_points(pieces, count):
-    line = pyvista.Line((8, -30, 3), (8, 30, 3), resolution=pieces)
-    assert len(said(lambda: filters.IncidentRadiation().apply(line, LEAK))) == count
