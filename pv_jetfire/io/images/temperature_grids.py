@@ -19,8 +19,10 @@ _THREE_DECIMALS = re.compile(r"[-+]?\d\d+[.,]\d{3}")  # as thousands, too hot fo
 
 def read_grid(path: Path) -> Array:
     """Titles above and notes below are skipped, and so are numbers of rows and columns."""
-    text = read_text(path)
-    rows = dict(delimited_lines(text, path.name, _separator(text.splitlines() or [""])))
+    lines = read_text(path).replace("\xa0", " ").split("\n")
+    # No cell of a grid spans lines, so a title's open quote must not swallow the rows below it.
+    text = "\n".join(line.replace('"', "'") if line.count('"') % 2 else line for line in lines)
+    rows = dict(delimited_lines(text, path.name, _separator(lines)))
     numeric = {n: _count_numbers(row) for n, row in rows.items()}
     width = max(numeric.values())
     body = [n for n in rows if numeric[n] > width / 2]
