@@ -77,8 +77,8 @@ class _Count:
     concentration: GasArrays | None = None
     unit: ArrayUnit | None = None
     held: HeldFrames | None = None  # only for a reader that repeats frames
-    # Until all the values have been seen, a moments is kept for each unit that they may be in.
-    tallies: dict[Place, dict[str, RunningMoments]] = dataclasses.field(default_factory=dict)
+    # Until all the values have been seen, moments are kept for each unit that they may be in.
+    moments: dict[Place, dict[str, RunningMoments]] = dataclasses.field(default_factory=dict)
     by_volume: dict[Place, Array] = dataclasses.field(default_factory=dict)
     weight: float = 0.0  # of the frames so far
     least: float = math.inf
@@ -225,13 +225,13 @@ def _add(count: _Count, frame: Frame, weight: float, values: Mapping[str, Any]) 
     units = count.unit.candidates if count.unit else [""]
     for key, parts in frame.items():
         total = np.sum(parts, axis=0)
-        if key not in count.tallies:
-            count.tallies[key] = {unit: RunningMoments(len(total)) for unit in units}
+        if key not in count.moments:
+            count.moments[key] = {unit: RunningMoments(len(total)) for unit in units}
             if count.weight:  # it was missing from the steps before
                 total[:] = np.nan
         count.least = np.fmin.reduce(flame_signs.unmasked(total), initial=count.least)
         count.most = np.fmax.reduce(total, initial=count.most)
-        for unit, moments in count.tallies[key].items():
+        for unit, moments in count.moments[key].items():
             if count.concentration:
                 by_volume, gas = count.concentration.resolve(parts)
                 inside = (by_volume >= gas.lower) & (by_volume <= gas.upper) & (gas.lower < 1)
@@ -241,8 +241,8 @@ def _add(count: _Count, frame: Frame, weight: float, values: Mapping[str, Any]) 
             else:
                 inside = total > _threshold(values, unit)
             moments.add(total, inside, weight)
-    for key in count.tallies.keys() - frame.keys():
-        for moments in count.tallies[key].values():
+    for key in count.moments.keys() - frame.keys():
+        for moments in count.moments[key].values():
             moments.mean[:] = np.nan
     count.weight += weight
 
@@ -278,12 +278,12 @@ def _check(count: _Count, request: Request) -> str:
 
 def _attach(count: _Count, unit: str, datasets: Sequence[Any], request: Request) -> None:
     """To every block, so that no array is partial."""
-    held = request.communicator.gather({where for _, where in count.tallies})
+    held = request.communicator.gather({where for _, where in count.moments})
     stem = "_".join(count.names)
     for where in set().union(*held):
         for block, dataset in enumerate(datasets):
             data = arrays.attributes(dataset, where)
-            moments = count.tallies.get((block, where), {}).get(unit)
+            moments = count.moments.get((block, where), {}).get(unit)
             unknown = np.full(arrays.count(dataset, where), np.nan)
             share = moments.share if moments else unknown
             meshes.attach(data, _RESULTS[request.values["quantity"]], share, active=True)
