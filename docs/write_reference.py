@@ -37,7 +37,7 @@ A shape such as (N, 3) means N rows of x, y and z. Lists serve as well as numpy 
 TOPICS = {
     "The release": "Release Flame",
     "Flame and radiation": "flame_occurrence flame_occurrence_any_direction incident_radiation "
-    "RadiationOptions Obstacles hazard_distances Reach",
+    "total_heat_flux RadiationOptions Obstacles hazard_distances Reach flare_height",
     "Unignited gas": "mean_concentration flammability_factor flammability_factor_from_moments",
     "People and risk": "thermal_dose fatality_probability escape_dose Escape scenario_risk Risk "
     "Scenario Wind",

@@ -5,6 +5,7 @@ Importing this loads neither VTK nor numba. The VTK algorithms are in `pv_jetfir
 
 from pv_jetfire.analysis.distances import Reach, hazard_distances
 from pv_jetfire.analysis.escape import Escape, escape_dose
+from pv_jetfire.analysis.flare_stack import flare_height
 from pv_jetfire.analysis.radiometers import (
     RadiantFraction,
     convert_radiant_fraction,
@@ -23,6 +24,7 @@ from pv_jetfire.fields.probabilities import (
     mean_concentration,
 )
 from pv_jetfire.fields.radiation.incident import incident_radiation
+from pv_jetfire.fields.total_flux import total_heat_flux
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.io.tables.radiometers import Radiometers, read_radiometers
@@ -65,6 +67,7 @@ __all__ = [
     "flame_occurrence_any_direction",
     "flammability_factor",
     "flammability_factor_from_moments",
+    "flare_height",
     "hazard_distances",
     "incident_radiation",
     "mean_concentration",
@@ -74,4 +77,5 @@ __all__ = [
     "read_wind_rose",
     "scenario_risk",
     "thermal_dose",
+    "total_heat_flux",
 ]

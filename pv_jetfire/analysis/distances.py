@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from pv_jetfire.parameters import Number, Numbers, refuse_unknown
 from pv_jetfire.physics.directions import SectorFlame
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.uncertainty import NOT_VALIDATED, flux_scatter
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
 
@@ -31,6 +33,7 @@ HEIGHT = Number(
 # fmt: on
 MAX_LEVELS = 100
 _CELLS = 160  # a side, in the first search of a level's box
+_RANGE_CELLS = 48
 _HALVINGS = 6
 _KEPT = 120
 _AROUND = np.array([(u, v) for u in range(-2, 3) for v in range(-2, 3)], dtype=float)
@@ -38,7 +41,14 @@ _AROUND = np.array([(u, v) for u in range(-2, 3) for v in range(-2, 3)], dtype=f
 Score = Callable[[Array], Array]
 
 
-class Reach(NamedTuple):
+class _Farthest(NamedTuple):
+    level: float
+    distance: float
+    bearing: float
+    point: tuple[float, ...]
+
+
+class Reach(_Farthest):
     """How far one level of radiation reaches, as `hazard_distances` gives it.
 
     All but the level are NaN if nothing on the plane gets it.
@@ -52,13 +62,16 @@ class Reach(NamedTuple):
     bearing : float
         Seen from that hole, degrees clockwise from north.
     point : (3,) tuple of float
-        The farthest point, m.
+        The farthest point, m. It unpacks as a tuple of the four above.
+    distance_low, distance_high : float
+        The distance if the flux is as low, and as high, as nine measurements in ten allow, m. It is
+        0 if the level is then not reached, and NaN if no such fire has been measured.
+    validation : str
+        The kind of measured fire that gives that range, or "not validated".
     """
 
-    level: float
-    distance: float
-    bearing: float
-    point: tuple[float, ...]
+    distance_low = distance_high = math.nan
+    validation = NOT_VALIDATED
 
 
 def _grid(bounds: Array, cells: int) -> tuple[Array, float]:
@@ -154,19 +167,34 @@ def hazard_distances(
         points = np.column_stack([plan, np.full(len(plan), height)])
         return incident_radiation(points, releases, obstacles=obstacles, **settings)
 
-    def reach(level: float, peaks: Array) -> Reach:
-        def score(plan: Array) -> Array:
-            distance = np.min([row_norms(plan - hole) for hole in holes], axis=0)
-            return np.where(flux(plan) >= level, distance, -np.inf)
+    def score(level: float, plan: Array) -> Array:
+        distance = np.min([row_norms(plan - hole) for hole in holes], axis=0)
+        return np.where(flux(plan) >= level, distance, -np.inf)
 
+    def farthest(level: float, starts: Array, cells: int) -> tuple[Array, float]:
         # Shadows only take flux away, so the open-air boxes hold the level.
-        grids = [_grid(lattice.bounds(), _CELLS) for lattice in hazard.lattices(level, 2)]
-        found = [_best(np.vstack([plan, peaks]), step, score) for plan, step in grids]
-        point, distance = max(found, key=lambda item: item[1])
+        grids = [_grid(lattice.bounds(), cells) for lattice in hazard.lattices(level, 2)]
+        found = [
+            _best(np.vstack([plan, starts]), step, partial(score, level)) for plan, step in grids
+        ]
+        return max(found, key=lambda item: item[1])
+
+    def with_range(reach: Reach, peaks: Array) -> Reach:
+        scatter, reach.validation = flux_scatter(releases, options)
+        if scatter:
+            starts = peaks if math.isnan(reach.distance) else np.vstack([peaks, reach.point[:2]])
+            levels = (options.solar + (reach.level - options.solar) / ratio for ratio in scatter)
+            reach.distance_low, reach.distance_high = (
+                max(farthest(level, starts, _RANGE_CELLS)[1], 0.0) for level in levels
+            )
+        return reach
+
+    def reach(level: float, peaks: Array) -> Reach:
+        point, distance = farthest(level, peaks, _CELLS)
         if distance < 0:
             return Reach(level, math.nan, math.nan, (math.nan,) * 3)
         hole = holes[np.argmin(row_norms(point - holes))]
-        point, distance = _polished(point, hole, score)
+        point, distance = _polished(point, hole, partial(score, level))
         east, north = point - hole
         bearing = math.degrees(math.atan2(east, north)) % 360
         return Reach(level, distance, bearing, (*point.tolist(), height))
@@ -179,5 +207,5 @@ def hazard_distances(
     for index, level in enumerate(levels):
         progress.report(index / len(levels))
         with progress.listening(None):
-            reaches.append(reach(level, peaks))
+            reaches.append(with_range(reach(level, peaks), peaks))
     return reaches

@@ -154,7 +154,7 @@ def escape_dose(
     """
     releases = as_releases(release)
     walking_speed, delay = WALKING_SPEED.check(walking_speed), DELAY.check(delay)
-    step = min(_LONGEST_STEP, *(one.flame.length / _STEPS_A_FLAME for one in releases))
+    step = min(_LONGEST_STEP, *(one.flame.size / _STEPS_A_FLAME for one in releases))
     points, distance = _walk(route, step)
     points += RECEIVER_HEIGHT.check(receiver_height) * UP
     flux = incident_radiation(points, releases, obstacles=obstacles, **radiation)

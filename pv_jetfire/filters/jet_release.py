@@ -14,7 +14,8 @@ from pv_jetfire.filters.ports.release_data import release_to_data
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Choice, Number, Parameter
-from pv_jetfire.physics.release import PARAMETERS, USUAL_HOLE, Release
+from pv_jetfire.physics.release import PARAMETERS, USUAL_HOLE, Release, unused_parameters
+from pv_jetfire.physics.uncertainty import length_range
 from pv_jetfire.physics.units import PRESSURE_UNITS, absolute_pressure
 
 _USUAL_PRESSURE = 60e5  # Pa; state files of version 0.1 hold it where none was typed
@@ -55,12 +56,15 @@ class JetRelease(Algorithm):
         values = request.pick(PARAMETERS)
         values["position"] = frame.to_world(values["position"])
         values["direction"] = frame.turn_to_world(values["direction"])
-        if values["flame_model"] != "given":
-            _drop_given_flame(values)
+        _drop_unused(values)
         release = _with_pressure(values, request.values["pressure_unit"])
         data = release_to_data(release, frame, with_surface=request.communicator.rank == 0)
+        shortest, longest, basis = length_range(release)
+        meshes.attach_text(data, "flame_length_validation", basis)
         summary = {
             "flame_length_m": release.flame.length,
+            "flame_length_low_m": shortest,
+            "flame_length_high_m": longest,
             "flame_width_m": release.flame.width,
             "lift_off_m": release.flame.lift_off,
             "mass_flow_kg_s": release.discharge.mass_flow if release.has_flow else math.nan,
@@ -72,14 +76,15 @@ class JetRelease(Algorithm):
         return data
 
 
-def _drop_given_flame(values: dict[str, Any]) -> None:
+def _drop_unused(values: dict[str, Any]) -> None:
     """The panel hides these, so to refuse them as Release does would leave the user searching."""
-    typed = [p for p in PARAMETERS.values() if p.shown_when and values[p.name]]
-    for parameter in typed:
+    unused = unused_parameters(values)
+    for switch, wanted in dict.fromkeys(parameter.shown_when for parameter in unused):
+        names = ", ".join(one.script_name for one in unused if one.shown_when[0] == switch)
+        shown = PARAMETERS[switch].script_name
+        warn(f"{names}: ignored, because {shown} is {values[switch]!r} and not {wanted!r}.")
+    for parameter in unused:
         del values[parameter.name]
-    if typed:
-        names = ", ".join(parameter.script_name for parameter in typed)
-        warn(f"{names}: ignored, because FlameModel is {values['flame_model']!r} and not 'given'.")
 
 
 def _with_pressure(values: dict[str, Any], unit: str) -> Release:

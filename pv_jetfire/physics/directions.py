@@ -81,9 +81,11 @@ class SectorFlame:
         return distance, share, sigma, peak
 
     def occurrence(self, points: Array) -> Array:
-        x, r = self.flame.axis.coordinates(points)
         if not self.spacing:
-            return self.flame.contours.probability(x, r)
+            return self.flame.occurrence(points)
+        return np.max([self._at(x, r) for x, r in self.flame.axis.coordinates(points)], axis=0)
+
+    def _at(self, x: Array, r: Array) -> Array:
         distance = np.maximum(np.sqrt(x * x + r * r), 1e-30)
         radii, *profiles = self._spheres
         share, sigma, peak = (np.interp(distance, radii, profile) for profile in profiles)
@@ -95,7 +97,8 @@ class SectorFlame:
 
     def swung(self, points: Array) -> Array:
         """World points as the best aimed of the directions that it stands for would meet them."""
-        x, r = self.flame.axis.coordinates(points)
+        passes = np.array(self.flame.axis.coordinates(points))
+        x, r = passes[np.argmin(passes[:, 1], axis=0), :, np.arange(len(points))].T
         distance = np.sqrt(x * x + r * r)
         angle = np.maximum(np.arctan2(r, x) - _FARTHEST_NEIGHBOUR * self.spacing, 0)
         return self.flame.axis.points(distance * np.cos(angle), distance * np.sin(angle))

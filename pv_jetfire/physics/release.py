@@ -15,6 +15,7 @@ from pv_jetfire.errors import InputError, warn
 from pv_jetfire.parameters import (
     Choice,
     Number,
+    Parameter,
     Vector,
     check_fields,
     declare,
@@ -31,8 +32,9 @@ from pv_jetfire.physics.radiation.fire import Fire
 from pv_jetfire.physics.radiation.models import RADIATION_MODELS, BurningJet, RadiationOptions
 from pv_jetfire.physics.radiation.radiant_fraction import RADIANT_FRACTIONS
 from pv_jetfire.physics.source import discharge as flow
-from pv_jetfire.physics.source.fuels import FUEL, Fuel, FuelParameter
+from pv_jetfire.physics.source.fuels import CUSTOM, FUEL, Fuel, FuelParameter
 from pv_jetfire.physics.source.limits import flammable_limits, warn_if_uncertain
+from pv_jetfire.physics.source.rupture import warn_if_rupture
 from pv_jetfire.physics.source.source_term import SourceTerm
 from pv_jetfire.physics.vectors import Array, unit
 from pv_jetfire.runtime.cached_models import ModelCache, cached_model
@@ -40,6 +42,8 @@ from pv_jetfire.runtime.cached_models import ModelCache, cached_model
 _CELSIUS = (-200.0, 200.0, "Is it in Celsius? Add 273.15.")
 _BAR = (1e-3, 3e4, "Is it in bar, psi or kPa? 1 bar is 1e5 Pa.")
 _GIVEN: dict[str, Any] = {"group": "Given flame", "shown_when": ("flame_model", "given")}
+_CUSTOM: dict[str, Any] = {"group": "Custom gas", "shown_when": ("fuel", CUSTOM)}
+_PERCENT = (0.5, 100.0, "Is it in percent? 2.1 % is 0.021.")
 
 
 class _Unstated(float):
@@ -97,7 +101,8 @@ class Release(ModelCache):
     """
 
     fuel: str | Mapping[str, float] = declare(
-        FuelParameter, FUEL.default, FUEL.help, group="Release")
+        FuelParameter, FUEL.default, "The released gas; with 'custom', give its properties.",
+        group="Release", may_be_custom=True)
     position: Sequence[float] = declare(
         Vector, (0.0, 0.0, 0.0), "Where the hole is.", unit="m", group="Place")
     direction: Sequence[float] = declare(
@@ -166,6 +171,19 @@ class Release(ModelCache):
     flame_core_ratio: float | None = declare(
         Number, None, "The share of the length that is always in flame; Carsley's if not given.",
         minimum=0.1, maximum=0.99, advanced=True, **_GIVEN)
+    molar_mass: float | None = declare(
+        Number, None, "The molar mass of a custom gas.", unit="kg/mol",
+        minimum=0.002, maximum=0.3, slip=(2.0, 300.0, "Is it in g/mol? 46 g/mol is 0.046 kg/mol."),
+        **_CUSTOM)
+    heat_of_combustion: float | None = declare(
+        Number, None, "The net (lower) heat of combustion of a custom gas.", unit="J/kg",
+        minimum=1e6, maximum=1.5e8, slip=(1.0, 1.5e5, "Is it in MJ/kg or kJ/kg?"), **_CUSTOM)
+    lower_limit: float | None = declare(
+        Number, None, "The lower flammable limit of a custom gas, by volume.",
+        minimum=1e-3, maximum=0.5, slip=_PERCENT, **_CUSTOM)
+    upper_limit: float | None = declare(
+        Number, None, "Its upper flammable limit by volume; estimated if not given.",
+        minimum=1e-2, maximum=0.999, slip=_PERCENT, **_CUSTOM)
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -174,15 +192,15 @@ class Release(ModelCache):
         check_fields(self, PARAMETERS)
         if isinstance(hole, _Unstated):  # the check made a plain number of it
             object.__setattr__(self, "hole_diameter", hole)
+        for parameter in unused_parameters(vars(self)):
+            (switch, wanted), name = parameter.shown_when, parameter.name
+            raise InputError(
+                f"{name} is {getattr(self, name):g}, but {switch} is {getattr(self, switch)!r}, "
+                f"which would ignore it. Set {switch} to {wanted!r}."
+            )
+        self.gas  # noqa: B018 - refuses a custom gas that lacks a property
         if self.flame_model == "given":
             self.flame  # noqa: B018 - refuses sizes that do not fit together
-        else:
-            for name, parameter in PARAMETERS.items():
-                if parameter.shown_when and getattr(self, name):
-                    raise InputError(
-                        f"{name} is {getattr(self, name):g}, but flame_model is "
-                        f"{self.flame_model!r}, which would ignore it. Set flame_model to 'given'."
-                    )
         if self.has_flow or self.flame_model != "given":
             self.discharge  # noqa: B018 - refuses a flow that cannot be
 
@@ -210,7 +228,20 @@ class Release(ModelCache):
 
     @cached_property
     def gas(self) -> Fuel:
-        return Fuel.of(self.fuel)
+        if self.fuel != CUSTOM:
+            return Fuel.of(self.fuel)
+        if not (self.molar_mass and self.heat_of_combustion and self.lower_limit):
+            needed = ("molar_mass", "heat_of_combustion", "lower_limit")
+            missing = " and ".join(name for name in needed if getattr(self, name) is None)
+            raise InputError(f"fuel (Fuel) is 'custom', so {missing} must be given too.")
+        if self.upper_limit is not None and self.upper_limit <= self.lower_limit:
+            raise InputError(
+                f"upper_limit (UpperLimit) is {self.upper_limit:g}, but must be above lower_limit, "
+                f"{self.lower_limit:g}."
+            )
+        return Fuel.custom(
+            self.molar_mass, self.heat_of_combustion, self.lower_limit, self.upper_limit
+        )
 
     @property
     def hydrocarbon_share(self) -> float:
@@ -290,6 +321,7 @@ class Release(ModelCache):
         if self.limits[0] >= 1:
             warn("This mixture is too inert to ignite; the flame assumes that it burns.")
         if self.flame_model != "given":
+            warn_if_rupture(self.source)
             return FLAME_MODELS[self.flame_model](self.source, self.air)
         size = GivenSize(
             self.flame_length, self.flame_width, self.lift_off, self.flame_rise,
@@ -332,3 +364,14 @@ class Release(ModelCache):
 
 
 PARAMETERS = parameters_of(Release)
+
+
+def unused_parameters(values: Mapping[str, Any]) -> list[Parameter]:
+    """Those that have a value, but are for a flame model or a fuel that was not chosen."""
+    return [
+        parameter
+        for parameter in PARAMETERS.values()
+        if parameter.shown_when
+        and values[parameter.name]
+        and values[parameter.shown_when[0]] != parameter.shown_when[1]
+    ]

@@ -43,6 +43,8 @@ _SCALES: dict[str, dict[str, float]] = {
         "ft/s": 0.3048},
     "degrees": {"degrees degree deg degN": 1.0, "rad radians": 180 / math.pi},
     "kW/m2": {"kW/m2": 1.0, "W/m2": 1e-3, "W/cm2": 10.0, "Btu/h/ft2 Btu/hft2": 3.154591e-3},
+    "kg/mol": {"kg/mol": 1.0, "g/mol kg/kmol lb/lbmol": 1e-3},
+    "J/kg": {"J/kg": 1.0, "kJ/kg": 1e3, "MJ/kg": 1e6, "Btu/lb": 2326.0},
     "1/year": {"/year 1/year events/year leaks/year": 1.0},
     "s": {"s sec seconds": 1.0, "min minutes": 60.0, "h hr hours": 3600.0},
     "": {"fraction 0-1": 1.0, "% percent pct": 0.01},

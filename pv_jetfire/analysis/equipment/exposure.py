@@ -13,9 +13,9 @@ import numpy as np
 
 from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.resolution import Scale
+from pv_jetfire.fields.total_flux import with_convection
 from pv_jetfire.geometry.refinement import refuse_too_many
 from pv_jetfire.geometry.surface_quadrature import Panels
-from pv_jetfire.physics.harm import steel
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
@@ -37,7 +37,7 @@ class Exposure:
 
     releases: Sequence[Release]
     flux: Flux
-    impingement_flux: float  # kW/m2
+    impingement_flux: float | None  # kW/m2 in the flame, in place of that of `total_heat_flux`
     thresholds: Sequence[float]  # kW/m2
     resolution: float  # panels across the flame's radius
 
@@ -136,14 +136,17 @@ class _Batch:
         radiation[wanted], unshaded[wanted] = exposure.flux(points[wanted], owners[wanted])
         radiation[once], unshaded[once] = radiation[once, :1], unshaded[once, :1]
         with progress.listening(None):
-            occurrence, flammability = (
-                field(points.reshape(-1, 3), exposure.releases).reshape(wanted.shape)
-                for field in (probabilities.flame_occurrence, probabilities.flammability_factor)
-            )
-        # The radiation that stands for the inside of a flame can pass what engulfment gives.
-        peak = steel.impingement_flux(max(one.discharge.mass_flow for one in exposure.releases))
-        heat = np.minimum(radiation, max(exposure.impingement_flux, peak))
-        heat += occurrence * (exposure.impingement_flux - heat)
+            places, releases = points.reshape(-1, 3), exposure.releases
+            flammability = probabilities.flammability_factor(places, releases).reshape(wanted.shape)
+            occurrences = [
+                probabilities.flame_occurrence(places, one).reshape(wanted.shape)
+                for one in releases
+            ]
+        occurrence = probabilities.union(occurrences)
+        if exposure.impingement_flux is None:
+            heat = with_convection(radiation, occurrences, releases)
+        else:
+            heat = radiation + occurrence * (exposure.impingement_flux - radiation)
         values = np.stack([radiation, occurrence, flammability, heat], axis=1)
         spread = 2 / (slack * exposure.resolution)  # of a flux that falls with distance squared
         unseen, lit = once * radiation[:, 0] * spread, _ceiling(unshaded) * (1 + once * spread)

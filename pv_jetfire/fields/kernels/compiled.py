@@ -17,7 +17,7 @@ from pv_jetfire.fields.kernels import formulas
 from pv_jetfire.fields.kernels.compiled_flux_sum import flux, within
 from pv_jetfire.fields.kernels.jit import OPTIONS, inner, kernel, plain
 from pv_jetfire.fields.kernels.profiles import FAR, FlameTable, JetTable
-from pv_jetfire.physics.dispersion.integral_jet import END_FADE
+from pv_jetfire.physics.centre_line import END_FADE
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import backend
 
@@ -88,7 +88,7 @@ def _load(points: Array, origin: Array, spots: Array) -> None:
 
 @kernel
 def _occurrence(table: Any, points: Array, result: Array) -> None:
-    origin, frame, bend, shape, bounds = table
+    origin, frame, bend, shape, bounds, _, _, _ = table
     spots, values = np.zeros((3, _BLOCK), F), np.empty(_BLOCK, F)
     for start in range(0, len(points), len(values)):
         _load(points[start : start + len(values)], origin, spots)
@@ -136,10 +136,11 @@ def _ahead(planes: Array, station: Any, spots: Array, i: int) -> float:
 
 
 @inner
-def _beside(table: Any, leg: int, spots: Array, low: Array, found: Array) -> None:
-    """Add one leg's pass to `found`: the greatest mean, the weighted centre, and the weight."""
-    _, planes, sections, legs, _, _, _ = table
-    first, last = legs[leg, 0], legs[leg, 1]
+def _sections(
+    planes: Array, sections: Array, leg: Array, spots: Array, low: Array, found: Array
+) -> None:
+    """As `profiles._sections`, into rows 3 to 5 of `found`."""
+    first, last = leg[0], leg[1]
     step = 1
     while 2 * step < last - first:
         step *= 2
@@ -161,6 +162,46 @@ def _beside(table: Any, leg: int, spots: Array, low: Array, found: Array) -> Non
             squared += offset * offset
         found[3, i], found[4, i] = squared, sections[here, 3] + share * sections[here, 8]
         found[5, i] = sections[here, 4] + share * sections[here, 9]
+
+
+@kernel
+def _along_a_path(table: Any, points: Array, result: Array) -> None:
+    origin, frame, box, shape, bounds, planes, sections, legs = table
+    k, a, core, sharpness = shape[0], shape[1], shape[2], shape[3]
+    spots, found = np.zeros((3, _BLOCK), F), np.empty((6, _BLOCK), F)
+    low, rows = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32)
+    for start in range(0, len(points), _BLOCK):
+        block = points[start : start + _BLOCK]
+        _load(block, origin, spots)
+        kept = np.uint64(0)
+        for i in range(len(block)):
+            x, y, z = spots[0, i], spots[1, i], spots[2, i]
+            rows[kept], inside = i, True
+            for axis in range(3):
+                local = frame[axis, 0] * x + frame[axis, 1] * y + frame[axis, 2] * z
+                inside &= (local > box[axis]) & (local < box[3 + axis])
+                spots[axis, kept] = local
+            kept += np.uint64(inside)
+        count = np.int64(kept)
+        for i in range(count):
+            found[0, i] = 0
+        for leg in range(len(legs)):
+            _sections(planes, sections, legs[leg], spots, low[:count], found)
+            for i in range(count):
+                along, squared = found[5, i], found[3, i]
+                near = (along > 0) & (along < bounds[0]) & (squared < bounds[1])
+                along, squared = min(along, bounds[0]), min(squared, bounds[1])
+                value = F(near) * formulas.occurrence(along, squared, k, a, core, sharpness)
+                found[0, i] = max(found[0, i], value)
+        for i in range(count):
+            result[start + rows[i]] = found[0, i]
+
+
+@inner
+def _beside(table: Any, leg: int, spots: Array, low: Array, found: Array) -> None:
+    """Add one leg's pass to `found`: the greatest mean, the weighted centre, and the weight."""
+    _, planes, sections, legs, _, _, _ = table
+    _sections(planes, sections, legs[leg], spots, low, found)
     for i in range(len(low)):
         centre = F(1) / max(found[5, i], F(1))
         mean = centre * formulas.gaussian(found[3, i] / (found[4, i] * found[4, i]))
@@ -223,8 +264,8 @@ def _flammability(table: Any, points: Array, means: Array, factors: Array) -> No
 @backend.guarded("numba")
 def occurrence(table: FlameTable, points: Array) -> Array:
     """As `profiles.occurrence`."""
-    result = np.empty(len(points), dtype=F)
-    _occurrence(tuple(table), plain(points, float), result)
+    result = np.zeros(len(points), dtype=F)
+    (_along_a_path if len(table.legs) else _occurrence)(tuple(table), plain(points, float), result)
     return result
 
 

@@ -249,7 +249,7 @@ def flux(
     shares: Array | None,
     passing: Array | None,
 ) -> Array:
-    """As `beams.flux`."""
+    """As `flux_sum.flux`."""
     sources = (scene.table, scene.starts, scene.centres, scene.air, scene.patterns)
     sheets = plain(None if normals is None else two_sided, bool, 1)
     scales = (plain(shares, np.float32), plain(passing, np.float32))
@@ -262,6 +262,6 @@ def flux(
 
 @backend.guarded("numba")
 def within(points: Array, centre: Array, radius: float) -> Array:
-    """As `beams.within`."""
+    """As `flux_sum.within`."""
     found = np.empty(len(points), dtype=np.intp)
     return found[: _within(plain(points, float), centre, radius, found)]

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pv_jetfire.fields.kernels import formulas
 from pv_jetfire.fields.radiation.flux_sum import product
-from pv_jetfire.physics.centre_line import CentreLine
+from pv_jetfire.physics.centre_line import END_FADE, CentreLine
 from pv_jetfire.physics.dispersion.gant import CONCENTRATION_SPREAD, GantJet
-from pv_jetfire.physics.dispersion.integral_jet import END_FADE, IntegralJet
+from pv_jetfire.physics.dispersion.integral_jet import IntegralJet
 from pv_jetfire.physics.dispersion.jet import Jet
-from pv_jetfire.physics.flame.axis import CubicAxis
+from pv_jetfire.physics.flame.axis import CubicAxis, PathAxis
 from pv_jetfire.physics.flame.mean_flame import Flame
 from pv_jetfire.physics.flame.occurrence import NEGLIGIBLE
 from pv_jetfire.physics.vectors import Array, across, basis_around, norm, row_norms, unit
@@ -27,26 +28,65 @@ FAR = 1e5  # m; farther points are taken to be this far, lest float32 overflow
 class FlameTable(NamedTuple):
     origin: Array  # float64, m
     frame: Array  # (3, 3), from m to flame lengths
-    bend: Array  # the last three arguments of formulas.straightened
+    bend: Array  # the last three arguments of formulas.straightened, or a bent flame's box
     shape: Array  # the last four of formulas.occurrence
     bounds: Array  # x and r^2 beyond which there is no flame
+    # Of a bent axis, as in JetTable, with x in place of 1 / concentration. No legs for a cubic.
+    planes: Array
+    sections: Array
+    legs: Array
 
     @classmethod
     def of(cls, flame: Flame) -> FlameTable | None:
         """None for an axis that has no fast path."""
-        shape, cubic = flame.contours, flame.axis
-        if not isinstance(cubic, CubicAxis):
+        shape, axis = flame.contours, flame.axis
+        reach, radius = shape.contour_length(NEGLIGIBLE), shape.greatest_radius(NEGLIGIBLE)
+        bounds = [reach / shape.length, (radius / shape.length) ** 2]
+        if isinstance(axis, CubicAxis):
+            origin, (frame, bend) = axis.origin, _cubic_frame(axis)
+            along = np.zeros((1, 4), np.float32), np.zeros((1, 10), np.float32), _legs([])
+        elif isinstance(axis, PathAxis):
+            origin, chord = flame.hole, unit(flame.tip + 1e-6 * flame.size * flame.direction)
+            turn = np.array([chord, *basis_around(chord, flame.direction)])
+            frame, line = turn / shape.length, axis.line
+            line = CentreLine(
+                origin, line.offsets @ frame.T, line.tangents @ turn.T, line.half_widths
+            )
+            along = _tables(line, axis.stations / shape.length, axis.line.legs)
+            # The box that holds it; each station's radius is the most up to the next one.
+            x = np.linspace(0, reach, 33)
+            radii = np.maximum.accumulate(shape.contour_radius(x + x[1], NEGLIGIBLE))
+            margin = (np.minimum(radii, radius) + x[1])[:, None] / shape.length
+            centres = (axis.points(x) - origin) @ frame.T
+            bend = [*(centres - margin).min(axis=0), *(centres + margin).max(axis=0)]
+        else:
             return None
-        axis, rise = unit(cubic.chord), norm(cubic.rise)
-        upwards = unit(cubic.rise) if rise > 1e-12 * shape.length else basis_around(axis)[0]
-        level = across(axis, upwards)
-        frame = np.array([unit(level), np.cross(upwards, unit(level)), upwards]) / shape.length
-        bend = [rise / shape.length / norm(level) ** 3, norm(level), float(axis @ upwards)]
         sharpness = shape.length / (shape.contour_length(1 / math.e) - shape.contour_length(1.0))
-        reach = shape.contour_length(NEGLIGIBLE) / shape.length
-        bounds = [reach, (shape.greatest_radius(NEGLIGIBLE) / shape.length) ** 2]
         numbers = (frame, bend, [2 * (3 - shape.p), shape.a, shape.core_ratio, sharpness], bounds)
-        return cls(cubic.origin, *(np.array(one, np.float32) for one in numbers))
+        frame, bend, constants, bounds = (np.array(one, np.float32) for one in numbers)
+        return cls(origin.astype(float), frame, bend, constants, bounds, *along)
+
+
+def _cubic_frame(cubic: CubicAxis) -> tuple[Array, Any]:
+    axis, rise = unit(cubic.chord), norm(cubic.rise)
+    upwards = unit(cubic.rise) if rise > 1e-12 * cubic.length else basis_around(axis)[0]
+    level = across(axis, upwards)
+    frame = np.array([unit(level), np.cross(upwards, unit(level)), upwards]) / cubic.length
+    return frame, [rise / cubic.length / norm(level) ** 3, norm(level), float(axis @ upwards)]
+
+
+def _legs(legs: Sequence[tuple[int, int]]) -> Array:
+    return np.array(legs, dtype=np.int64).reshape(-1, 2)
+
+
+def _tables(
+    path: CentreLine, carried: Array, legs: Sequence[tuple[int, int]]
+) -> tuple[Array, Array, Array]:
+    """The planes, sections and legs of a path, with a value `carried` at each station."""
+    planes = np.column_stack([path.tangents, (path.offsets * path.tangents).sum(axis=1)])
+    sections = np.column_stack([path.offsets, path.half_widths, carried])
+    sections = np.hstack([sections, np.diff(sections, axis=0, append=sections[-1:])])
+    return planes.astype(np.float32), sections.astype(np.float32), _legs(legs)
 
 
 class JetTable(NamedTuple):
@@ -65,24 +105,19 @@ class JetTable(NamedTuple):
         """None for a model that has no fast path."""
         path, legs, cone = jet.path, [], [0.0] * 4
         if isinstance(jet, IntegralJet):
-            legs = jet.legs
+            legs = jet.path.legs
         elif isinstance(jet, GantJet):
             cone = [jet.virtual_origin, CONCENTRATION_SPREAD, jet.decay_length, jet.buoyancy]
         else:
             return None
-        planes = np.column_stack([path.tangents, (path.offsets * path.tangents).sum(axis=1)])
-        sections = np.column_stack([path.offsets, path.half_widths, 1 / jet.concentrations])
-        sections = np.hstack([sections, np.diff(sections, axis=0, append=sections[-1:])])
-        end = legs[0][1] if legs else len(planes) - 1
+        end = legs[0][1] if legs else len(path.offsets) - 1
         # The first leg is narrow until it bends.
         bend = int(np.clip((path.tangents[:end] @ path.tangents[0] > _STRAIGHT).sum(), 1, end - 1))
         envelopes = [_envelope(path, *span) for span in [(0, bend), (bend, end), *legs[1:]]]
         half = jet.in_own_basis(0.5)
         return cls(
             jet.hole.astype(float),
-            planes.astype(np.float32),
-            sections.astype(np.float32),
-            np.array(legs, dtype=np.int64).reshape(-1, 2),
+            *_tables(path, 1 / jet.concentrations, legs),
             np.array(cone, dtype=np.float32),
             np.array([*jet.limits, half / (1 - half)], dtype=np.float32),
             np.array(envelopes, dtype=np.float32),
@@ -115,12 +150,26 @@ def _offsets(points: Array, origin: Array) -> Array:
 
 
 def occurrence(table: FlameTable, points: Array) -> Array:
-    local = product(table.frame, _offsets(points, table.origin))
     with np.errstate(over="ignore", invalid="ignore"):
+        local = product(table.frame, _offsets(points, table.origin))
+        if len(table.legs):
+            return _along_a_path(table, local)
         along, squared = formulas.straightened(*local, *table.bend)
         near = np.flatnonzero((along > 0) & (along < table.bounds[0]) & (squared < table.bounds[1]))
         result = np.zeros(len(points), dtype=np.float32)
         result[near] = formulas.occurrence(along[near], squared[near], *table.shape)
+    return result
+
+
+def _along_a_path(table: FlameTable, local: Array) -> Array:
+    low, high = table.bend.reshape(2, 3, 1)
+    rows = np.flatnonzero(((local > low) & (local < high)).all(axis=0))
+    result, local = np.zeros(local.shape[1], dtype=np.float32), local.take(rows, axis=1)
+    for leg in table.legs:
+        squared, _, along = _sections(table, local, *leg)
+        near = np.flatnonzero((along > 0) & (along < table.bounds[0]) & (squared < table.bounds[1]))
+        found = formulas.occurrence(along[near], squared[near], *table.shape)
+        result[rows[near]] = np.maximum(result[rows[near]], found)
     return result
 
 
@@ -169,7 +218,16 @@ def _in_cone(table: JetTable, offsets: Array) -> tuple[Array, Array]:
 
 
 def _beside(table: JetTable, offsets: Array, first: int, last: int) -> tuple[Array, Array]:
-    """`IntegralJet._beside`"""
+    """As `IntegralJet._beside`."""
+    squared, width, dilution = _sections(table, offsets, first, last)
+    centre = 1 / np.maximum(dilution, 1)
+    return centre * formulas.gaussian(squared / (width * width)), centre
+
+
+def _sections(
+    table: FlameTable | JetTable, offsets: Array, first: int, last: int
+) -> tuple[Array, Array, Array]:
+    """As `CentreLine.sections`: the radius squared, the half-width and the value carried."""
     x, y, z = offsets
     # A trial past the leg's end stands for its last cross-section.
     steps = int(last - first - 1).bit_length()
@@ -190,9 +248,8 @@ def _beside(table: JetTable, offsets: Array, first: int, last: int) -> tuple[Arr
     past, short = np.maximum(past, 0), np.maximum(short, 0)
     share = past / (past + short + np.float32(1e-30))
     rows = table.sections.take(low, axis=0).T
-    *middle, width, dilution = (rows[k] + share * rows[k + 5] for k in range(5))
+    *middle, width, carried = (rows[k] + share * rows[k + 5] for k in range(5))
     squared = beyond * beyond
     for offset, on_axis in zip(offsets, middle):
         squared += np.square(offset - on_axis)
-    centre = 1 / np.maximum(dilution, 1)
-    return centre * formulas.gaussian(squared / (width * width)), centre
+    return squared, width, carried

@@ -22,7 +22,7 @@ from pv_jetfire.geometry.points import Points, as_points
 from pv_jetfire.geometry.raycast.obstacles import Obstacles, as_obstacles
 from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.radiation.emitters import FACING_TOLERANCE, Emitters
-from pv_jetfire.physics.radiation.fire import Fire
+from pv_jetfire.physics.radiation.fire import HOTTEST, Fire
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
@@ -241,6 +241,9 @@ class _Job:
         self._scene = functools.lru_cache(64)(
             lambda choice: SourceSet([one.meshes[index] for one, index in zip(radiators, choice)])
         )
+        self._alone = functools.cache(
+            lambda index, mesh: SourceSet([radiators[index].meshes[mesh]])
+        )
         self._threads = backend.threads()
         self._coarse = (0,) * len(radiators)
         self._kernel: Callable[..., Array] = flux_sum.flux
@@ -293,11 +296,14 @@ class _Job:
                 continue
             close = points.take(near, axis=0)
             immersion = one.fire.body.immersion(close)
-            if immersion.any():
+            own = 1 - immersion
+            if one.fire.overshoots:
+                own *= self._within_its_power(index, close)
+            if (own < 1).any():
                 if shares is None:
                     shares = np.ones((len(self._radiators), len(points)), dtype=np.float32)
                     inside = np.zeros(len(points))  # type: ignore[assignment]
-                shares[index, near] = 1 - immersion
+                shares[index, near] = own
                 inside[near] += one.fire.inside_flux * immersion  # type: ignore[index]
             if len(one.meshes) > 1:
                 if choices is None:
@@ -306,7 +312,11 @@ class _Job:
                 choices[near, index] = one.fire.mesh_for(close) * (immersion < 1)
         if choices is None:
             fluxes = self._emitted(self._coarse, points, normals, two_sided, shares)
-            return fluxes if shares is None else [flux + inside for flux in fluxes]
+            return (
+                fluxes
+                if shares is None
+                else [np.minimum(flux + inside, HOTTEST) for flux in fluxes]
+            )
 
         fluxes = [np.empty(len(points)) for _ in range(1 if self._shadows is None else 2)]
         done = 0
@@ -323,7 +333,18 @@ class _Job:
             done += len(rows)
             for flux, values in zip(fluxes, found):
                 flux[rows] = values
-        return [flux + inside for flux in fluxes]
+        return [np.minimum(flux + inside, HOTTEST) for flux in fluxes]
+
+    def _within_its_power(self, index: int, points: Array) -> Array:
+        """What scales one fire's emitters so that no facing gets more than its emissive power."""
+        one, flat = self._radiators[index], np.zeros(len(points), dtype=bool)
+        assert one.fire is not None
+        meshes, most = one.fire.mesh_for(points), np.empty(len(points))
+        for mesh in np.unique(meshes):
+            rows = np.flatnonzero(meshes == mesh)
+            alone = self._alone(index, int(mesh))
+            most[rows] = self._kernel(alone, points[rows], None, flat[rows], None, None)
+        return np.minimum(one.fire.inside_flux / np.maximum(most, 1e-30), 1.0)
 
     def _groups(self, choices: Array) -> Iterator[tuple[tuple[int, ...], Array]]:
         """Each choice of meshes with the rows that it serves, a bounded number at a time."""

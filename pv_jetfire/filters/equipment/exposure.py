@@ -45,7 +45,7 @@ EXPOSURE_PARAMETERS = (
         "thresholds", (12.5, 37.5), "Each gives a column with the area that gets this or more.",
         "kW/m2", "Exposure", minimum=1e-3, maximum=1e3, slip=_WATTS),
     Number(
-        "impingement_flux", None, "In the flame; by default 250, or 350 for a leak over 2 kg/s.",
+        "impingement_flux", None, "The total flux in the flame; by default it grows with the fire.",
         "kW/m2", "Exposure", advanced=True, minimum=1.0, maximum=1e3, slip=_WATTS),
     Number(
         "steel_thickness", 0.01, "The thickness of the bare plate whose heating is timed.", "m",
@@ -94,11 +94,10 @@ class EquipmentExposure(ReleaseFilter):
         own = np.flatnonzero(parts.owners % communicator.size == communicator.rank)
         corners = parts.vertices[parts.triangles[own]]
         owners = parts.owners[own] // communicator.size
-        flow = max(release.discharge.mass_flow for release in releases)
         exposure = Exposure(
             releases,
             _flux(request, releases, frame, parts, own),
-            values["impingement_flux"] or steel.impingement_flux(flow),
+            values["impingement_flux"],
             thresholds,
             values["resolution"],
         )

@@ -15,11 +15,14 @@ from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.io.vtk_data.tables import table_of
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 
+_RANGE = ("distance_low", "distance_high", "validation")
+
 
 class HazardDistances(ReleaseFilter):
     """A table of how far each level of radiation reaches at one height: the horizontal distance
     in m from the nearest hole, the bearing, and the point in the model's coordinates. NaN means
-    that nothing at that height gets the level."""
+    that nothing at that height gets the level. distance_low and distance_high are the range that
+    measurements of such fires allow, or NaN where the fire is not validated."""
 
     label = "Hazard Distances"
     inputs = (RELEASE, OBSTACLES)
@@ -39,5 +42,11 @@ class HazardDistances(ReleaseFilter):
                 f"the model's zero. The hole is at {releases[0].position[2]:g} m."
             )
         names = ("level", "distance", "bearing", "x", "y", "z")
-        rows = [(*reach[:3], *frame.to_model(np.array(reach.point))) for reach in reaches]
-        return table_of([dict(zip(names, row)) for row in rows])
+        rows = [
+            {
+                **dict(zip(names, (*reach[:3], *frame.to_model(np.array(reach.point))))),
+                **{name: getattr(reach, name) for name in _RANGE},
+            }
+            for reach in reaches
+        ]
+        return table_of(rows)

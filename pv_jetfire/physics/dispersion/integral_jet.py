@@ -13,7 +13,7 @@ from pv_jetfire.physics.constants import AIR_HEAT_CAPACITY, AIR_MOLAR_MASS, GRAV
 from pv_jetfire.physics.dispersion.jet import Jet
 from pv_jetfire.physics.source import real_gas
 from pv_jetfire.physics.source.source_term import SourceTerm
-from pv_jetfire.physics.vectors import UP, Array, norm, row_norms
+from pv_jetfire.physics.vectors import UP, Array, norm
 
 _JET, _PLUME, _WAKE, _PUFF = 0.055, 0.6, 0.055, 0.5  # entrainment coefficients
 _PLUME_FROUDE = 4.67  # of a pure plume, where buoyancy entrains most
@@ -24,8 +24,6 @@ _SPREAD = 1.2  # lambda: concentration's width over velocity's
 _STEEPEST_GROWTH = 0.35  # width over path; ours, for jets that stall and turn back
 _STATIONS = 257
 _THINNEST = 1e-4  # mole fraction on the axis at which the jet is no longer followed
-_LEG_TURN = math.radians(40)
-END_FADE = 4.0  # a leg fades past its ends this much faster than to its sides
 _VISCOSITY = 1.1e-5  # Pa s, within a quarter for every fuel
 
 
@@ -38,11 +36,6 @@ class IntegralJet(Jet):
         The jet starts from its notional nozzle. A liquid is taken to evaporate at once.
     air : Atmosphere
         A uniform wind, with no turbulence of its own.
-
-    Attributes
-    ----------
-    legs : list of (int, int)
-        The first and last stations of each nearly straight stretch of the path.
 
     Notes
     -----
@@ -74,7 +67,6 @@ class IntegralJet(Jet):
         self.path, self.concentrations = self._follow(
             momentum * source.direction, air.density / nozzle.density
         )
-        self.legs = _legs(self.path.tangents)
         self._check(source, air)
 
     def _section(self, distance: float, state: Array) -> tuple[Array, float, float, float]:
@@ -134,37 +126,18 @@ class IntegralJet(Jet):
 
     def profile(self, offsets: Array) -> tuple[Array, Array]:
         """Where a bent jet passes a point more than once, the richest pass counts."""
-        if len(self.legs) == 1:
-            return self._beside(offsets, *self.legs[0])
-        means, centres = np.stack([self._beside(offsets, *leg) for leg in self.legs], axis=1)
+        if len(self.path.legs) == 1:
+            return self._beside(offsets, *self.path.legs[0])
+        means, centres = np.stack([self._beside(offsets, *leg) for leg in self.path.legs], axis=1)
         mean = means.max(axis=0)
         # Weights, not a choice, so that the fluctuations do not jump from one pass to another.
         weights = np.square(np.square((means + 1e-30) / (mean + 1e-30)))
         return mean, np.maximum((weights * centres).sum(axis=0) / weights.sum(axis=0), mean)
 
     def _beside(self, offsets: Array, first: int, last: int) -> tuple[Array, Array]:
-        """Find each point's cross-section by bisection, between two stations."""
-        path = self.path
-        planes = np.einsum("ij,ij->i", path.offsets, path.tangents)
-
-        def ahead(station: Array) -> Array:
-            return np.einsum("ij,ij->i", offsets, path.tangents[station]) - planes[station]
-
-        low = np.full(len(offsets), first)
-        for power in reversed(range((last - first - 1).bit_length())):
-            trial = np.minimum(low + (1 << power), last - 1)
-            low = np.where(ahead(trial) >= 0, trial, low)
-        past, short = ahead(low), -ahead(low + 1)
-        beyond = np.minimum(np.minimum(past, short), 0)  # m outside the leg's end planes
-        past, short = np.maximum(past, 0), np.maximum(short, 0)
-        share = past / (past + short + 1e-300)
-
-        def between(values: Array) -> Array:
-            return values[low] + (share * np.diff(values, axis=0)[low].T).T
-
-        radius = np.hypot(row_norms(offsets - between(path.offsets)), END_FADE * beyond)
-        radius /= between(path.half_widths)
-        centre = np.minimum(1 / between(1 / self.concentrations), 1.0)
+        sections = self.path.sections(offsets, first, last)
+        radius = sections.radii / sections.of(self.path.half_widths)
+        centre = np.minimum(1 / sections.of(1 / self.concentrations), 1.0)
         return centre * np.exp(-radius * radius), centre
 
     def _check(self, source: SourceTerm, air: Atmosphere) -> None:
@@ -193,12 +166,3 @@ def _expansion(source: SourceTerm, air: Atmosphere) -> float:
         heat -= real_gas.latent_heat(vessel.fuel, vessel.temperature)
     warming = heat / (AIR_HEAT_CAPACITY * air.temperature)
     return AIR_MOLAR_MASS / vessel.fuel.molar_mass - 1 + warming
-
-
-def _legs(tangents: Array) -> list[tuple[int, int]]:
-    """Runs of stations so nearly straight that a point has one cross-section in each."""
-    starts = [0]
-    for station in range(1, len(tangents) - 1):
-        if tangents[station + 1] @ tangents[starts[-1]] < math.cos(_LEG_TURN):
-            starts.append(station)
-    return list(zip(starts, [*starts[1:], len(tangents) - 1]))

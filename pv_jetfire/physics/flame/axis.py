@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.physics.centre_line import CentreLine
 from pv_jetfire.physics.vectors import Array, across, basis_around, norm, row_norms, unit
+
+_BEYOND = 4.0  # lengths, for which a path is carried straight on past each end
 
 
 class FlameAxis(abc.ABC):
@@ -21,8 +24,8 @@ class FlameAxis(abc.ABC):
         """x at the mean tip, m."""
 
     @abc.abstractmethod
-    def coordinates(self, points: Array) -> tuple[Array, Array]:
-        """x and r of (N, 3) world points."""
+    def coordinates(self, points: Array) -> list[tuple[Array, Array]]:
+        """x and r of (N, 3) world points, once for each time that the axis may pass them."""
 
     @abc.abstractmethod
     def points(self, x: Any, r: Any = 0.0, angle: Any = 0.0) -> Array:
@@ -49,11 +52,11 @@ class CubicAxis(FlameAxis):
         share = row_norms(level) / norm(across(self.chord, upwards))
         return (share * share * share)[..., None] * self.rise
 
-    def coordinates(self, points: Array) -> tuple[Array, Array]:
+    def coordinates(self, points: Array) -> list[tuple[Array, Array]]:
         offsets, direction = points - self.origin, self.chord / self.length
         offsets = offsets - self._lift(offsets)
         x = offsets @ direction
-        return x, row_norms(offsets - x[:, None] * direction)
+        return [(x, row_norms(offsets - x[:, None] * direction))]
 
     def radial(self, angle: Any) -> Array:
         """Unit vectors across the straightened axis, at `angle` rad from the way it rises."""
@@ -71,3 +74,41 @@ class CubicAxis(FlameAxis):
     def bend(self, offsets: Array) -> Array:
         """World points, from offsets from the origin of the straightened flame, m."""
         return self.origin + offsets + self._lift(offsets)
+
+
+class PathAxis(FlameAxis):
+    """Any path from the hole to the mean tip, even one that turns back on itself."""
+
+    def __init__(self, hole: Array, offsets: Array, directions: Array) -> None:
+        """(N, 3) offsets from the hole, m, and the way that the path runs at each."""
+        tangents = directions / np.maximum(row_norms(directions), 1e-300)[:, None]
+        x = np.concatenate([[0.0], np.cumsum(row_norms(np.diff(offsets, axis=0)))])
+        reach = _BEYOND * x[-1]
+        self.stations = np.concatenate([[-reach], x, [x[-1] + reach]])  # x, m
+        offsets = np.vstack([-reach * tangents[0], offsets, offsets[-1] + reach * tangents[-1]])
+        tangents = np.vstack([tangents[0], tangents, tangents[-1]])
+        self.line = CentreLine(hole, offsets, tangents, np.zeros(len(offsets)))
+
+    @property
+    def length(self) -> float:
+        return float(self.stations[-2])
+
+    def scaled(self, factor: float) -> PathAxis:
+        line = self.line
+        return PathAxis(line.hole, factor * line.offsets[1:-1], line.tangents[1:-1])
+
+    def coordinates(self, points: Array) -> list[tuple[Array, Array]]:
+        offsets = points - self.line.hole
+        passes = (self.line.sections(offsets, *leg) for leg in self.line.legs)
+        return [(one.of(self.stations), one.radii) for one in passes]
+
+    def _at(self, x: Any, values: Array) -> Array:
+        return np.stack([np.interp(x, self.stations, column) for column in values.T], axis=-1)
+
+    def points(self, x: Any, r: Any = 0.0, angle: Any = 0.0) -> Array:
+        centres = self.line.hole + self._at(x, self.line.offsets)
+        if not (np.ndim(r) or np.ndim(angle) or r):
+            return centres
+        first, second = (self._at(x, self.line.frames[:, k]) for k in range(2))
+        spokes = np.cos(angle)[..., None] * first + np.sin(angle)[..., None] * second
+        return centres + (np.asarray(r) / np.maximum(row_norms(spokes), 1e-9))[..., None] * spokes

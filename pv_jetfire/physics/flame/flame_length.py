@@ -121,3 +121,36 @@ def horizontal_propane(diameter: float, velocity: float) -> tuple[float, float, 
     lift_off = 0.12 * diameter * (velocity / diameter) ** 0.54
     reach = 21 * diameter * (velocity**2 / (GRAVITY * diameter)) ** 0.2
     return lift_off, reach, 29 * diameter
+
+
+def heskestad(power: float, diameter: float) -> float:
+    """The mean height of a buoyant flame.
+
+    Parameters
+    ----------
+    power : float
+        Net heat release, W.
+    diameter : float
+        D, of the burner, m.
+
+    Returns
+    -------
+    float
+        L, m.
+
+    Notes
+    -----
+    L = 0.235 Q^0.4 - 1.02 D, with Q in kW. It holds for flames longer than half of D. For a
+    weaker fire, in which it would fall to nothing, it is kept at a third of its first term.
+
+    References
+    ----------
+    Heskestad 1983 (recalled, not read).
+
+    Examples
+    --------
+    >>> round(heskestad(1e6, 0.5), 2)
+    3.21
+    """
+    point_source = 0.235 * (power / 1e3) ** 0.4
+    return max(point_source - 1.02 * diameter, point_source / 3)

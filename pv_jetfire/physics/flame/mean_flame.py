@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from pv_jetfire.physics.centre_line import CentreLine
-from pv_jetfire.physics.flame.axis import CubicAxis, FlameAxis
+from pv_jetfire.physics.flame.axis import CubicAxis, FlameAxis, PathAxis
 from pv_jetfire.physics.flame.occurrence import Contours
 from pv_jetfire.physics.vectors import UP, Array, across, norm, row_norms, unit
 
@@ -39,6 +39,10 @@ class Flame:
         The share of the length at which it is widest, Carsley's xi_m.
     core_ratio : float
         The share of the length that is always in flame, Carsley's R_t.
+    bent_axis : PathAxis, optional
+        The path to the tip, of a model that works one out. It takes the place of Carsley's axes.
+    centre : (3,) ndarray, optional
+        From the hole to the flame's centre, m, for a model that says where a single source is.
     length : float
         In a straight line from the hole to the mean tip, m.
     """
@@ -52,11 +56,18 @@ class Flame:
     curvature: float
     widest_at: float
     core_ratio: float
+    bent_axis: PathAxis | None = None
+    centre: Array | None = None
 
     @property
     def length(self) -> float:
         """In a straight line from the hole to the mean tip, m."""
         return norm(self.tip)
+
+    @property
+    def size(self) -> float:
+        """`length`, or the length along a bent axis, which a turn does not shorten, m."""
+        return self.length if self.bent_axis is None else self.bent_axis.length
 
     @property
     def base(self) -> Array:
@@ -71,6 +82,8 @@ class Flame:
     @property
     def virtual_source(self) -> Array:
         """From the hole to the origin of `axis`, m."""
+        if self.bent_axis is not None:
+            return np.zeros(3)
         return (1 - self.curvature) * (self.base - self.lift_off * unit(self.tip - self.base))
 
     @property
@@ -81,19 +94,23 @@ class Flame:
 
     @cached_property
     def axis(self) -> FlameAxis:
+        if self.bent_axis is not None:
+            return self.bent_axis
         origin, rise = self.virtual_source, self.rise
         return CubicAxis(self.hole + origin, self.tip - rise - origin, rise)
 
     @cached_property
     def contours(self) -> Contours:
         """Carsley's contours of equal occurrence, about `axis`."""
-        # A rising flame's width is measured vertically, hence the paper's 1/sin(theta_v).
-        width = self.width * norm(self.tip - self.virtual_source) / self.axis.length
+        width = self.width
+        if self.bent_axis is None:
+            # A rising flame's width is measured vertically, hence the paper's 1/sin(theta_v).
+            width *= norm(self.tip - self.virtual_source) / self.axis.length
         return Contours.from_width(self.axis.length, width, self.widest_at, self.core_ratio)
 
     def occurrence(self, points: Array) -> Array:
         """The share of time that there is flame at (N, 3) world points."""
-        return self.contours.probability(*self.axis.coordinates(points))
+        return np.max([self.contours.probability(*at) for at in self.axis.coordinates(points)], 0)
 
     @cached_property
     def path(self) -> CentreLine:
@@ -104,7 +121,9 @@ class Flame:
         half_widths = np.maximum.accumulate(self.contours.contour_radius(x, 0.5))
         # Beside the hole the contour is thinner than the stations are apart.
         half_widths = np.maximum(half_widths, np.gradient(x))
-        return CentreLine(self.hole, offsets, steps / row_norms(steps)[:, None], half_widths)
+        return CentreLine(
+            self.hole, offsets, steps / np.maximum(row_norms(steps), 1e-9)[:, None], half_widths
+        )
 
     def centre_line(self, shares: Array) -> Array:
         """World points, m, at shares of the way along from the lift-off (0) to the tip (1)."""

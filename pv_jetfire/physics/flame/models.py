@@ -10,8 +10,11 @@ import numpy as np
 
 from pv_jetfire.errors import InputError, outside, warn_range
 from pv_jetfire.physics.atmosphere import Atmosphere
-from pv_jetfire.physics.flame import chamberlain, flame_length, johnson
+from pv_jetfire.physics.constants import AIR_MOLAR_MASS
+from pv_jetfire.physics.flame import chamberlain, flame_length, flares, johnson, trajectory
+from pv_jetfire.physics.flame.axis import PathAxis
 from pv_jetfire.physics.flame.mean_flame import Flame
+from pv_jetfire.physics.source.limits import flammable_limits
 from pv_jetfire.physics.source.source_term import SourceTerm
 from pv_jetfire.physics.vectors import UP, Array, across, norm, smoothstep, unit
 
@@ -19,6 +22,11 @@ _HANDOVER = 45.0  # degrees of elevation from which Chamberlain's flame stands a
 _WIDEST = 0.5  # width over length; Chamberlain's widest flames reach 0.49
 _STEEP = 0.6  # rise over reach from which a level flame straightens; at twice this it is straight
 _TWO_PHASE_LIFT_OFF = 0.015  # of the length, Cook 1990
+_LIFT_OFF = 0.2  # of the length: Chamberlain's, in still air
+_LIFT_OFF_TIME = 0.01  # s; a slow jet stands off by its speed times this. Ours.
+_VISIBLE = 0.75  # the flame's greatest width over that of the top-hat jet at its tip. Ours.
+_LEAST_WIND = 0.5  # m/s; Brzustowski and Sommer's flame grows without limit as the wind drops
+_MOST_BENT = 0.8  # chord over path
 
 
 def _levelness(source: SourceTerm) -> float:
@@ -42,21 +50,11 @@ def _flame(
     )
 
 
-def _blend(first: Flame, second: Flame, share: float) -> Flame:
-    """`share` of the second flame; the tip swings round, so that the flame is not shortened."""
-    if share in (0, 1):
-        return second if share else first
-    names = ("lift_off", "base_width", "width", "curvature", "widest_at", "core_ratio", "length")
-    mixed = {
-        name: (1 - share) * getattr(first, name) + share * getattr(second, name) for name in names
-    }
-    tip = mixed.pop("length") * unit((1 - share) * unit(first.tip) + share * unit(second.tip))
-    return dataclasses.replace(first, tip=tip, **mixed)
-
-
 def _resized(flame: Flame, length: float) -> Flame:
     """The same path, for a correlation that gives only a length."""
-    scale = length / flame.length
+    assert flame.bent_axis is not None
+    # The tip of a flame that turns back may lie beside its hole.
+    scale = length / max(flame.length, _MOST_BENT * flame.size)
     width = flame_length.WIDTH_OVER_LENGTH * length
     return dataclasses.replace(
         flame,
@@ -64,6 +62,7 @@ def _resized(flame: Flame, length: float) -> Flame:
         lift_off=scale * flame.lift_off,
         base_width=min(scale * flame.base_width, width),
         width=width,
+        bent_axis=flame.bent_axis.scaled(scale),
     )
 
 
@@ -116,16 +115,35 @@ def _level(source: SourceTerm, air: Atmosphere, two_phase: bool) -> Flame:
     return dataclasses.replace(flame, curvature=1 - float(smoothstep(steepness / _STEEP - 1)))
 
 
-def _any_angle(source: SourceTerm, air: Atmosphere) -> Flame:
-    two_phase = source.two_phase
-    level = _level(source, air, two_phase)
-    # Johnson's flames are short beside large-scale data, and his width collapses outside his
-    # range. Eq. 14 is a floor, up to the still-air length, and so is the usual width.
-    floor = min(flame_length.lowesmith(source.power), _still_air(source, air, two_phase)[1])
-    length = max(level.length, floor)
-    width = max(level.width, flame_length.WIDTH_OVER_LENGTH * length)
-    level = dataclasses.replace(level, tip=length * unit(level.tip), width=width)
-    return _blend(_upright(source, air, two_phase), level, _levelness(source))
+def still_air_length(source: SourceTerm, air: Atmosphere) -> float:
+    """The published length that suits the fuel, m; blends go by their shares of heat."""
+    share, length = source.hydrocarbon_share, 0.0
+    if share < 1:
+        length = (1 - share) * flame_length.delichatsios(
+            source.discharge.expanded, source.fuel, air
+        )
+    if source.two_phase:
+        return length + share * flame_length.lowesmith(source.power)
+    # Momentum only adds air, so no jet flame is longer than a buoyant one of the same power.
+    buoyant = flame_length.heskestad(source.power, source.hole_diameter)
+    return length + share * min(_still_air(source, air, two_phase=False)[1], buoyant)
+
+
+def _integral(source: SourceTerm, air: Atmosphere) -> Flame:
+    jet = trajectory.burning_jet(source, air, still_air_length(source, air))
+    axis = PathAxis(source.position, jet.offsets, jet.momenta)
+    if source.two_phase:
+        lift_off = _TWO_PHASE_LIFT_OFF * axis.length
+    else:
+        speed = source.discharge.expanded.velocity
+        # Hydrogen burns too fast to stand far off its hole.
+        lift_off = source.hydrocarbon_share * min(_LIFT_OFF * axis.length, _LIFT_OFF_TIME * speed)
+    width = max(flame_length.WIDTH_OVER_LENGTH * axis.length, _VISIBLE * 2 * jet.radii[-1])
+    width = min(max(width, source.hole_diameter), _WIDEST * axis.length)
+    base_width = 2 * float(np.interp(lift_off, axis.stations[1:-1], jet.radii))
+    widths = (min(base_width, width), float(width))
+    flame = _flame(source, air, jet.offsets[-1], lift_off, widths, _levelness(source))
+    return dataclasses.replace(flame, bent_axis=axis)
 
 
 def _not_natural_gas(source: SourceTerm) -> list[str]:
@@ -165,33 +183,20 @@ def _check_cook(source: SourceTerm, air: Atmosphere) -> None:
     warn_range("Cook's two-phase flame", reasons)
 
 
-def _check_delichatsios(source: SourceTerm, air: Atmosphere) -> None:
-    reasons = outside("the mass flow", source.discharge.mass_flow, 0, 1, "kg/s")
-    reasons += _stretched_path(source, air)
-    if source.two_phase:
-        reasons.append("the release is a liquid")
-    warn_range("Delichatsios's flame length", reasons)
-
-
-def _delichatsios(source: SourceTerm, air: Atmosphere, path: Flame) -> Flame:
-    length = flame_length.delichatsios(source.discharge.expanded, source.fuel, air)
-    flame = _resized(path, length)
-    # The paths' lift-off is a hydrocarbon's; hydrogen burns too fast to stand far off its hole.
-    return dataclasses.replace(flame, lift_off=flame.lift_off * source.hydrocarbon_share)
+def _gale(air: Atmosphere) -> list[str]:
+    return outside("the wind speed", air.wind_speed, 0, 15, "m/s")
 
 
 def auto(source: SourceTerm, air: Atmosphere) -> Flame:
-    """Johnson to Chamberlain by elevation, and on to Delichatsios by hydrogen's share of heat."""
-    if source.hydrocarbon_share < 0.5:
-        _check_delichatsios(source, air)
-    elif source.two_phase:
-        _check_cook(source, air)
-    else:
-        (_check_johnson if _levelness(source) > 0.5 else _check_chamberlain)(source, air)
-    flame = _any_angle(source, air)
-    if source.hydrocarbon_share == 1:
-        return flame
-    return _blend(_delichatsios(source, air, flame), flame, source.hydrocarbon_share)
+    """An integral flame, bent by buoyancy and wind, with the published length for its fuel."""
+    most = 25 if source.two_phase else 100 if source.hydrocarbon_share >= 0.5 else 10
+    reasons = outside("the mass flow", source.discharge.mass_flow, 0, most, "kg/s") + _gale(air)
+    flame = _integral(source, air)
+    assert flame.bent_axis is not None
+    if (flame.bent_axis.line.tangents @ source.direction < -0.5).any():
+        reasons.append("the flame turns back on itself")
+    warn_range("The integral flame", reasons)
+    return flame
 
 
 def by_chamberlain(source: SourceTerm, air: Atmosphere) -> Flame:
@@ -218,18 +223,20 @@ def by_cook(source: SourceTerm, air: Atmosphere) -> Flame:
 
 
 def by_delichatsios(source: SourceTerm, air: Atmosphere) -> Flame:
-    _check_delichatsios(source, air)
-    return _delichatsios(source, air, _any_angle(source, air))
+    reasons = outside("the mass flow", source.discharge.mass_flow, 0, 1, "kg/s") + _gale(air)
+    if source.two_phase:
+        reasons.append("the release is a liquid")
+    warn_range("Delichatsios's flame length", reasons)
+    length = flame_length.delichatsios(source.discharge.expanded, source.fuel, air)
+    return _resized(_integral(source, air), length)
 
 
 def by_lowesmith(source: SourceTerm, air: Atmosphere) -> Flame:
-    reasons = outside("the power", source.power / 1e6, 1, 50_000, "MW") + _stretched_path(
-        source, air
-    )
+    reasons = outside("the power", source.power / 1e6, 1, 50_000, "MW") + _gale(air)
     if source.hydrocarbon_share < 0.5:
         reasons.append("the fuel is hydrogen")
     warn_range("Lowesmith's flame length", reasons)
-    return _resized(_any_angle(source, air), flame_length.lowesmith(source.power))
+    return _resized(_integral(source, air), flame_length.lowesmith(source.power))
 
 
 def by_horizontal_propane(source: SourceTerm, air: Atmosphere) -> Flame:
@@ -245,6 +252,48 @@ def by_horizontal_propane(source: SourceTerm, air: Atmosphere) -> Flame:
     tip = reach * source.direction + elevation * across(UP, source.direction)
     widths = (diameter, flame_length.WIDTH_OVER_LENGTH * norm(tip))
     return _flame(source, air, tip, min(lift_off, reach / 2), widths, 1.0)
+
+
+def _across_the_stack(source: SourceTerm, air: Atmosphere, model: str) -> tuple[Array, float]:
+    """The way that the wind blows across a flare's tip, and its speed that way, m/s."""
+    reasons = outside("the elevation", source.elevation, 80, 90, "degrees")
+    if source.discharge.choked or source.two_phase:
+        reasons.append("the release is not a subsonic gas")
+    warn_range(model, reasons)
+    wind = across(air.wind, source.direction)
+    return (unit(wind), norm(wind)) if norm(wind) > 1e-9 else (np.zeros(3), 0.0)
+
+
+def _flare(source: SourceTerm, air: Atmosphere, tip: Array, length: float) -> Flame:
+    width = flame_length.WIDTH_OVER_LENGTH * length
+    return _flame(source, air, tip, 0.0, (min(source.hole_diameter, width), width), 0.0)
+
+
+def by_api_521(source: SourceTerm, air: Atmosphere) -> Flame:
+    side, wind = _across_the_stack(source, air, "API 521's simple flame")
+    speed = source.discharge.birch_1987.velocity
+    length, downwind, along = flares.api_521_flame(source.power, wind / speed)
+    return _flare(source, air, downwind * side + along * source.direction, length)
+
+
+def by_brzustowski_sommer(source: SourceTerm, air: Atmosphere) -> Flame:
+    side, wind = _across_the_stack(source, air, "Brzustowski and Sommer's flame")
+    if wind < _LEAST_WIND:
+        raise InputError(
+            f"flame_model (FlameModel) is 'brzustowski_sommer', which needs a wind of {_LEAST_WIND:g} "
+            f"m/s or more across the jet, but there is {wind:.2g} m/s. Choose 'api_521' or 'auto'."
+        )
+    jet, fuel = source.discharge.birch_1987, source.fuel
+    ratio = jet.velocity / wind
+    downwind, along = flares.brzustowski_sommer_path(
+        flammable_limits(fuel)[0] * ratio * fuel.molar_mass / AIR_MOLAR_MASS,
+        jet.diameter * ratio * math.sqrt(jet.density / air.density),
+    )
+    offsets = np.outer(downwind, side) + np.outer(along, source.direction)
+    axis = PathAxis(source.position, offsets, np.gradient(offsets, axis=0))
+    centre = 0.5 * downwind[-1] * side + 0.82 * along[-1] * source.direction
+    flame = _flare(source, air, offsets[-1], axis.length)
+    return dataclasses.replace(flame, bent_axis=axis, centre=centre)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -298,4 +347,6 @@ FLAME_MODELS: dict[str, Callable[[SourceTerm, Atmosphere], Flame]] = {
     "delichatsios": by_delichatsios,
     "lowesmith": by_lowesmith,
     "horizontal_propane": by_horizontal_propane,
+    "api_521": by_api_521,
+    "brzustowski_sommer": by_brzustowski_sommer,
 }

@@ -9,17 +9,7 @@ from pv_jetfire.physics.vectors import Array
 DENSITY = 7850.0  # kg/m3
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m2 K4)
 CONVECTION = 10.0  # W/(m2 K), to still air
-LARGE_JET = 2.0  # kg/s
 _STEPS = 1000
-
-
-def impingement_flux(mass_flow: float) -> float:
-    """Scandpower's local peak heat flux on an engulfed surface, kW/m2, for a leak in kg/s.
-
-    It is 250 kW/m2, or 350 kW/m2 above 2 kg/s. The peaks are from one transcription of the
-    guideline, and the 2 kg/s is recalled.
-    """
-    return 350.0 if mass_flow > LARGE_JET else 250.0
 
 
 def specific_heat(temperature: Array) -> Array:

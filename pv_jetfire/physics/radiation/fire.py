@@ -1,8 +1,9 @@
-"""A radiating flame, and the rule for the flux inside it.
+"""A radiating flame, and the rule for the flux in it and close to it.
 
 Sums over sources blow up beside each source and cancel between them, so a flame has a body in
-which the flux is one level value, on a receiver of any facing. With g the immersion, a fire
-gives g * inside_flux + (1 - g) * (the flux from its emitters); several fires add.
+which the flux is its surface emissive power (SEP), on a receiver of any facing. With g the
+immersion, a fire gives g * SEP + (1 - g) * (the flux from its emitters). No view factor passes 1,
+so the emitters are scaled down wherever they alone would give more than the SEP. Several fires add.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from pv_jetfire.physics.flame.axis import FlameAxis
 from pv_jetfire.physics.radiation.emitters import Emitters
 from pv_jetfire.physics.vectors import Array, smoothstep
 
+HOTTEST = 350.0  # kW/m2; a black body at 1580 K, and as much as the largest fires radiate
 _SKIN = 0.25  # of the body's greatest radius
 
 
@@ -33,10 +35,19 @@ class Body:
         """The depth, m, of the layer around it beyond which the emitters alone count."""
         return _SKIN * float(self.radii.max())
 
+    @property
+    def area(self) -> float:
+        """Of its sides and ends, m2."""
+        slant = np.hypot(np.diff(self.stations), np.diff(self.radii))
+        ends = self.radii[0] ** 2 + self.radii[-1] ** 2
+        return math.pi * float((self.radii[1:] + self.radii[:-1]) @ slant + ends)
+
     def _gap(self, points: Array, radii: Array) -> Array:
-        x, r = self.axis.coordinates(points)
-        beyond = x - np.clip(x, self.stations[0], self.stations[-1])
-        return np.hypot(beyond, np.maximum(r - np.interp(x, self.stations, radii), 0))
+        gaps = []
+        for x, r in self.axis.coordinates(points):
+            beyond = x - np.clip(x, self.stations[0], self.stations[-1])
+            gaps.append(np.hypot(beyond, np.maximum(r - np.interp(x, self.stations, radii), 0)))
+        return np.min(gaps, axis=0)
 
     def clearance(self, points: Array) -> Array:
         """How far world points are outside the cylinder that holds it, m."""
@@ -61,6 +72,7 @@ class Fire:
     body: Body
     inside_flux: float  # kW/m2
     transmissivity: Transmissivity
+    overshoots: bool = True  # its emitters give more than `inside_flux` close by
 
     @property
     def nearest(self) -> float:

@@ -27,9 +27,9 @@ from pv_jetfire.physics.flame.flame_length import WIDTH_OVER_LENGTH
 from pv_jetfire.physics.flame.mean_flame import Flame
 from pv_jetfire.physics.radiation import radiant_fraction
 from pv_jetfire.physics.radiation.emitters import Emitters, Pattern
-from pv_jetfire.physics.radiation.fire import Body, Fire
+from pv_jetfire.physics.radiation.fire import HOTTEST, Body, Fire
 from pv_jetfire.physics.source.source_term import SourceTerm
-from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.physics.vectors import Array
 
 SOLID_ADJUSTMENT = 0.83
 _WIDEST_AT = 0.75  # of the double cone and the ellipsoid; assumed, since fig. 14 is missing
@@ -66,20 +66,21 @@ class BurningJet:
         return self.radiant_fraction * self.source.power / 1e3
 
 
-def _on_centre_line(jet: BurningJet, weights: Array) -> Fire:
-    """The body is Carsley's mean flame, and the flux inside is the greatest on its surface."""
-    flame, shape, air = jet.flame, jet.flame.contours, jet.transmissivity
-    shares = (np.arange(len(weights)) + 0.5) / len(weights)
-    emitters = Emitters(flame.centre_line(shares), weights * jet.radiated_power)
+def _on_centre_line(jet: BurningJet, positions: Array, weights: Array) -> Fire:
+    """The body is Carsley's mean flame, and the flux inside is the radiated power over its area."""
+    flame, shape = jet.flame, jet.flame.contours
     stations = np.linspace(min(flame.lift_off, 0.99 * shape.length), shape.length, 33)
+    thinnest = _THINNEST_BODY * flame.size**2 / shape.length
+
+    def body(width: float) -> Body:
+        radii = shape.contour_radius(stations, 0.5) * width / flame.width
+        return Body(flame.axis, stations, np.maximum(radii, thinnest))
+
     # The paper holds its sums meaningless within a diameter of 0.17 lengths.
-    radii = shape.contour_radius(stations, 0.5) * max(
-        WIDTH_OVER_LENGTH * flame.length / flame.width, 1
-    )
-    thinnest = _THINNEST_BODY * flame.length**2 / shape.length
-    body = Body(flame.axis, stations, np.maximum(radii, thinnest))
-    beams = emitters.beams(body.outline(), air)
-    return Fire(((0.0, emitters),), body, float(row_norms(beams.sum(axis=1)).max()), air)
+    usual = WIDTH_OVER_LENGTH * flame.size
+    inside = min(jet.radiated_power / body(usual).area, HOTTEST)
+    emitters = Emitters(positions, weights * jet.radiated_power)
+    return Fire(((0.0, emitters),), body(max(usual, flame.width)), inside, jet.transmissivity)
 
 
 def single_point(jet: BurningJet, options: RadiationOptions) -> Fire:
@@ -88,7 +89,9 @@ def single_point(jet: BurningJet, options: RadiationOptions) -> Fire:
     Its symbols and source are those of `weighted_multipoint`. It is for the far field, where the
     flame's length no longer matters.
     """
-    return _on_centre_line(jet, np.ones(1))
+    flame = jet.flame
+    centre = flame.centre_line(np.array(0.5)) if flame.centre is None else flame.hole + flame.centre
+    return _on_centre_line(jet, centre[None], np.ones(1))
 
 
 def weighted_multipoint(jet: BurningJet, options: RadiationOptions) -> Fire:
@@ -120,7 +123,8 @@ def weighted_multipoint(jet: BurningJet, options: RadiationOptions) -> Fire:
     Hankinson and Lowesmith, A consideration of methods of determining the radiative
     characteristics of jet fires, eq. 15 (read).
     """
-    return _on_centre_line(jet, source_weights(options.sources, options.peak_position))
+    positions = jet.flame.centre_line((np.arange(options.sources) + 0.5) / options.sources)
+    return _on_centre_line(jet, positions, source_weights(options.sources, options.peak_position))
 
 
 def _outline(
@@ -182,7 +186,9 @@ def _solid(
         element = max(float(slant.max()), 2 * math.pi * float(r.max()) / around)
         meshes.append((_ELEMENTS_AWAY * element, emitters))
     meshes[-1] = (0.0, meshes[-1][1])
-    return Fire(tuple(meshes), body, float(emissive_power.max()), jet.transmissivity)
+    inside = float(emissive_power.max())
+    overshoots = inside > HOTTEST or pattern is not Pattern.LAMBERT
+    return Fire(tuple(meshes), body, min(inside, HOTTEST), jet.transmissivity, overshoots)
 
 
 def _double_cone(share: Array) -> Array:
@@ -204,7 +210,7 @@ def _paper_shape(
     `profile` gives the radius over that of a flame 0.17 lengths wide, along the solid. Far away,
     beside the flame, a solid gives 1.2 times the point sources' flux, hence the paper's 0.83.
     """
-    widest = WIDTH_OVER_LENGTH * jet.flame.length / 2
+    widest = WIDTH_OVER_LENGTH * jet.flame.size / 2
     power = jet.radiated_power
     if options.solid_adjustment and pattern is Pattern.LAMBERT:
         power *= SOLID_ADJUSTMENT

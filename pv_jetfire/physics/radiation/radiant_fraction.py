@@ -14,7 +14,8 @@ from pv_jetfire.physics.source.source_term import SourceTerm
 
 SONIC_NATURAL_GAS = 0.15  # Hankinson and Lowesmith's average, +-0.04
 _MOLINA_HYDROGEN = 2390.0 - 2208.0  # K; eq. 5 is run with this much hotter a hydrogen flame
-_HYDROGEN_RANGE = (0.05, 0.3)  # ours: the power law falls well short of the smallest flames
+_HYDROGEN_RANGE = (0.05, 0.3)  # ours: the power law falls well short of high-pressure jets
+_THIN_FLAME = 0.014  # s; in a shorter residence time, the gas cannot radiate even that least share
 
 
 def cook(exit_velocity: float) -> float:
@@ -93,7 +94,8 @@ def power_law(residence_time: float, absorption: float, temperature: float) -> f
     """HyRAM+'s radiant fraction of a flame without soot: F = 9.45e-9 (t a T^4)^0.47.
 
     Its parameters and units are those of `molina`. The equation is transcribed, not read. It is
-    used for hydrogen, and `auto` keeps it within 0.05 to 0.3, which is ours.
+    used for hydrogen, and `auto` keeps it within 0.05 to 0.3. Below a residence time of 14 ms the
+    0.05 falls in proportion, as an optically thin flame's share must. Those bounds are ours.
     """
     return 9.45e-9 * (1e3 * residence_time * absorption * temperature**4) ** 0.47
 
@@ -113,7 +115,7 @@ def residence_time(source: SourceTerm, flame: Flame, temperature: float) -> floa
     rho is the products' density, L the flame's length, W = 0.17 L its width, fs the stoichiometric
     mass fraction and m the mass flow, in SI units. It is Hankinson and Lowesmith's eq. 4 (read).
     """
-    gas, length = source.fuel, flame.length
+    gas, length = source.fuel, flame.size
     density = (
         source.discharge.vessel.ambient_pressure
         * gas.product_molar_mass
@@ -171,7 +173,7 @@ def by_molina(source: SourceTerm, flame: Flame) -> float:
     fraction = _from_residence(
         source, flame, molina, _MOLINA_HYDROGEN * source.fuel.heat_share("hydrogen")
     )
-    _positive(fraction, "molina", "the flame is too small")
+    _positive(fraction, "molina", "the gas stays too short a time in the flame")
     sooty = source.fuel.heat_share("methane", "hydrogen") < 0.7
     warn_range("Molina's radiant fraction", ["the fuel makes soot"] if sooty else [])
     return fraction
@@ -184,6 +186,8 @@ def auto(source: SourceTerm, flame: Flame) -> float:
     if share == 1:
         return hydrocarbon
     least, most = _HYDROGEN_RANGE
+    temperature = source.fuel.heat_average("flame_temperature")
+    least *= min(residence_time(source, flame, temperature) / _THIN_FLAME, 1.0)
     hydrogen = min(max(_from_residence(source, flame, power_law), least), most)
     return share * hydrocarbon + (1 - share) * hydrogen
 

@@ -16,6 +16,7 @@ from pv_jetfire.physics.source.fuels import Fuel
 
 MAX_PRESSURE = 2000e5  # Pa
 _RATED_PRESSURE = 1000e5  # Pa; compared with CoolProp up to here
+_IDEAL_UP_TO = 5e5  # Pa
 _LEAST_OVERPRESSURE = 0.01  # Pa
 _SATURATED = 1.1  # the vapour above a stored liquid is at its vapour pressure, which users round
 
@@ -318,4 +319,6 @@ def _warn_if_stretched(discharge: Discharge) -> None:
             fuel, vessel.temperature
         ):
             reasons.append("part of the mixture is liquid at this pressure, but flows as gas here")
+        elif fuel.own_species and discharge.pressure > _IDEAL_UP_TO:
+            reasons.append("a custom gas is taken as ideal, though it may be denser or a liquid")
     warn_range("The pressure-to-flow model", reasons)

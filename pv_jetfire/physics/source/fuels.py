@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from pv_jetfire.parameters import Parameter, normal_name, suggestion
 from pv_jetfire.physics.constants import AIR_MOLAR_MASS
 
@@ -77,6 +79,7 @@ ALIASES = {
     "ng": "natural_gas",
     "naturalgas": "natural_gas",
 }
+CUSTOM = "custom"
 FUEL_NAMES = ("methane", "natural_gas", "ethane", "propane", "butane", "hydrogen")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
@@ -86,6 +89,34 @@ class Fuel:
     """The released gas, inerts included."""
 
     mole_fractions: tuple[tuple[str, float], ...]
+    own_species: Species | None = None  # what CUSTOM stands for
+
+    @classmethod
+    def custom(
+        cls, molar_mass: float, heat_of_combustion: float, lower: float, upper: float | None
+    ) -> Fuel:
+        """An ideal gas of which a data sheet gives this much, in kg/mol, J/kg and by volume.
+
+        Its heat capacity is that of an alkane as heavy, and its oxygen demand is 1 mol for each
+        410 kJ (Thornton's rule). With no `upper` limit it takes Zabetakis's 6.5 sqrt(lower), in
+        percent. Both rules are recalled.
+
+        >>> round(Fuel.custom(0.044096, 46.33e6, 0.021, None).stoichiometric_mass_fraction, 3)
+        0.06
+        """
+        alkanes = [SPECIES[name] for name in ("hydrogen", "methane", "ethane", "propane", "butane")]
+        masses = [one.molar_mass for one in alkanes]
+        capacities = tuple(
+            float(np.interp(molar_mass, masses, column)) * max(molar_mass / masses[-1], 1.0)
+            for column in zip(*(one.heat_capacities for one in alkanes))
+        )
+        heat = heat_of_combustion * molar_mass
+        limits = (lower, upper or min(max(0.65 * math.sqrt(lower), 2 * lower), 0.99))
+        # A critical point this far off leaves the gas ideal at any pressure.
+        species = Species(
+            molar_mass, 1.0, 1e12, 0.0, capacities, heat, heat / 410e3, limits, 2230.0, 0.48
+        )
+        return cls(((CUSTOM, 1.0),), species)
 
     @classmethod
     def of(cls, fuel: str | Mapping[str, float]) -> Fuel:
@@ -105,7 +136,9 @@ class Fuel:
 
     @cached_property
     def components(self) -> list[tuple[Species, float]]:
-        return [(SPECIES[name], fraction) for name, fraction in self.mole_fractions]
+        return [
+            (self.own_species or SPECIES[name], fraction) for name, fraction in self.mole_fractions
+        ]
 
     def fraction_of(self, name: str) -> float:
         return dict(self.mole_fractions).get(name, 0.0)
@@ -166,14 +199,18 @@ class Fuel:
 class FuelParameter(Parameter):
     """A fuel's name, or mole fractions as a mapping or as text."""
 
+    may_be_custom: bool = False
+
     @property
     def allowed(self) -> str:
         return (
             f"one of {', '.join(FUEL_NAMES)}, or mole fractions of these, co2 and nitrogen that "
-            "sum to 1, such as 'methane: 0.8, co2: 0.2'"
+            f"sum to 1, such as 'methane: 0.8, co2: 0.2'{f', or {CUSTOM!r}' * self.may_be_custom}"
         )
 
     def _convert(self, value: Any) -> str | dict[str, float]:
+        if self.may_be_custom and isinstance(value, str) and normal_name(value) == CUSTOM:
+            return CUSTOM
         if isinstance(value, str) and not re.search("[:=]", value):
             name = self._known(value, value)
             self._require_fuel({name: 1.0}, value)

@@ -46,6 +46,8 @@ def flammable_limits(fuel: Fuel) -> tuple[float, float]:
     >>> [round(100 * x, 2) for x in flammable_limits(Fuel.of({"methane": 0.8, "co2": 0.2}))]
     [6.34, 16.78]
     """
+    if fuel.own_species:
+        return fuel.own_species.limits
     inert = sum(fuel.fraction_of(name) for name in _DILUENTS)
     lower_sum = oxygen = denominator = 0.0
     for species, share in fuel.components:
