@@ -11,12 +11,14 @@ from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, each_warning_once, held_warnings, warn
 from pv_jetfire.fields.radiation.incident import incident_radiation
 from pv_jetfire.fields.zones.lattices import farthest_reach
-from pv_jetfire.geometry.points import ListedPoints, as_points
+from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.geometry.points import as_points
 from pv_jetfire.geometry.raycast.obstacles import as_obstacles
+from pv_jetfire.geometry.refinement import refine
 from pv_jetfire.parameters import Number, refuse_unknown
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
-from pv_jetfire.physics.vectors import Array
+from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
 
 # fmt: off
@@ -26,17 +28,49 @@ LEVEL = Number(
 # fmt: on
 SINGLE_SOURCE_FLAMES = ("api_521", "brzustowski_sommer")
 _SCAN, _HALVINGS = 200, 12
+_EDGES = 12  # of a refined mesh, in a flame's length or in their distance from the stack
 
 
-def _coordinates(points: Any) -> Array:
-    """Of an array, or of a VTK dataset that lists its points."""
-    if hasattr(points, "GetPoints") and points.GetPoints() is not None:
-        points = np.asarray(memoryview(points.GetPoints().GetData()))
-    listed = as_points(points)
-    coordinates = listed.chunk(0, len(listed))
-    if not len(coordinates) or not np.isfinite(coordinates).all():
+def _surfaces(points: Any) -> list[tuple[Any, Any]]:
+    """Vertices and triangles; bare points have none of those."""
+    if hasattr(points, "GetDataObjectType"):
+        from pv_jetfire.io.vtk_data import meshes, surfaces
+
+        found = [one for one in meshes.datasets(points, "points") if one.GetNumberOfPoints()]
+        places = [meshes.points_of(one, ModelFrame()) for one in found]
+        return [
+            (own.chunk(0, len(own)), surfaces.triangles_of(one)[0])
+            for own, one in zip(places, found)
+        ]
+    if isinstance(points, tuple) and len(points) == 2 and np.ndim(points[0]) == 2:
+        return [points]
+    return [(points, ())]
+
+
+def _receivers(points: Any, flare: Release) -> Array:
+    """The points, and enough more on a mesh's faces that the hottest spot is not between them."""
+
+    def longest(places: Array) -> Array:
+        aside = row_norms(places[:, :2] - flare.position[:2])
+        return np.maximum(aside, flare.flame.size) / _EDGES
+
+    found = [np.empty((0, 3))]
+    for vertices, triangles in _surfaces(points):
+        listed, triangles = as_points(vertices), np.asarray(triangles)
+        vertices = np.asarray(listed.chunk(0, len(listed)), dtype=float)
+        if triangles.size:
+            whole = triangles.dtype.kind in "iu" and triangles.shape[1:] == (3,)
+            if not whole or triangles.min() < 0 or triangles.max() >= len(vertices):
+                raise InputError(
+                    f"The triangles in points must be (T, 3) whole numbers from 0 to "
+                    f"{len(vertices) - 1}."
+                )
+            vertices = refine(vertices, triangles, longest).interpolate(vertices)
+        found.append(vertices)
+    places = np.concatenate(found)
+    if not len(places) or not np.isfinite(places).all():
         raise InputError("points must hold one point or more, with coordinates that are numbers.")
-    return listed.coordinates if isinstance(listed, ListedPoints) else coordinates
+    return places
 
 
 @documented(LEVEL)
@@ -53,7 +87,8 @@ def flare_height(
     Parameters
     ----------
     points : (N, 3) array_like or mesh
-        The places to protect, m, with Z up: an array, or a VTK or PyVista surface.
+        The places to protect, m, with Z up: an array, a tuple (vertices, triangles), or a VTK or
+        PyVista dataset. The whole of each face counts, however large it is.
     flare : Release
         Its x and y are kept, and its z is sought.
     {level}
@@ -66,7 +101,7 @@ def flare_height(
     -------
     float
         The hole's z, m. Every higher flare keeps the level too, even where a lower one would be
-        hidden behind an obstacle. It is never below the lowest of the points, or the ground.
+        hidden behind an obstacle. It is never below the lowest of the points.
 
     Notes
     -----
@@ -94,11 +129,12 @@ def flare_height(
     options, level = RadiationOptions(**radiation_options), LEVEL.check(level)
     if level <= options.solar:
         raise InputError(f"level is {level:g} kW/m2, but the sun alone gives {options.solar:g}.")
-    points, obstacles = _coordinates(points), as_obstacles(obstacles)
+    points, obstacles = _receivers(points, flare), as_obstacles(obstacles)
 
     def peak(z: float, obstacles: Any) -> float:
         raised = flare.replace(position=(*flare.position[:2], z))
-        return incident_radiation(points, raised, obstacles=obstacles, **radiation_options).max()
+        flux = incident_radiation(points, raised, obstacles=obstacles, **radiation_options)
+        return float(flux.max())
 
     def first_too_hot(heights: Array, obstacles: Any) -> int:
         with held_warnings(), progress.listening(None):  # of heights that will not be built

@@ -20,6 +20,8 @@ from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationO
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
 
+_FAINT = 1e-3  # a radiant fraction at which no flux meets its ceiling, so that it can be scaled
+
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class RadiantFraction:
@@ -53,9 +55,9 @@ def _flux_if_all_radiated(
     """kW/m2 at a radiant fraction of 1, without sunshine."""
     refuse_unknown(options, RADIATION_PARAMETERS, "The radiation model")
     options = {**options, "solar": 0.0}
-    release = release.replace(radiant_fraction=1.0)
+    release = release.replace(radiant_fraction=_FAINT)
     points = as_points(positions)
-    flux = incident_radiation(points, release, normals=normals, **options)
+    flux = incident_radiation(points, release, normals=normals, **options) / _FAINT
     if not len(flux):
         raise InputError("There are no radiometers.")
     _refuse_first(~(flux > 0), "faces away from the flame, or has no position")
@@ -233,12 +235,16 @@ def normalised_flux(radius: Any, height: Any, **options: Any) -> tuple[Array, Ar
     if not (radius > 0).all():
         raise InputError(f"radius holds {radius.min():g}, but must be above 0.")
     release = Release(
-        direction=(0, 0, 1), mass_flow=0.01, flame_model="given", flame_length=1, radiant_fraction=1
+        direction=(0, 0, 1),
+        mass_flow=0.01,
+        flame_model="given",
+        flame_length=1,
+        radiant_fraction=_FAINT,
     )
     points = np.stack([radius.ravel(), np.zeros(radius.size), height.ravel()], axis=1)
     along = np.outer(np.where(points[:, 2] > 0.5, -1.0, 1.0), [0, 0, 1])
     options = {**options, "transmissivity": "none", "solar": 0.0}
-    point_source = release.power / 1e3 / (4 * math.pi * radius**2)
+    point_source = _FAINT * release.power / 1e3 / (4 * math.pi * radius**2)
     across, lengthwise, greatest = (
         incident_radiation(points, release, normals=normals, **options).reshape(radius.shape)
         for normals in ((-1, 0, 0), along, None)

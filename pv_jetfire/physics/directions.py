@@ -111,6 +111,11 @@ class SectorFlame:
             radii, _, sigma, _ = self._spheres
             angle = np.minimum(_TAIL * np.interp(x, radii, sigma), math.pi) * _SHARES_OF_TAIL
             x, r = np.append(x, x * np.cos(angle)), np.append(r, x * np.sin(angle))
-        outline = self.flame.axis.points(x[:, None], r[:, None], _AROUND).reshape(-1, 3).T.copy()
+        axis = self.flame.axis
+        if axis.turns_sharply:  # rings would miss the outside of the turn; balls hold it
+            centres = axis.points(x)
+            outline = np.vstack([centres - r[:, None], centres + r[:, None]]).T
+        else:
+            outline = axis.points(x[:, None], r[:, None], _AROUND).reshape(-1, 3).T.copy()
         low, high = outline.min(axis=1), outline.max(axis=1)
         return np.array([low - 0.05 * (high - low), high + 0.05 * (high - low)])

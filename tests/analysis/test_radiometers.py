@@ -51,3 +51,11 @@ def test_equation_26_turns_a_point_source_fraction_into_the_true_one():
 def test_useless_readings_are_refused(position, normal, reading, words):
     with pytest.raises(ValueError, match=words):
         jf.derive_radiant_fraction([position], reading, FLAME, normal)
+
+
+def test_a_fraction_is_recovered_close_to_a_large_flame():
+    fire = jf.Release(pressure=60e5, hole_diameter=0.05, direction=(0, 0, 1), radiant_fraction=0.15)
+    places = [(8, 0, 35), (30, 0, 35)]
+    readings = jf.incident_radiation(places, fire)
+    assert readings[0] / 0.15 > 350  # the most that a flame gives
+    assert jf.derive_radiant_fraction(places, readings, fire).each == pytest.approx(0.15)

@@ -107,8 +107,10 @@ def test_broken_points_get_nan_and_no_points_get_nothing():
 
 
 def test_many_scenarios_take_no_more_memory_and_give_few_warnings():
+    johnson = JET.replace(flame_model="johnson")
+
     def run(count):
-        releases = [JET.replace(hole_diameter=0.002 + 1e-6 * index) for index in range(count)]
+        releases = [johnson.replace(hole_diameter=0.002 + 1e-6 * index) for index in range(count)]
         scenarios = [Scenario(f"leak {n}", one, 1e-5) for n, one in enumerate(releases)]
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -135,6 +137,7 @@ def risk_and_warnings(scenarios, winds=None, **options):
 
 def leak(flow, frequency=1e-5, **values):
     release = JET.replace(pressure=None, mass_flow=flow, hole_diameter=0.1, **values)
+    release = release.replace(flame_model="johnson")
     return Scenario(f"{flow} kg/s", release, frequency)
 
 

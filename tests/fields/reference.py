@@ -2,13 +2,25 @@
 
 import numpy as np
 
-from pv_jetfire.physics.radiation.emitters import flux_on, greatest_flux
+from pv_jetfire.physics.radiation.emitters import Pattern, flux_on, greatest_flux
 from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.vectors import row_norms
 
 
+def _dimmed(fire, sources, points):
+    beams = sources.beams(points, fire.transmissivity, fire.nearest)
+    if sources.pattern is Pattern.LAMBERT and fire.inside_flux < 350:
+        return beams
+    excess = np.maximum(greatest_flux(beams) / fire.inside_flux, 1)
+    return beams / excess[:, None, None]
+
+
 def reference_flux(points, releases, normals=(0, 0, 0), two_sided=False, passing=None, **options):
-    """`passing(sources, points)` gives the (N, M) shares that get past obstacles."""
+    """`passing(sources, points)` gives the (N, M) shares that get past obstacles.
+
+    A fire gives its emissive power inside it. Outside, its sources are dimmed until no facing gets
+    more than that from them, which a Lambertian surface sees to by itself. All give 350 at most.
+    """
     fires = [release.fire(RadiationOptions(**options)) for release in releases]
     normals = np.broadcast_to(np.asarray(normals, dtype=float), points.shape)
     two_sided, lengths = np.broadcast_to(two_sided, len(points)), row_norms(normals)
@@ -21,8 +33,7 @@ def reference_flux(points, releases, normals=(0, 0, 0), two_sided=False, passing
         for rows in np.array_split(served, len(served) * sum(map(len, emitters)) // 200_000 + 1):
             beams = np.concatenate(
                 [
-                    sources.beams(points[rows], fire.transmissivity, fire.nearest)
-                    * (1 - immersion[rows, None, None])
+                    _dimmed(fire, sources, points[rows]) * (1 - immersion[rows, None, None])
                     for fire, sources, immersion in zip(fires, emitters, immersions)
                 ],
                 axis=1,
@@ -36,7 +47,7 @@ def reference_flux(points, releases, normals=(0, 0, 0), two_sided=False, passing
             units = normals[rows] / lengths[rows, None]
             back = two_sided[rows] * flux_on(beams, -units)
             flux[rows] += np.maximum(flux_on(beams, units), back)
-    return flux
+    return np.minimum(flux, 350.0)
 
 
 def clear_lines(vertices, triangles, sources, points):

@@ -32,7 +32,9 @@ def scene(seed, count=150):
         flame_model=random.choice(models),
         jet_model=random.choice(["auto", "auto", "gant"]),
     )
-    spread = release.flame.length * 10 ** random.uniform(-3, 0.5, (count, 1))
+    if release.flame_model == "brzustowski_sommer" and not release.wind_speed:
+        release = release.replace(wind_speed=10)  # it refuses calm air
+    spread = release.flame.size * 10 ** random.uniform(-3, 0.5, (count, 1))
     along = release.flame.centre_line(random.uniform(size=count // 2))
     along = np.concatenate(
         [along, release.position + release.jet.path.offsets[: count - count // 2]]

@@ -203,7 +203,7 @@ def test_an_implausible_size_warns(scale, unit):
 
 
 def test_a_pipeline_warns_once_and_follows_its_source():
-    source = filters.JetRelease(pressure=60e5, direction=(1, 0, -1))
+    source = filters.JetRelease(pressure=60e5, direction=(1, 0, -1), flame_model="johnson")
     first, second = filters.FlameOccurrence(), filters.IncidentRadiation()
     first.SetInputDataObject(0, sphere())
     second.SetInputConnection(0, first.GetOutputPort())

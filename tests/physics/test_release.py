@@ -69,11 +69,22 @@ def test_a_usual_release_gives_no_warning():
     ("values", "model"),
     [
         ({"fuel": "hydrogen", "hole_diameter": 0.001, "pressure": 1500e5}, "pressure-to-flow"),
-        ({"direction": (1, 0, -1)}, "Johnson's flame"),
-        ({"direction": (0, 0, 1), "wind_speed": 20}, "Chamberlain's flame"),
-        ({"fuel": "hydrogen", "pressure": 9e5, "wind_speed": 3, "wind_direction": 90}, "against"),
-        ({"fuel": "propane", "pressure": 9e5, "phase": "liquid", "wind_speed": 12}, "Cook's"),
-        ({"flame_model": "lowesmith", "direction": (1, 0, -1)}, "Lowesmith's"),
+        ({"flame_model": "johnson", "direction": (1, 0, -1)}, "Johnson's flame"),
+        ({"flame_model": "chamberlain", "direction": (0, 0, 1), "wind_speed": 20}, "Chamberlain's"),
+        ({"wind_speed": 20}, "The integral flame"),
+        ({"fuel": "hydrogen", "hole_diameter": 0.1}, "The integral flame"),
+        ({"flame_model": "johnson", "wind_speed": 3, "wind_direction": 90}, "against"),
+        (
+            {
+                "fuel": "propane",
+                "pressure": 9e5,
+                "phase": "liquid",
+                "wind_speed": 12,
+                "flame_model": "cook",
+            },
+            "Cook's",
+        ),
+        ({"flame_model": "lowesmith", "wind_speed": 20}, "Lowesmith's"),
         ({"jet_model": "gant"}, "Gant's jet"),
         ({"flame_model": "horizontal_propane"}, "horizontal propane"),
         ({"fuel": {"methane": 0.4, "nitrogen": 0.6}}, "Kondo"),
@@ -96,7 +107,7 @@ CALLS = {
 
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 def test_every_call_gives_each_warning_once_whatever_came_before(call):
-    release = jf.Release(mass_flow=0.5)
+    release = jf.Release(mass_flow=0.5, flame_model="johnson")
     first = warned(call, release)
     assert len(first) == 2
     assert "without hole_diameter" in first[0] and "the mass flow is 0.5 kg/s" in first[1]
@@ -105,7 +116,10 @@ def test_every_call_gives_each_warning_once_whatever_came_before(call):
 
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 def test_several_releases_are_told_apart(call):
-    leaks = [jf.Release(mass_flow=flow, hole_diameter=0.1) for flow in (0.5, 5, 213)]
+    leaks = [
+        jf.Release(mass_flow=flow, hole_diameter=0.1, flame_model="johnson")
+        for flow in (0.5, 5, 213)
+    ]
     small, large = warned(call, leaks)
     assert small.startswith("Release 1: Johnson's") and "is 0.5 kg/s" in small
     assert large.startswith("Release 3: Johnson's") and "is 213 kg/s" in large
@@ -113,14 +127,16 @@ def test_several_releases_are_told_apart(call):
 
 
 def test_a_call_warns_only_of_the_models_that_it_uses():
-    release = jf.Release(pressure=60e5, direction=(1, 0, -1))
+    release = jf.Release(pressure=60e5, direction=(1, 0, -1), flame_model="johnson")
     assert warned(jf.flame_occurrence, POINTS, release)
     assert warned(jf.flammability_factor, POINTS, release) == []
 
 
 def test_a_warning_blames_the_callers_line():
     with pytest.warns(jf.RangeWarning) as caught:
-        jf.incident_radiation(POINTS, jf.Release(pressure=60e5, direction=(1, 0, -1)))
+        jf.incident_radiation(
+            POINTS, jf.Release(pressure=60e5, direction=(1, 0, -1), flame_model="johnson")
+        )
     assert [warning.filename for warning in caught] == [__file__]
 
 

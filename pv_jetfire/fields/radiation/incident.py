@@ -82,7 +82,8 @@ def incident_radiation(
 
     A solid flame gives its surface emissive power (SEP) times its view factor, with tau taken for
     each element of its surface. The paper checks the weighted sources from half a flame length
-    outwards. Inside the flame the flux is one level value, which is ours and is not a measurement.
+    outwards. Inside the flame the flux is its emissive power, which no receiver beside it passes
+    either, and several fires together give 350 kW/m2 at most. Those bounds are ours.
 
     References
     ----------
@@ -136,8 +137,9 @@ def _of_releases(
         each = [one.viewpoints.impingements for one in radiators if one.viewpoints]
         served = [[one for one in own if one in shadows.served] or own[:1] for own in each]
         warn_if_in_flame(served, [np.array(one.position) for one in releases])
-    if options.solar:
-        for result in results:
+    for result in results:
+        np.minimum(result, HOTTEST, out=result)
+        if options.solar:
             result += options.solar
     return results
 
@@ -200,7 +202,11 @@ def _of_release(
     stations = np.linspace(body.stations[0] - margin, body.stations[-1] + margin, 9)
     radii = np.full_like(stations, body.radii.max() + margin)
     hull = dataclasses.replace(body, stations=stations, radii=radii).outline()
-    radiator.reach = 1.05 * float(row_norms(hull - radiator.meshes[0].centre).max())
+    centre = radiator.meshes[0].centre
+    radiator.reach = 1.05 * float(row_norms(hull - centre).max())
+    if body.axis.turns_sharply:  # its body bulges between the hull's stations
+        spine = body.axis.points(np.linspace(body.stations[0], body.stations[-1], 65))
+        radiator.reach = max(radiator.reach, 1.05 * (row_norms(spine - centre).max() + radii[0]))
     if obstacles is not None:
         hole = np.array(release.position, dtype=float)
         radiator.viewpoints = Viewpoints(body, hole, release.flame.direction, obstacles)
@@ -312,11 +318,7 @@ class _Job:
                 choices[near, index] = one.fire.mesh_for(close) * (immersion < 1)
         if choices is None:
             fluxes = self._emitted(self._coarse, points, normals, two_sided, shares)
-            return (
-                fluxes
-                if shares is None
-                else [np.minimum(flux + inside, HOTTEST) for flux in fluxes]
-            )
+            return fluxes if shares is None else [flux + inside for flux in fluxes]
 
         fluxes = [np.empty(len(points)) for _ in range(1 if self._shadows is None else 2)]
         done = 0
@@ -333,7 +335,7 @@ class _Job:
             done += len(rows)
             for flux, values in zip(fluxes, found):
                 flux[rows] = values
-        return [np.minimum(flux + inside, HOTTEST) for flux in fluxes]
+        return [flux + inside for flux in fluxes]
 
     def _within_its_power(self, index: int, points: Array) -> Array:
         """What scales one fire's emitters so that no facing gets more than its emissive power."""

@@ -43,7 +43,7 @@ class PeakRegion:
     @classmethod
     def of_flame(cls, release: Release, radiates: bool) -> PeakRegion:
         flame = release.flame
-        reach = radiates * _RADIATION_REACH * flame.length
+        reach = radiates * _RADIATION_REACH * flame.size
         return cls(flame.path.points, flame.width, reach)
 
     @classmethod

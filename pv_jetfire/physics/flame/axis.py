@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import abc
 import dataclasses
+import math
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from pv_jetfire.physics.centre_line import CentreLine
 from pv_jetfire.physics.vectors import Array, across, basis_around, norm, row_norms, unit
 
 _BEYOND = 4.0  # lengths, for which a path is carried straight on past each end
+_CORNER = math.cos(math.radians(20))  # between a step of a path and the tangent at its end
 
 
 class FlameAxis(abc.ABC):
@@ -22,6 +24,11 @@ class FlameAxis(abc.ABC):
     @abc.abstractmethod
     def length(self) -> float:
         """x at the mean tip, m."""
+
+    @property
+    def turns_sharply(self) -> bool:
+        """Whether it may pass a point more than once."""
+        return False
 
     @abc.abstractmethod
     def coordinates(self, points: Array) -> list[tuple[Array, Array]]:
@@ -76,12 +83,29 @@ class CubicAxis(FlameAxis):
         return self.origin + offsets + self._lift(offsets)
 
 
+def _with_corners(offsets: Array, tangents: Array) -> tuple[Array, Array]:
+    """Make a straight piece of each step in which a stalled jet swings round.
+
+    Otherwise the cross-sections at its ends do not hold it between them, and the flame has a gap.
+    """
+    steps = np.diff(offsets, axis=0)
+    least = np.minimum(*((steps * ends).sum(axis=1) for ends in (tangents[:-1], tangents[1:])))
+    sharp = np.flatnonzero(least < _CORNER * row_norms(steps))
+    if not len(sharp):
+        return offsets, tangents
+    before = np.repeat(sharp + 1, 2)
+    chords = np.repeat(steps[sharp] / row_norms(steps[sharp])[:, None], 2, axis=0)
+    ends = offsets[np.column_stack([sharp, sharp + 1]).ravel()]
+    return np.insert(offsets, before, ends, axis=0), np.insert(tangents, before, chords, axis=0)
+
+
 class PathAxis(FlameAxis):
     """Any path from the hole to the mean tip, even one that turns back on itself."""
 
     def __init__(self, hole: Array, offsets: Array, directions: Array) -> None:
         """(N, 3) offsets from the hole, m, and the way that the path runs at each."""
         tangents = directions / np.maximum(row_norms(directions), 1e-300)[:, None]
+        offsets, tangents = _with_corners(offsets, tangents)
         x = np.concatenate([[0.0], np.cumsum(row_norms(np.diff(offsets, axis=0)))])
         reach = _BEYOND * x[-1]
         self.stations = np.concatenate([[-reach], x, [x[-1] + reach]])  # x, m
@@ -92,6 +116,10 @@ class PathAxis(FlameAxis):
     @property
     def length(self) -> float:
         return float(self.stations[-2])
+
+    @property
+    def turns_sharply(self) -> bool:
+        return len(self.line.legs) > 1
 
     def scaled(self, factor: float) -> PathAxis:
         line = self.line

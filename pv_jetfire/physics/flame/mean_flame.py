@@ -72,12 +72,22 @@ class Flame:
     @property
     def base(self) -> Array:
         """From the hole to where burning starts, m."""
+        if self.bent_axis is not None:
+            return self.bent_axis.points(self.lift_off) - self.hole
         return self.lift_off * self.direction
 
     @property
     def frustum_length(self) -> float:
         """From the lift-off to the tip, m."""
         return norm(self.tip - self.base)
+
+    @property
+    def bow(self) -> float:
+        """How far its centre-line strays from the straight line from lift-off to tip, m."""
+        shares = np.linspace(0, 1, 33)
+        offsets, chord = self.centre_line(shares) - self.hole - self.base, self.tip - self.base
+        along = np.clip(offsets @ chord / max(float(chord @ chord), 1e-300), 0, 1)
+        return float(row_norms(offsets - np.outer(along, chord)).max())
 
     @property
     def virtual_source(self) -> Array:

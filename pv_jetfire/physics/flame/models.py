@@ -140,7 +140,7 @@ def _integral(source: SourceTerm, air: Atmosphere) -> Flame:
         lift_off = source.hydrocarbon_share * min(_LIFT_OFF * axis.length, _LIFT_OFF_TIME * speed)
     width = max(flame_length.WIDTH_OVER_LENGTH * axis.length, _VISIBLE * 2 * jet.radii[-1])
     width = min(max(width, source.hole_diameter), _WIDEST * axis.length)
-    base_width = 2 * float(np.interp(lift_off, axis.stations[1:-1], jet.radii))
+    base_width = 2 * float(np.interp(lift_off, jet.distances, jet.radii))
     widths = (min(base_width, width), float(width))
     flame = _flame(source, air, jet.offsets[-1], lift_off, widths, _levelness(source))
     return dataclasses.replace(flame, bent_axis=axis)
@@ -280,8 +280,9 @@ def by_brzustowski_sommer(source: SourceTerm, air: Atmosphere) -> Flame:
     side, wind = _across_the_stack(source, air, "Brzustowski and Sommer's flame")
     if wind < _LEAST_WIND:
         raise InputError(
-            f"flame_model (FlameModel) is 'brzustowski_sommer', which needs a wind of {_LEAST_WIND:g} "
-            f"m/s or more across the jet, but there is {wind:.2g} m/s. Choose 'api_521' or 'auto'."
+            "flame_model (FlameModel) is 'brzustowski_sommer', which needs a wind of "
+            f"{_LEAST_WIND:g} m/s or more across the jet, but there is {wind:.2g} m/s. Choose "
+            "'api_521' or 'auto'."
         )
     jet, fuel = source.discharge.birch_1987, source.fuel
     ratio = jet.velocity / wind

@@ -29,6 +29,7 @@ Triple = tuple[float, float, float]
 class Trajectory(NamedTuple):
     """N stations from the hole to the mean tip."""
 
+    distances: Array  # (N,), along the path, m
     offsets: Array  # (N, 3) from the hole, m
     momenta: Array  # (N, 3), N
     radii: Array  # (N,), of the top-hat jet, m
@@ -88,10 +89,10 @@ def burning_jet(source: SourceTerm, air: Atmosphere, still_length: float) -> Tra
     direction, wind = tuple(source.direction.tolist()), tuple(air.wind.tolist())
     last_mass = _SPARE_AIR * _air_at_tip(jet, still_length)
     rows = np.array(_march(jet, direction, wind, still_length, last_mass))
-    return Trajectory(rows[:, 5:8], rows[:, 2:5] * jet.mass_flow, rows[:, 8])
+    return Trajectory(rows[:, 0], rows[:, 5:8], rows[:, 2:5] * jet.mass_flow, rows[:, 8])
 
 
-@functools.lru_cache(maxsize=256)
+@functools.lru_cache(maxsize=16)
 def _air_at_tip(jet: _Jet, length: float) -> float:
     return _march(jet, (0.0, 0.0, 1.0), (0.0, 0.0, 0.0), length, math.inf)[-1][1]
 
@@ -101,7 +102,8 @@ def _march(
 ) -> list[list[float]]:
     """Rows of path length, mass, momentum, position and radius, by the midpoint rule.
 
-    Mass and momentum are for each kg/s of fuel. It is in plain floats because a leak of unknown direction needs thousands of flames.
+    Mass and momentum are for each kg/s of fuel. It is in plain floats because a leak of unknown
+    direction needs thousands of flames.
     """
     wx, wy, wz = wind
     volume_of = jet.mass_flow / jet.air_density
@@ -124,7 +126,7 @@ def _march(
         time = 1 / math.hypot(speed, crawl)  # s for each m of the step
         taken = 2 * math.pi * radius * inflow * mass / (mass + gain) / volume_of
         taken *= max(speed, crawl) * time
-        lift = GRAVITY * gain * time
+        lift = GRAVITY * max(gain, 0.0) * time  # a heavy gas is alight before it can sink
         held = lift * _ADDED_MASS / (1 + _ADDED_MASS)
         moved = speed * time
         return [

@@ -3,7 +3,8 @@
 Sums over sources blow up beside each source and cancel between them, so a flame has a body in
 which the flux is its surface emissive power (SEP), on a receiver of any facing. With g the
 immersion, a fire gives g * SEP + (1 - g) * (the flux from its emitters). No view factor passes 1,
-so the emitters are scaled down wherever they alone would give more than the SEP. Several fires add.
+so the emitters are scaled down wherever they alone would give more than the SEP. Several fires add,
+up to HOTTEST.
 """
 
 from __future__ import annotations

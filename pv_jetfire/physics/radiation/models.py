@@ -160,6 +160,12 @@ def _solid(
     a share of the length, `power` in kW, and `emissivities` are those of its side and its ends.
     """
     flame, length = jet.flame, jet.flame.frustum_length
+    if flame.bent_axis is not None and (bow := flame.bow) > WIDTH_OVER_LENGTH * flame.size / 2:
+        reason = (
+            f"it runs straight from the lift-off to the tip, and this flame bends {bow:.2g} m away "
+            "from that line. The model 'weighted_multipoint' follows the bend"
+        )
+        warn_range("A solid flame", [reason])
     straight = CubicAxis(flame.hole + flame.base, flame.tip - flame.base)
     axis = straight.chord / length
     shares = np.linspace(0, 1, 129)

@@ -51,7 +51,8 @@ def fine_sums(corner, first, second, obstacles=None, counts=(400, 400)):
         points, RELEASE, normals=normal, two_sided=True, obstacles=obstacles
     )
     flame = jf.flame_occurrence(points, RELEASE)
-    heat = flame * np.maximum(flux, 350) + (1 - flame) * flux
+    load = 250 + 50 * math.log10(RELEASE.power / 48e6)  # Lowesmith's, from 1 to 10 kg/s
+    heat = flame * np.maximum(flux + 36, load) + (1 - flame) * flux
     return {
         "max_incident_radiation": flux.max(),
         "mean_incident_radiation": flux.mean(),
@@ -107,10 +108,11 @@ def test_a_closed_box_takes_the_power_that_its_outline_intercepts(self_shading):
 
 
 @pytest.mark.parametrize(
-    ("flow", "typed", "flux"), [(1.5, None, 250), (3, None, 350), (3, 600, 600)]
+    ("flow", "typed", "flux"), [(1, None, 250), (10, None, 300), (3, 600, 600)]
 )
 def test_an_engulfed_plate_takes_the_impingement_flux(flow, typed, flux):
     release = jf.Release(flame_model="given", flame_length=30, flame_width=6, mass_flow=flow)
+    release = release.replace(mass_flow=flow * 48e6 / release.gas.heat_of_combustion)
     plate = sheet((12, -0.1, -0.1), (0, 0.2, 0), (0, 0, 0.2))
     values = {"steel_thickness": 0.02, "critical_temperature": 700.0}
     (row,) = rows(plate, release, impingement_flux=typed, **values).values()
@@ -121,9 +123,12 @@ def test_an_engulfed_plate_takes_the_impingement_flux(flow, typed, flux):
 
 def test_the_level_radiation_inside_a_flame_does_not_replace_the_impingement_flux():
     release = jf.Release(flame_model="given", flame_length=20, mass_flow=15, hole_diameter=0.045)
-    (row,) = rows(sheet((12, -0.1, -0.1), (0, 0.2, 0), (0, 0, 0.2)), release).values()
-    assert row["max_incident_radiation"] > 350
-    assert row["max_heat_flux"] == pytest.approx(350)
+    plate = sheet((12, -0.1, -0.1), (0, 0.2, 0), (0, 0, 0.2))
+    (row,) = rows(plate, release, impingement_flux=250).values()
+    assert row["max_incident_radiation"] == 350  # the most that a flame gives
+    assert row["max_heat_flux"] == pytest.approx(250)
+    (row,) = rows(plate, release).values()
+    assert row["max_heat_flux"] == pytest.approx(350 + 36)  # with the least convection
 
 
 NEAR, FAR = box((10, 4, 0), (12, 6, 2)), box((-20, 4, 0), (-19, 5, 1))

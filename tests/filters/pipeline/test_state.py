@@ -215,7 +215,8 @@ def test_in_paraview_a_used_pipeline_ends_as_a_fresh_one(paraview, root):
         used.UpdatePipeline()
         used.Basis = "Mass fraction"
         answer(clouds=[peak(c, "mean_concentration") for c in (used, cloud(Basis="Mass fraction"))])
-        leak, reader = JetRelease(Direction=[1, 0, -1]), XMLPolyDataReader(FileName=["a.vtp"])
+        leak = JetRelease(Direction=[1, 0, -1], FlameModel="johnson")
+        reader = XMLPolyDataReader(FileName=["a.vtp"])
         heat = IncidentRadiation(Input=reader, Release=leak, Obstacles=Sphere(Center=[5, 5, 5]))
         again = IncidentRadiation(Input=ThermalDose(Input=heat), Release=leak)
         again.UpdatePipeline()

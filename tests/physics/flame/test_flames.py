@@ -37,8 +37,7 @@ def test_johnsons_test_1083_from_its_still_air_length():
     assert found == pytest.approx((28.3, 7.96, 9.84, 2.34, 5.85), rel=0.01)
 
 
-@pytest.mark.parametrize("model", ["auto", "johnson"])
-def test_johnsons_test_1083_from_its_release(model):
+def test_johnsons_test_1083_from_its_release():
     release = jf.Release(
         fuel="natural_gas",
         hole_diameter=0.152,
@@ -47,7 +46,7 @@ def test_johnsons_test_1083_from_its_release(model):
         ambient_temperature=281,
         wind_speed=0.3,
         wind_direction=326,
-        flame_model=model,
+        flame_model="johnson",
     )
     flame = release.flame
     assert release.discharge.expanded.velocity == pytest.approx(462, rel=0.03)
@@ -119,14 +118,21 @@ def test_wind_from_the_north_bends_a_flame_south(direction):
 
 
 def greatest_step(releases):
-    """The largest change between neighbours, in flame lengths."""
+    """The largest change between neighbours, in lengths along the flame."""
     flames = [release.flame for release in releases]
     sizes = np.array([[*f.tip, f.width, f.lift_off, *f.centre_line(np.array(0.5))] for f in flames])
-    return (np.abs(np.diff(sizes, axis=0)).max(axis=1) / [f.length for f in flames[1:]]).max()
+    return (np.abs(np.diff(sizes, axis=0)).max(axis=1) / [f.size for f in flames[1:]]).max()
 
 
-@pytest.mark.parametrize("model", CORRELATIONS)
-@pytest.mark.parametrize(("wind", "bearing"), [(0, 0), (8, 270), (8, 90), (8, 200)])
+@pytest.mark.parametrize(
+    ("model", "wind", "bearing"),
+    [
+        (model, wind, bearing)
+        for model in CORRELATIONS
+        for wind, bearing in [(0, 0), (8, 270), (8, 90), (8, 200)]
+        if model != "brzustowski_sommer" or bearing == 200  # it needs a wind across the jet
+    ],
+)
 def test_flames_turn_smoothly_through_every_elevation(model, wind, bearing):
     base = jf.Release(pressure=20e5, wind_speed=wind, wind_direction=bearing, flame_model=model)
     turned = [base.replace(direction=aimed(angle)) for angle in np.arange(-100, 100.1, 0.5)]

@@ -42,7 +42,13 @@ def test_a_horizontal_flame_follows_its_cubic():
 
 
 def test_a_tilted_vertical_flame_starts_at_its_virtual_source():
-    release = jf.Release(pressure=9e5, hole_diameter=0.05, direction=(0, 0, 1), wind_speed=8)
+    release = jf.Release(
+        pressure=9e5,
+        hole_diameter=0.05,
+        direction=(0, 0, 1),
+        wind_speed=8,
+        flame_model="chamberlain",
+    )
     flame = release.flame
     base = np.array([0, 0, flame.lift_off])
     frustum = np.linalg.norm(flame.tip - base)
