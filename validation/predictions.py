@@ -38,7 +38,7 @@ def release_of(row: Row, **changes: object) -> jf.Release:
         "direction": (math.cos(elevation), 0.0, math.sin(elevation)),
         "hole_diameter": number(row, "diameter_m"),
         "discharge_coefficient": number(row, "cd"),
-        "pressure": number(row, "p0_pa"),
+        "pressure": number(row, "p0_pa", 0) or None,
         "temperature": number(row, "t0_k"),
         "mass_flow": number(row, "mass_flow_kg_s", 0) or None,
         "wind_speed": number(row, "wind_speed_m_s", 0),
@@ -50,9 +50,16 @@ def release_of(row: Row, **changes: object) -> jf.Release:
     return _release(**{**values, **changes})
 
 
+def _normal(row: Row) -> list[float] | None:
+    return [number(row, axis) for axis in ("nx", "ny", "nz")] if row["nx"] else None
+
+
 def heat_flux(row: Row) -> float:
-    normal = [number(row, axis) for axis in ("nx", "ny", "nz")] if row["nx"] else None
-    return jf.incident_radiation([position(row)], release_of(row), normals=normal)[0]
+    return jf.incident_radiation([position(row)], release_of(row), normals=_normal(row))[0]
+
+
+def total_heat_flux(row: Row) -> float:
+    return jf.total_heat_flux([position(row)], release_of(row), normals=_normal(row))[0]
 
 
 def heat_flux_facing_axis(row: Row) -> float:
@@ -63,6 +70,14 @@ def heat_flux_facing_axis(row: Row) -> float:
 
 def flame_length(row: Row) -> float:
     return release_of(row).flame.length
+
+
+def level_reach(row: Row) -> float:
+    return math.hypot(*release_of(row).flame.tip[:2])
+
+
+def lift_off(row: Row) -> float:
+    return release_of(row).flame.lift_off
 
 
 def concentration(row: Row) -> float:

@@ -26,13 +26,14 @@ class Kind(NamedTuple):
     flux: Scatter | None
 
 
-# No length is trusted to better than 15 %, however few its measurements.
+# The 5th and 95th percentiles, rounded outwards. Each holds 1, and no length is trusted to better
+# than 15 %, however few its measurements.
 KINDS = {
-    "level natural gas jet": Kind(Scatter(0.85, 1.15), Scatter(0.7, 1.4)),
-    "hydrogen jet": Kind(Scatter(0.75, 1.25), Scatter(0.5, 1.7)),
-    "small hydrogen jet": Kind(Scatter(0.5, 1.15), Scatter(0.5, 1.15)),
-    "two-phase LPG jet": Kind(Scatter(0.85, 1.35), None),
-    "buoyant methane fire": Kind(None, Scatter(0.45, 1.15)),
+    "level natural gas jet": Kind(Scatter(0.85, 1.15), Scatter(0.55, 1.25)),
+    "hydrogen jet": Kind(Scatter(0.75, 1.2), Scatter(0.45, 1.55)),
+    "small hydrogen jet": Kind(Scatter(0.4, 1.15), Scatter(0.6, 1.0)),
+    "two-phase LPG jet": Kind(Scatter(0.85, 1.25), None),
+    "buoyant methane fire": Kind(None, Scatter(0.45, 1.0)),
 }
 
 
@@ -51,9 +52,12 @@ def kind_of(release: Release) -> str:
         return (
             "two-phase LPG jet" if lpg and level and tail_wind and 3 < flow < 25 else NOT_VALIDATED
         )
-    if fuel.fraction_of("hydrogen") > 0.95 and source.elevation > -30 and tail_wind and speed > 300:
-        if 1e-4 < flow < 10:
-            return "hydrogen jet" if flow > 1e-3 else "small hydrogen jet"
+    if fuel.fraction_of("hydrogen") > 0.95 and source.elevation > -30 and tail_wind and speed > 200:
+        # None was measured in a known wind, and the small ones burned in a laboratory.
+        if 1e-3 < flow < 10 and release.wind_speed <= 3:
+            return "hydrogen jet"
+        if 1e-4 < flow <= 1e-3 and release.wind_speed < 0.5:
+            return "small hydrogen jet"
     elif methane and level and tail_wind and 1 < flow < 25 and speed > 100:
         return "level natural gas jet"
     elif methane and source.elevation > 60 and speed < 1 and 2e-4 < flow < 1e-2:
