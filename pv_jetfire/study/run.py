@@ -12,7 +12,7 @@ from pathlib import Path
 
 from pv_jetfire.errors import InputError, Note, issue, recorded_warnings
 from pv_jetfire.io.tables.text import PathLike
-from pv_jetfire.study.cases import cfd_cases, risk_case
+from pv_jetfire.study.cases import cfd_cases, flare_cases, risk_case
 from pv_jetfire.study.cases.release_cases import ReleaseCase
 from pv_jetfire.study.config.study_file import Study, read_study
 from pv_jetfire.study.report import folder
@@ -84,6 +84,7 @@ def run_study(study: PathLike, out: PathLike) -> Outcome:
 def _jobs(study: Study) -> Iterator[tuple[str, Callable[[Chapter], None]]]:
     def release_case(name: str, chapter: Chapter) -> None:
         ReleaseCase(study, study.cases[name], chapter).work()
+        flare_cases.work(study.flares, study.setting, chapter)
 
     for name in study.cases:
         yield name, functools.partial(release_case, name)

@@ -10,7 +10,9 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 import pv_jetfire as jf
 from pv_jetfire.io import vtk_files
 from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.physics.uncertainty import KINDS
 from pv_jetfire.study import run
+from pv_jetfire.study.report import ranges
 
 LEAK = jf.Release(position=(0, 0, 3), hole_diameter=0.02, pressure=60e5)
 WALL = (np.array([[0, 8, 0], [20, 8, 0], [20, 8, 10], [0, 8, 10.0]]), [[0, 1, 2], [0, 2, 3]])
@@ -71,6 +73,27 @@ def test_results_are_those_of_the_plain_functions(folder):
     assert all(link.startswith(("#", "data:image/png")) for link in page.links)
     for words in ("6000000 Pa", jf.__version__, "Hazard distances", "no OpenGL", "wall"):
         assert words in page.text
+
+
+def test_lengths_and_distances_have_their_ranges(folder):
+    folder.text = folder.text.replace('[[geometry]]\nfile = "wall.stl"', "")
+    outcome, (lengths, fluxes) = folder.run(), KINDS["level natural gas jet"]
+    (flame,), (reach,) = folder.table("leak_flames.csv"), folder.table("leak_distances.csv")
+    assert flame["validation"] == reach["validation"] == "level natural gas jet"
+    ends = [flame["flame_length_low"], flame["flame_length_high"]]
+    assert ends == pytest.approx(np.multiply(lengths, LEAK.flame.length))
+    far, near = jf.hazard_distances(LEAK, [4.73 / ratio for ratio in fluxes])
+    spread = [reach["distance_low"], reach["distance_high"]]
+    assert spread == pytest.approx([near.distance, far.distance], rel=0.01)
+    for text in (" ".join(outcome.findings[0][1]), Page(outcome.report).text):
+        assert "long ({:.3g} to {:.3g} m)".format(*ends) in text
+        assert "m ({:.1f} to {:.1f} m)".format(*spread) in text
+
+
+def test_a_level_that_only_the_range_reaches_is_named():
+    columns = {"level": [5, 9], "distance": [math.nan] * 2, "validation": ["hydrogen jet"] * 2}
+    found = ranges.reaches({**columns, "distance_low": [0, 0], "distance_high": [7, 0]})
+    assert found == "5 kW/m2 not reached (but may be, to 7.0 m)"
 
 
 def test_a_model_in_millimetres_with_y_up_gives_the_same_tables_and_plan(folder):

@@ -15,12 +15,14 @@ POINT = np.array([[5.0, 8.0, 0.0]])
 PLACE = {"position": [0, 0, 3], "direction": [1, 0, 0]}
 GAS = {"fuel": "methane", "hole_diameter": 0.02}
 GIVEN = {"flame_model": "given", "flame_length": 80}
+BOTH = {"mass_flow": 0.5, "pressure": 60e5}
 # What is typed, and a phrase of each warning that it deserves.
 INPUTS = [
     ({**GAS, "pressure": 60e5}, []),
     ({**GAS, "mass_flow": 1.5}, []),
-    ({**GAS, "mass_flow": 0.5, "pressure": 60e5}, ["this pressure and hole give", "Johnson"]),
-    ({**GAS, "fuel": "propane", "mass_flow": 0.5, "pressure": 60e5}, ["as a liquid", "Cook"]),
+    ({**GAS, **BOTH, "flame_model": "johnson"}, ["this pressure and hole give", "Johnson"]),
+    ({**GAS, **BOTH, "fuel": "propane", "flame_model": "cook"}, ["as a liquid", "Cook"]),
+    ({**GAS, "hole_diameter": 0.14, "pressure": 90e5}, ["The integral flame"]),
     ({**GAS, **GIVEN, "pressure": 60e5, "lift_off": 0}, ["far too low"]),
     ({"fuel": "methane", "mass_flow": 1.5}, ["without hole_diameter"]),
 ]
@@ -103,7 +105,7 @@ def test_paraview_agrees_with_python(paraview):
 
 def test_each_case_keeps_its_own_warnings(folder):
     leaks = [("Small", "", 0.5), ("Usual", "Both", 5), ("Large", "Both", 213)]
-    common = {**PLACE, "fuel": "methane", "hole_diameter": 0.1}
+    common = {**PLACE, "fuel": "methane", "hole_diameter": 0.1, "flame_model": "johnson"}
     folder.text = folder.text[folder.text.index("[zones]") :] + "".join(
         release_section({"name": name, "case": case, "mass_flow": flow, **common})
         for name, case, flow in leaks

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +9,7 @@ from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.tables.columns import POSITION_ALIASES, POSITION_COLUMNS, XYZ, Columns
-from pv_jetfire.io.tables.compass import bearing_of
+from pv_jetfire.io.tables.compass import bearing_of, direction_of
 from pv_jetfire.io.tables.table import Row, Table, read_table
 from pv_jetfire.io.tables.text import PathLike, unreadable
 from pv_jetfire.parameters import Number, Parameter, refuse_unknown
@@ -48,7 +47,6 @@ _COLUMNS = Columns(
     },
 )
 _ANY = ("any", "all", "unknown", "random")
-_VERTICAL = {"up": 1.0, "upwards": 1.0, "vertical": 1.0, "down": -1.0, "downwards": -1.0}
 # A blank here more likely means "as above" than the default, so it is refused.
 _NEVER_BLANK = ("fuel", "hole_diameter", "temperature")
 # In these spans a number with no unit is sound in SI, yet likelier meant in another unit.
@@ -184,11 +182,8 @@ def _direction(row: Row, frame: ModelFrame, default: Any) -> Any:
     with row.table.faults.at(row.where("direction")):
         if any(row.typed(part) is not None for part in _DIRECTION):
             raise InputError(f"It is also given as {', '.join(_DIRECTION)}.")
-        if word in _VERTICAL:
-            return (0.0, 0.0, _VERTICAL[word])
-        if (bearing := bearing_of(word)) is not None:
-            angle = math.radians(bearing)
-            return (round(math.sin(angle), 15), round(math.cos(angle), 15), 0.0)
+        if (named := direction_of(word)) is not None:
+            return named
         if word not in _ANY:
             raise InputError(
                 f"{word!r} is no direction. Give three numbers, up, down, the compass point that "

@@ -26,6 +26,7 @@ from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.study.config.study_file import Study
+from pv_jetfire.study.report import ranges
 from pv_jetfire.study.report.chapters import Chapter, Layer, columns_of
 from pv_jetfire.study.report.plan import plan_figure
 from pv_jetfire.study.report.scales import FLAME, GAS, RADIATION
@@ -79,6 +80,7 @@ class ReleaseCase:
                 "mass_flow": release.discharge.mass_flow,
                 "heat_release": release.power / 1e6,
                 "flame_length": release.flame.length,
+                **ranges.length_columns(release),
                 "flame_width": release.flame.width,
                 "lift_off": release.flame.lift_off,
                 "radiant_fraction": release.fraction_radiated,
@@ -88,12 +90,8 @@ class ReleaseCase:
         own = self._setting.radiation.model == "frustum"
         note = "With radiant_fraction auto, the frustum has its own emissive power." if own else ""
         columns = {name: [row[name] for row in rows] for name in rows[0]}
-        self._chapter.add_table("flames", "Flames", note, columns)
-        self._chapter.findings += [
-            "{release}: {mass_flow:.3g} kg/s, {heat_release:.3g} MW, a flame {flame_length:.3g} m "
-            "long.".format(**row)
-            for row in rows
-        ]
+        self._chapter.add_table("flames", "Flames", f"{ranges.NOTE} {note}", columns)
+        self._chapter.findings += map(ranges.flame_finding, rows)
 
     def _distances(self) -> None:
         setting = self._setting
@@ -101,14 +99,11 @@ class ReleaseCase:
             levels=self._study.zones[RADIATION], height=setting.height, **setting.shaded_radiation
         )
         columns = columns_of(reach.apply(self._data, self._plant.obstacles))
-        note = f"Horizontally from the nearest hole, {setting.plan_place}."
+        note = f"Horizontally from the nearest hole, {setting.plan_place}. {ranges.NOTE}"
         if self._plant.obstacles is not None:
             note += " The radiation zones in ParaView are in open air, and may reach farther."
         self._chapter.add_table("distances", "Hazard distances", note, columns)
-        pairs = zip(columns["level"], columns["distance"])
-        reached = [f"{level:g} kW/m2 at {far:.1f} m" for level, far in pairs if not math.isnan(far)]
-        found = ", ".join(reached) or "no level"
-        self._chapter.findings.append(f"Reach {setting.plan_place}: {found}.")
+        self._chapter.findings.append(f"Reach {setting.plan_place}: {ranges.reaches(columns)}.")
 
     def _equipment(self) -> None:
         values = dict(self._study.equipment.values)

@@ -19,51 +19,24 @@ from pv_jetfire.filters.equipment.parts import parts_of
 from pv_jetfire.filters.ports.obstacles import TRANSMISSION_PARAMETERS
 from pv_jetfire.filters.ports.receivers import FACING, FACING_DIRECTION
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
-from pv_jetfire.io.tables.compass import bearing_of
-from pv_jetfire.io.tables.quantities import value_of
-from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch, Vector, suggestion
+from pv_jetfire.io.tables.compass import bearing_of, direction_of
+from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch, suggestion
 from pv_jetfire.physics.harm.people import EXPOSURE_TIME, PROBIT
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import PARAMETERS, Release
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.study.cases import cfd_cases, risk_case
+from pv_jetfire.study.cases import cfd_cases, flare_cases, risk_case
 from pv_jetfire.study.cases.cfd_cases import CFDCase
+from pv_jetfire.study.cases.flare_cases import FlareCase
 from pv_jetfire.study.cases.risk_case import RiskCase
 from pv_jetfire.study.config.document import Document, Section
+from pv_jetfire.study.config.list_keys import Corners, Names
 from pv_jetfire.study.config.plant import Plant, read_plant
 from pv_jetfire.study.config.setting import Setting
 
 MAX_RELEASES = 1000
 _SETTINGS = "model geometry weather radiation shadows surfaces zones equipment people route"
 _CHAPTERS = ("release", "risk", *cfd_cases.ALGORITHMS)
-
-
-@dataclasses.dataclass(frozen=True)
-class _Names(Parameter):
-    @property
-    def allowed(self) -> str:
-        return "a name or a list of names"
-
-    def _convert(self, value: Any) -> tuple[str, ...]:
-        names = value if isinstance(value, (list, tuple)) else [value]
-        return tuple(Parameter._convert(self, name) for name in names)
-
-
-@dataclasses.dataclass(frozen=True)
-class _Corners(Parameter):
-    """Its unit is that of bare numbers, and its value is in m."""
-
-    @property
-    def allowed(self) -> str:
-        return "a list of two or more different points, such as [[0, 0, 0], [20, 5, 0]]"
-
-    def _convert(self, value: Any) -> tuple[Any, ...]:
-        corner = Vector(self.name, (), "", "m")
-        listed = isinstance(value, list) and all(isinstance(p, (list, str)) for p in value)
-        points = tuple(value_of(corner, point, self.unit) for point in value) if listed else ()
-        if len(set(points)) < 2:
-            raise self.refuse(value)
-        return points
 
 
 def _declared(algorithm: Any, name: str, **changes: Any) -> Parameter:
@@ -85,7 +58,7 @@ _ZONES = (
     *(Numbers(name, (), "Levels.", hazard.unit.strip()) for name, hazard in HAZARDS.items()),
     _declared(HazardZones, "resolution"),
 )
-_EQUIPMENT = (*EXPOSURE_PARAMETERS, _Names("leave_out", (), "Parts that get no row."))
+_EQUIPMENT = (*EXPOSURE_PARAMETERS, Names("leave_out", (), "Parts that get no row."))
 _PEOPLE = (
     dataclasses.replace(distances.HEIGHT, minimum=-500.0, maximum=500.0),
     EXPOSURE_TIME,
@@ -111,11 +84,12 @@ class Study:
     equipment: Section
     risk: RiskCase | None
     cfd: list[CFDCase]
+    flares: list[FlareCase]
 
 
 def read_study(path: Path) -> Study:
     """Raises one InputError that lists every fault."""
-    document = Document(path, [*_CHAPTERS, *_SETTINGS.split()])
+    document = Document(path, [*_CHAPTERS, *_SETTINGS.split(), flare_cases.KEY])
     model = document.section(
         "model",
         [*FRAME_PARAMETERS.values(), _GROUND],
@@ -143,6 +117,7 @@ def read_study(path: Path) -> Study:
         equipment,
         risk_case.read(document, setting, weather),
         cfd_cases.read(document, setting, weather),
+        flare_cases.read(document, setting, cases),
     )
     if not any(document.tables(key) for key in _CHAPTERS):
         document.faults.add(path.name, "It needs a [[release]], a [risk] or a CFD section.")
@@ -167,6 +142,12 @@ def _with_bearing(typed: Mapping[str, Any]) -> dict[str, Any]:
     return dict(typed) if bearing is None else {**typed, "wind_direction": bearing}
 
 
+def _aimed(typed: Mapping[str, Any], frame: ModelFrame) -> dict[str, Any]:
+    """A direction such as "up" or "NE", on the model's axes."""
+    direction = direction_of(str(typed.get("direction", "")))
+    return {} if direction is None else {"direction": (direction @ frame.rotation).tolist()}
+
+
 def _cases(
     document: Document, frame: ModelFrame, weather: Section, options: RadiationOptions
 ) -> dict[str, list[tuple[str, Release]]]:
@@ -179,7 +160,7 @@ def _cases(
     for number, (heading, typed) in enumerate(tables):
         section = document.checked(
             heading,
-            {**weather.given, **_with_bearing(typed)},
+            {**weather.given, **_with_bearing(typed), **_aimed(typed, frame)},
             [_NAME, _CASE, *PARAMETERS.values()],
             ("fuel", "position", "direction", "hole_diameter"),
             {"position": frame.length_unit},
@@ -228,7 +209,7 @@ def _zones(document: Document, releases: list[Release], options: RadiationOption
 
 def _routes(document: Document, frame: ModelFrame) -> list[Route]:
     own = [parameter for parameter in ESCAPE_PARAMETERS if parameter is not PROBIT]
-    corners = _Corners("points", (), "From the start to a safe place.", frame.length_unit)
+    corners = Corners("points", (), "From the start to a safe place.", frame.length_unit)
     routes = []
     for number, (heading, typed) in enumerate(document.tables("route")):
         section = document.checked(heading, typed, [_NAME, corners, *own], ["points"])

@@ -26,6 +26,8 @@ _UNITS = {
     **dict.fromkeys(("max_incident_radiation", "mean_incident_radiation"), "kW/m2"),
     **dict.fromkeys(("final_incident_radiation", "max_heat_flux", "level"), "kW/m2"),
     **dict.fromkeys(("distance", "length", "max_flame_length"), "m"),
+    **dict.fromkeys(("distance_low", "distance_high", "least_height", "given_height"), "m"),
+    **dict.fromkeys(("flame_length_low", "flame_length_high"), "m"),
     **dict.fromkeys(("area", "engulfed_area"), "m2"),
     **dict.fromkeys(("time", "time_to_critical_temperature"), "s"),
     **dict.fromkeys(("frequency", "fire_frequency", "max_individual_risk"), "1/year"),
@@ -89,6 +91,7 @@ def _models(study: Study) -> dict[str, str]:
     used = [{**one.to_dict(), **radiation} for case in study.cases.values() for _, one in case]
     for scenario in study.risk.scenarios if study.risk else ():
         used.append({**scenario.release.to_dict(), **vars(scenario.radiation)})
+    used += [{**flare.release.to_dict(), **vars(flare.radiation)} for flare in study.flares]
     names = ("flame_model", "jet_model", "radiant_fraction", "model", "transmissivity")
     chosen = {name: sorted({in_words(one[name]) for one in used}) for name in names}
     meanings = {
