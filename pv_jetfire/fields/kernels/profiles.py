@@ -63,8 +63,8 @@ class FlameTable(NamedTuple):
             return None
         sharpness = shape.length / (shape.contour_length(1 / math.e) - shape.contour_length(1.0))
         numbers = (frame, bend, [2 * (3 - shape.p), shape.a, shape.core_ratio, sharpness], bounds)
-        frame, bend, constants, bounds = (np.array(one, np.float32) for one in numbers)
-        return cls(origin.astype(float), frame, bend, constants, bounds, *along)
+        axes, bent, constants, limits = (np.array(one, np.float32) for one in numbers)
+        return cls(origin.astype(float), axes, bent, constants, limits, *along)
 
 
 def _cubic_frame(cubic: CubicAxis) -> tuple[Array, Any]:

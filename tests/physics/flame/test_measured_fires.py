@@ -100,7 +100,15 @@ def test_two_phase_flames_are_within_a_quarter_of_rivms_three():
         ("propane", 7.34e5, 276.35, 0.052, 18.0, 2.0, 261),
         ("butane", 19.85e5, 275.05, 0.04, 6.86, 0.5, 197),
     ]
-    names = ["fuel", "pressure", "temperature", "hole_diameter", "mass_flow", "wind_speed", "wind_direction"]
+    names = [
+        "fuel",
+        "pressure",
+        "temperature",
+        "hole_diameter",
+        "mass_flow",
+        "wind_speed",
+        "wind_direction",
+    ]
     lengths = [jf.Release(**dict(zip(names, case))).flame.length for case in cases]
     assert np.median(errors(lengths, [31.1, 30.7, 18.3])) < 0.25
 
