@@ -25,7 +25,7 @@ Flux = Callable[[Array, Array], tuple[Array, Array]]
 _RADIATION, _OCCURRENCE, _FLAMMABILITY, _HEAT = range(4)
 _NEGLIGIBLE = np.array([2e-3, 1e-5, 1e-5, 2e-3])  # differences in each, kW/m2 or probability
 # These bound the error; it is several times smaller. All are at a resolution of 1.
-_TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.16, 0.04, 0.4
+_TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.16, 0.04, 0.25
 _FINEST = 64  # the first panels over the smallest
 _TINY = 4  # a panel this many times smaller than it need be has its radiation sampled once
 _BATCH = 10_000  # triangles, which may become a hundred times as many panels
