@@ -80,7 +80,7 @@ def burning_jet(source: SourceTerm, air: Atmosphere, still_length: float) -> Tra
     fuel, expanded = source.fuel, source.discharge.expanded
     jet = _Jet(
         expanded.mass_flow,
-        expanded.velocity,
+        source.discharge.flashed_speed,
         air.density,
         1 / fuel.stoichiometric_mass_fraction - 1,
         AIR_MOLAR_MASS / fuel.molar_mass - 1,

@@ -182,6 +182,19 @@ class Discharge:
         return Nozzle(self.mass_flow, sound, density)
 
     @functools.cached_property
+    def flashed_speed(self) -> float:
+        """m/s of `expanded`, with the work of a liquid's boiling as it expands isentropically.
+
+        For each kg that is c (T - Tb - Tb ln(T / Tb)), as in Cook's two-phase flame.
+        """
+        vessel, speed = self.vessel, self.expanded.velocity
+        if not self.liquid or (hot := vessel.temperature) <= (boiling := vessel.boiling_point):
+            return speed
+        latent = real_gas.latent_heat(vessel.fuel, boiling) - real_gas.latent_heat(vessel.fuel, hot)
+        capacity = vessel.heat_capacity + latent / (hot - boiling)  # of the liquid, J/(kg K)
+        return math.sqrt(speed**2 + 2 * capacity * (hot - boiling * (1 + math.log(hot / boiling))))
+
+    @functools.cached_property
     def expanded(self) -> Nozzle:
         """The jet of the flame correlations: an ideal gas's isentropic expansion, or a spray."""
         vessel = self.vessel
