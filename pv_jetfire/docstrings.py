@@ -29,8 +29,8 @@ _SHARED = {
     "release": ("Release or list of Release", "The leak, or several that happen at the same time."),
     "obstacles": (
         "Obstacles or tuple, optional",
-        "What casts shadows: an `Obstacles`, or the arguments to make one as a tuple, such as "
-        "`(vertices, triangles)`.",
+        "What turns the flame and the jet, and casts shadows: an `Obstacles`, or the arguments to "
+        "make one as a tuple, such as `(vertices, triangles)`.",
     ),
     "path": ("str or path-like", "A CSV file or an .xlsx workbook."),
     "sheet": ("str, optional", "The workbook's sheet, if more than one has fitting headings."),

@@ -12,12 +12,12 @@ import numpy as np
 
 from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, each_warning_once
+from pv_jetfire.fields.deflection.turning import turned_flame
 from pv_jetfire.fields.evaluation import as_releases
 from pv_jetfire.fields.radiation.incident import incident_radiation
+from pv_jetfire.fields.radiation.radiators import fires_of
 from pv_jetfire.fields.zones.hazards import Radiation
-from pv_jetfire.geometry.raycast.obstacles import as_obstacles
 from pv_jetfire.parameters import Number, Numbers, refuse_unknown
-from pv_jetfire.physics.directions import SectorFlame
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.uncertainty import NOT_VALIDATED, flux_scatter
@@ -34,6 +34,7 @@ HEIGHT = Number(
 MAX_LEVELS = 100
 _CELLS = 160  # a side, in the first search of a level's box
 _RANGE_CELLS = 48
+_STILL_FREE = 0.3  # of the fuel, turned within the flame; the measured fires grazed the ground too
 _HALVINGS = 6
 _KEPT = 120
 _AROUND = np.array([(u, v) for u in range(-2, 3) for v in range(-2, 3)], dtype=float)
@@ -78,6 +79,11 @@ def _grid(bounds: Array, cells: int) -> tuple[Array, float]:
     """(N, 2) points over a box's plan, and the longer side of a cell."""
     x, y = np.meshgrid(*np.linspace(bounds[0, :2], bounds[1, :2], cells + 1).T)
     return np.stack([x.ravel(), y.ravel()], axis=1), float(np.ptp(bounds, axis=0)[:2].max()) / cells
+
+
+def _footprint(release: Release, options: RadiationOptions, obstacles: Any) -> Array:
+    outline = np.concatenate([fire.outline() for fire in fires_of(release, options, obstacles)])
+    return np.array([outline.min(axis=0), outline.max(axis=0)])
 
 
 def _best(points: Array, step: float, score: Score) -> tuple[Array, float]:
@@ -156,12 +162,12 @@ def hazard_distances(
     """
     refuse_unknown(radiation, RADIATION_PARAMETERS, "Radiation")
     releases, options = as_releases(release), RadiationOptions(**radiation)
-    hazard, height = Radiation(releases, options), HEIGHT.check(height)
+    hazard, height = Radiation(releases, options, obstacles), HEIGHT.check(height)
     levels = hazard.checked_levels(LEVELS.check(levels))
     if len(levels) > MAX_LEVELS:
         raise InputError(f"Levels holds {len(levels)} values, but may hold {MAX_LEVELS}.")
     holes = np.array([one.position[:2] for one in releases])
-    obstacles, settings = as_obstacles(obstacles), dataclasses.asdict(options)
+    obstacles, settings = hazard.obstacles, dataclasses.asdict(options)
 
     def flux(plan: Array) -> Array:
         points = np.column_stack([plan, np.full(len(plan), height)])
@@ -180,6 +186,8 @@ def hazard_distances(
         return max(found, key=lambda item: item[1])
 
     def with_range(reach: Reach, peaks: Array) -> Reach:
+        if any(turned_flame(one, obstacles).turned_share > _STILL_FREE for one in releases):
+            return reach
         scatter, reach.validation = flux_scatter(releases, options)
         if scatter:
             starts = peaks if math.isnan(reach.distance) else np.vstack([peaks, reach.point[:2]])
@@ -201,7 +209,7 @@ def hazard_distances(
 
     # A level that is barely reached is an island around a peak, which a grid could step over.
     with progress.listening(None):
-        footprints = [_grid(SectorFlame(one.flame).bounds(), 48) for one in releases]
+        footprints = [_grid(_footprint(one, options, obstacles), 48) for one in releases]
         peaks = np.array([_best(plan, step, flux)[0] for plan, step in footprints])
     reaches = []
     for index, level in enumerate(levels):

@@ -35,6 +35,7 @@ ESCAPE_PARAMETERS = (WALKING_SPEED, DELAY, RECEIVER_HEIGHT, people.PROBIT)
 MAX_SAMPLES = 2_000_000
 _LONGEST_STEP = 0.1  # m
 _STEPS_A_FLAME = 50
+_BODY = np.array([0.0, 0.3, 0.6, 0.9])  # shares of the way down to the floor
 _IN_FLAME = 0.1  # flame occurrence
 
 
@@ -55,7 +56,7 @@ class Escape:
     incident_radiation : (N,) ndarray
         The flux there, kW/m2.
     flame_occurrence_probability : (N,) ndarray
-        The share of time that there is flame there.
+        The share of time that there is flame there, or lower down on the person.
     thermal_dose : (N,) ndarray
         The dose gathered so far, (kW/m2)^(4/3) s.
     fatality_probability : (N,) ndarray
@@ -156,10 +157,14 @@ def escape_dose(
     walking_speed, delay = WALKING_SPEED.check(walking_speed), DELAY.check(delay)
     step = min(_LONGEST_STEP, *(one.flame.size / _STEPS_A_FLAME for one in releases))
     points, distance = _walk(route, step)
-    points += RECEIVER_HEIGHT.check(receiver_height) * UP
+    receiver_height = RECEIVER_HEIGHT.check(receiver_height)
+    points += receiver_height * UP
     flux = incident_radiation(points, releases, obstacles=obstacles, **radiation)
     with progress.listening(None):
-        occurrence = flame_occurrence(points, releases)
+        # A flame that spreads on the floor may be lower than the height that takes the heat.
+        body = points - np.multiply.outer(_BODY * receiver_height, UP)[:, None]
+        occurrence = flame_occurrence(body.reshape(-1, 3), releases, obstacles)
+        occurrence = occurrence.reshape(len(_BODY), -1).max(axis=0)
     if occurrence.max() >= _IN_FLAME:
         warn("A route passes through the flame. Its dose counts radiation, not flame contact.")
     rate, time = people.thermal_dose(flux, 1.0), delay + distance / walking_speed

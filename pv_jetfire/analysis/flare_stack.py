@@ -142,9 +142,10 @@ def flare_height(
             return next(hot, len(heights))
 
     lowest = float(points[:, 2].min())
+    lowest = lowest if flare.ground_level is None else max(lowest, flare.ground_level)
     reach = farthest_reach(flare.fire(options), level - options.solar) + 2 * flare.flame.size
     heights = np.linspace(float(points[:, 2].max()) + reach, lowest, _SCAN + 1)
-    index = first_too_hot(heights, None)
+    index = first_too_hot(heights, obstacles and obstacles.without_shadows())
     if obstacles is not None:  # shadows are slow, and only take radiation away
         index += first_too_hot(heights[index:], obstacles)
     if index == len(heights):

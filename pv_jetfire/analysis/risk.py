@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import itertools
 import math
@@ -14,6 +15,8 @@ import numpy as np
 from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields.any_direction import BoxSearch
+from pv_jetfire.fields.deflection.sweeps import left_and_added
+from pv_jetfire.fields.deflection.turning import one_of_many_directions, turned_flame
 from pv_jetfire.fields.probabilities import flame_occurrence
 from pv_jetfire.fields.radiation.incident import incident_radiation
 from pv_jetfire.geometry.points import ListedPoints, Points, as_points
@@ -133,8 +136,9 @@ def _fires(
 class _Sums:
     """What has been added so far; `own_deaths` are those of the scenario in hand."""
 
-    def __init__(self, points: Array, options: RiskOptions) -> None:
-        self.points, self.options = points, options
+    def __init__(self, listed: ListedPoints, options: RiskOptions, obstacles: Any) -> None:
+        points = listed.coordinates
+        self.listed, self.points, self.options, self.obstacles = listed, points, options, obstacles
         self.deaths, self.own_deaths, self.impingement, self.worst = np.zeros((4, len(points)))
         self.above = {level: np.zeros(len(points)) for level in sorted(options.levels)}
         self.worst_scenario = np.full(len(points), -1, dtype=np.int32)
@@ -150,13 +154,15 @@ class _Sums:
         self.own_deaths.fill(0)
         for release, frequency, flux in fires:
             with progress.listening(None):
-                occurrence = flame_occurrence(self.points, release)
+                occurrence = flame_occurrence(self.listed, release, self.obstacles)
             exposed = np.flatnonzero((flux >= self.least_flux) | (occurrence > _HARMLESS))
             heat, occurrence = flux.take(exposed), occurrence.take(exposed)
             self._add_levels(exposed, heat, frequency)
             self.own_deaths[exposed] += frequency * self._fatality(heat, occurrence)
             if scenario.any_direction:
-                self._add_spread(release, scenario.radiation, flux, frequency)
+                self._add_spread(
+                    release, scenario.radiation, flux, frequency, exposed[occurrence > 0]
+                )
             else:
                 self.impingement[exposed] += frequency * occurrence
             length = max(release.flame.length, length)
@@ -173,20 +179,40 @@ class _Sums:
             total[indices[flux >= level]] += frequency
 
     def _fatality(self, flux: Array, occurrence: Array) -> Array:
-        """Whom the flame touches dies, if the heat has not killed them."""
+        """A person inside the flame is counted as a fatality, if the heat has not killed them."""
         flux = np.maximum(flux, 1e-30)
         heat = people.fatality_at_flux(flux, self.options.exposure_time, self.options.probit)
         return heat + (1 - heat) * occurrence
 
     def _add_spread(
-        self, release: Release, radiation: RadiationOptions, flux: Array, frequency: float
+        self,
+        release: Release,
+        radiation: RadiationOptions,
+        flux: Array,
+        frequency: float,
+        burning: Array,
     ) -> None:
-        """For one of many directions: what lies between them is struck too. It raises `flux`."""
+        """For one of many directions: what lies between them is struck too. It raises `flux`.
+
+        `burning` are the points that its own flame comes to.
+        """
         spread = SectorFlame.among(release.flame, self.options.leak_directions)
         near = self.search.within(spread.bounds())
-        occurrence = spread.occurrence(self.points.take(near, axis=0))
+        turning = turned_flame(release, self.obstacles)
+        near = np.union1d(near, burning) if turning.flows else near
+        points = self.points.take(near, axis=0)
+        occurrence = sector = spread.occurrence(points)
+        if turning.flows:
+            sector = sector * (sector > directions.FAINTEST)
+            occurrence, own, turned = left_and_added(
+                turning, points, sector, self.listed.rounding()
+            )
+            self.impingement[near] += frequency * np.maximum(turned - own, 0)
         self.impingement[near] += frequency * occurrence
-        fire, near = release.fire(radiation), near[occurrence > directions.FAINTEST]
+        fire, near = (
+            release.fire(radiation),
+            near[occurrence > np.maximum(directions.FAINTEST, sector / 2)],
+        )
         immersion = fire.body.immersion(spread.swung(self.points.take(near, axis=0)))
         flux[near] = np.maximum(flux[near], immersion * (fire.inside_flux + radiation.solar))
 
@@ -281,7 +307,7 @@ def scenario_risk(
     chosen, obstacles = RiskOptions(**options), as_obstacles(obstacles)
     total, done = _count_fires(scenarios, winds, chosen.leak_directions), itertools.count()
     points = GatheredPoints([as_points(points)])
-    sums, notices = _Sums(points.coordinates, chosen), Notices()
+    sums, notices = _Sums(points, chosen, obstacles), Notices()
 
     def fires_of(scenario: Scenario) -> Iterator[tuple[Release, float, Array]]:
         settings = {"obstacles": obstacles, **vars(scenario.radiation)}
@@ -294,7 +320,8 @@ def scenario_risk(
     maxima, mass_flows, warned = np.empty((3, len(scenarios))), np.empty(len(scenarios)), []
     for index, scenario in enumerate(scenarios):
         try:
-            with notices.of(scenario.name) as own:
+            sweep = one_of_many_directions if scenario.any_direction else contextlib.nullcontext
+            with notices.of(scenario.name) as own, sweep():
                 mass_flows[index] = scenario.release.discharge.mass_flow
                 maxima[:, index] = sums.add_scenario(index, scenario, fires_of(scenario))
         except InputError as error:

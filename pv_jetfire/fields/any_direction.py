@@ -9,9 +9,11 @@ import numpy as np
 
 from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import held_warnings
+from pv_jetfire.fields.deflection.sweeps import TurnedSweep
 from pv_jetfire.fields.evaluation import as_releases, evaluate
 from pv_jetfire.fields.probabilities import union
 from pv_jetfire.geometry.points import as_points
+from pv_jetfire.geometry.raycast.obstacles import as_obstacles
 from pv_jetfire.physics import directions
 from pv_jetfire.physics.directions import LEAK_DIRECTIONS, SectorFlame
 from pv_jetfire.physics.flame.mean_flame import Flame
@@ -51,27 +53,35 @@ def flames_all_round(release: Release, count: int) -> list[Flame]:
 class AnyDirection:
     """The flames of some releases in every direction: made once, for any number of points."""
 
-    def __init__(self, releases: Sequence[Release], count: int) -> None:
-        self._sweeps = []
+    def __init__(self, releases: Sequence[Release], count: int, obstacles: Any = None) -> None:
+        self._sweeps, self._turned, obstacles = [], [], as_obstacles(obstacles)
         for index, release in enumerate(as_releases(releases)):
-            with progress.stage(index / len(releases), (index + 1) / len(releases)):
-                spreads = [
-                    SectorFlame.among(flame, count) for flame in flames_all_round(release, count)
-                ]
+            start, middle, end = (np.array([0, 0.2, 1]) + index) / len(releases)
+            with progress.stage(start, middle):
+                flames = flames_all_round(release, count)
+            with progress.stage(middle, end):
+                self._turned.append(TurnedSweep.of(release, obstacles))
+            spreads = [SectorFlame.among(flame, count) for flame in flames]
             self._sweeps.append([(spread, spread.bounds()) for spread in spreads])
 
     def occurrence(self, points: Any) -> Array:
+        points = as_points(points)
+        rounding = points.rounding()
+
         def field(chunk: Array, place: slice) -> list[Array]:
             search, means = BoxSearch(chunk), []
-            for sweep in self._sweeps:
+            for sweep, turned in zip(self._sweeps, self._turned):
                 total = np.zeros(len(chunk))
                 for spread, bounds in sweep:
                     if len(near := search.within(bounds)):
                         total[near] += spread.occurrence(chunk[near])
-                means.append(total / len(sweep))
+                total /= len(sweep)
+                means.append(
+                    turned.corrected(total, chunk, rounding, np.asarray) if turned else total
+                )
             return [union(means)]
 
-        return evaluate(as_points(points), field, 1, _POINTS_AT_ONCE)[0]
+        return evaluate(points, field, 1, _POINTS_AT_ONCE)[0]
 
 
 @documented(LEAK_DIRECTIONS)
@@ -79,6 +89,7 @@ def flame_occurrence_any_direction(
     points: Any,
     release: Release | Sequence[Release],
     leak_directions: int = LEAK_DIRECTIONS.default,
+    obstacles: Any = None,
 ) -> Array:
     """Flame occurrence of a leak that is as likely to point one way as another.
 
@@ -87,6 +98,7 @@ def flame_occurrence_any_direction(
     {points}
     {release}
     {leak_directions}
+    {obstacles}
 
     Returns
     -------
@@ -113,6 +125,8 @@ def flame_occurrence_any_direction(
     """
     points = as_points(points)
     with progress.stage(0.0, 0.3):
-        flames = AnyDirection(as_releases(release), LEAK_DIRECTIONS.check(leak_directions))
+        flames = AnyDirection(
+            as_releases(release), LEAK_DIRECTIONS.check(leak_directions), obstacles
+        )
     with progress.stage(0.3, 1.0):
         return flames.occurrence(points)

@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.docstrings import documented
+from pv_jetfire.fields.deflection.turning import Turning, turned_flame, turned_gas
 from pv_jetfire.fields.evaluation import as_releases, evaluate
 from pv_jetfire.fields.kernels import profiles
-from pv_jetfire.geometry.points import as_points
+from pv_jetfire.geometry.points import Points, as_points
+from pv_jetfire.geometry.raycast.obstacles import as_obstacles
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import backend
 
 SMALL_JOB = 20_000  # points; fewer are worked out by physics itself, in float64
 _OCCURRENCE_TIME, _FLAMMABILITY_TIME = 2e-8, 1e-7  # s a point, in numpy
-_CHUNK = 131072  # points
+_CHUNK, _TURNED_CHUNK = 131072, 16384  # points
 
 
 def union(probabilities: Sequence[Array]) -> Array:
@@ -29,14 +31,25 @@ def union(probabilities: Sequence[Array]) -> Array:
     return total
 
 
+def _rounding(points: Points, turnings: Sequence[Turning]) -> Array:
+    return points.rounding() if any(one.flows for one in turnings) else np.zeros(3)
+
+
+def _chunk(turnings: Sequence[Turning]) -> int:
+    return _TURNED_CHUNK if any(one.flows for one in turnings) else _CHUNK
+
+
 @documented()
-def flame_occurrence(points: Any, release: Release | Sequence[Release]) -> Array:
+def flame_occurrence(
+    points: Any, release: Release | Sequence[Release], obstacles: Any = None
+) -> Array:
     """Flame occurrence: the share of time that there is flame at each point.
 
     Parameters
     ----------
     {points}
     {release}
+    {obstacles}
 
     Returns
     -------
@@ -53,7 +66,8 @@ def flame_occurrence(points: Any, release: Release | Sequence[Release]) -> Array
 
     Rt is the share of the length that is always in flame; a and p set the width and where it is
     greatest. The paper covers vertical and horizontal releases. The blend for inclined ones is
-    ours. P is 1 along the lift-off, as published.
+    ours. P is 1 along the lift-off, as published. Obstacles and the ground turn the flame, by a
+    model of our own.
 
     References
     ----------
@@ -68,7 +82,12 @@ def flame_occurrence(points: Any, release: Release | Sequence[Release]) -> Array
     >>> jf.flame_occurrence([(0, 0, 5), (0, 0, 10), (0, 0, 20)], flare).round(3).tolist()
     [1.0, 0.5, 0.0]
     """
-    flames, points = [item.flame for item in as_releases(release)], as_points(points)
+    releases, points, obstacles = as_releases(release), as_points(points), as_obstacles(obstacles)
+    flames, turnings = (
+        [one.flame for one in releases],
+        [turned_flame(one, obstacles) for one in releases],
+    )
+    rounding = _rounding(points, turnings)
     tables = [profiles.FlameTable.of(one) if len(points) >= SMALL_JOB else None for one in flames]
 
     def job() -> Array:
@@ -77,42 +96,56 @@ def flame_occurrence(points: Any, release: Release | Sequence[Release]) -> Array
             flame.occurrence if table is None else partial(kernels.occurrence, table)
             for flame, table in zip(flames, tables)
         ]
-        return evaluate(points, lambda chunk, _: [union([f(chunk) for f in fields])], 1, _CHUNK)[0]
+
+        def field(chunk: Array, place: slice) -> list[Array]:
+            each = [
+                turning.occurrence(chunk, free(chunk), rounding) if turning.flows else free(chunk)
+                for free, turning in zip(fields, turnings)
+            ]
+            return [union(each)]
+
+        return evaluate(points, field, 1, _chunk(turnings))[0]
 
     return backend.with_fallback(job)
 
 
-def flammability(points: Any, release: Release | Sequence[Release]) -> tuple[Array, Array]:
+def flammability(
+    points: Any, release: Release | Sequence[Release], obstacles: Any = None
+) -> tuple[Array, Array]:
     """`mean_concentration` and `flammability_factor`, for the cost of one."""
-    jets, points = [item.jet for item in as_releases(release)], as_points(points)
+    releases, points, obstacles = as_releases(release), as_points(points), as_obstacles(obstacles)
+    jets, turnings = [one.jet for one in releases], [turned_gas(one, obstacles) for one in releases]
+    rounding = _rounding(points, turnings)
     tables = [profiles.JetTable.of(jet) if len(points) >= SMALL_JOB else None for jet in jets]
 
     def job() -> list[Array]:
         kernels = backend.compiled(len(points) * len(jets) * _FLAMMABILITY_TIME) or profiles
 
         def field(chunk: Array, place: slice) -> list[Array]:
-            means, factors = zip(
-                *(
-                    jet.fields(chunk) if table is None else kernels.flammability(table, chunk)
-                    for jet, table in zip(jets, tables)
-                )
-            )
+            each = []
+            for jet, table, turning in zip(jets, tables, turnings):
+                free = jet.fields(chunk) if table is None else kernels.flammability(table, chunk)
+                each.append(turning.flammability(chunk, free, rounding) if turning.flows else free)
+            means, factors = zip(*each)
             return [means[0] if len(jets) == 1 else np.minimum(sum(means), 1.0), union(factors)]
 
-        return evaluate(points, field, 2, _CHUNK)
+        return evaluate(points, field, 2, _chunk(turnings))
 
     mean, factor = backend.with_fallback(job)
     return mean, factor
 
 
 @documented()
-def mean_concentration(points: Any, release: Release | Sequence[Release]) -> Array:
+def mean_concentration(
+    points: Any, release: Release | Sequence[Release], obstacles: Any = None
+) -> Array:
     """The time-averaged concentration of an unignited release at each point.
 
     Parameters
     ----------
     {points}
     {release}
+    {obstacles}
 
     Returns
     -------
@@ -124,7 +157,8 @@ def mean_concentration(points: Any, release: Release | Sequence[Release]) -> Arr
     The release's `jet_model` chooses the model. 'auto' is a Gaussian integral jet that buoyancy
     and wind bend. It holds from a Reynolds number of 800, in winds of up to half the jet's speed.
     'gant' is a straight, subsonic jet in still air. Neither has atmospheric turbulence, so neither
-    describes a heavy cloud that slumps and spreads.
+    describes a heavy cloud that slumps and spreads. Obstacles and the ground turn the jet, by a
+    model of our own.
 
     References
     ----------
@@ -142,11 +176,13 @@ def mean_concentration(points: Any, release: Release | Sequence[Release]) -> Arr
     >>> jf.mean_concentration([(0.63, 0, 0)], vent).round(2).tolist()
     [0.1]
     """
-    return flammability(points, release)[0]
+    return flammability(points, release, obstacles)[0]
 
 
 @documented()
-def flammability_factor(points: Any, release: Release | Sequence[Release]) -> Array:
+def flammability_factor(
+    points: Any, release: Release | Sequence[Release], obstacles: Any = None
+) -> Array:
     """The share of time that an unignited release is flammable at each point.
 
     It is the chance that a spark there makes a flame kernel, not that the whole jet lights.
@@ -155,6 +191,7 @@ def flammability_factor(points: Any, release: Release | Sequence[Release]) -> Ar
     ----------
     {points}
     {release}
+    {obstacles}
 
     Returns
     -------
@@ -186,4 +223,4 @@ def flammability_factor(points: Any, release: Release | Sequence[Release]) -> Ar
     >>> jf.flammability_factor([(0.63, 0, 0)], vent).round(2).tolist()
     [0.99]
     """
-    return flammability(points, release)[1]
+    return flammability(points, release, obstacles)[1]

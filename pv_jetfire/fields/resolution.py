@@ -7,10 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
+from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.physics.centre_line import CentreLine
 from pv_jetfire.physics.dispersion.jet import Jet
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
+
+TURNED_FLAME = 0.75  # the richness at which there is flame for about a thousandth of the time
 
 
 def flammable_path(jet: Jet) -> CentreLine:
@@ -22,10 +26,14 @@ class Scale:
     """The length over which the fields change: a flame's or a jet's own radius within it, and
     the distance to it outside."""
 
-    def __init__(self, releases: Sequence[Release]) -> None:
+    def __init__(self, releases: Sequence[Release], obstacles: Obstacles | None = None) -> None:
         paths = [release.flame.path for release in releases]
         paths += [flammable_path(release.jet) for release in releases if release.has_flow]
         spines = [np.column_stack([path.points, path.half_widths]) for path in paths]
+        for release in releases:
+            spines.append(turned_flame(release, obstacles).spine(TURNED_FLAME))
+            if release.has_flow:
+                spines.append(turned_gas(release, obstacles).spine(0.4 * release.jet.limits[0]))
         # With the radius as a fourth coordinate, the scale is the way to the nearest station.
         self._stations = cKDTree(np.concatenate(spines), leafsize=32)
 

@@ -82,5 +82,5 @@ def total_heat_flux(
     releases = as_releases(release)
     flux = incident_radiation(points, releases, normals=normals, obstacles=obstacles, **radiation)
     with progress.listening(None):
-        occurrences = [flame_occurrence(points, one) for one in releases]
+        occurrences = [flame_occurrence(points, one, obstacles) for one in releases]
     return with_convection(flux, occurrences, releases)

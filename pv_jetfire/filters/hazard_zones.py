@@ -38,9 +38,10 @@ _LOWEST_LEVEL = Number(
 _POINTS_A_SIDE = Integer(
     "resolution", 80, "Points along each side.", group="Hazard", minimum=2, maximum=600)
 # fmt: on
-_RADIATION = tuple(
-    p.only_when("field", "incident_radiation")
-    for p in (*RADIATION_PARAMETERS.values(), *TRANSMISSION_PARAMETERS)
+_RADIATION = (
+    *(p.only_when("field", "incident_radiation") for p in RADIATION_PARAMETERS.values()),
+    *TRANSMISSION_PARAMETERS[:-1],
+    TRANSMISSION_PARAMETERS[-1].only_when("field", "incident_radiation"),
 )
 
 
@@ -50,9 +51,7 @@ def _hazard(request: Request) -> tuple[Hazard, ModelFrame]:
     if hazard is Radiation:
         options = RadiationOptions(**request.pick(RADIATION_PARAMETERS))
         return Radiation(releases, options, read_obstacles(request, frame)), frame
-    if request.inputs[OBSTACLES.name] is not None:
-        warn("Obstacles shade radiation only; flames and jets pass through them unchanged.")
-    return hazard(releases), frame
+    return hazard(releases, read_obstacles(request, frame)), frame
 
 
 class HazardZones(ReleaseFilter):

@@ -68,7 +68,7 @@ class IncidentRadiation(ReleaseFilter):
             for start, stop in zip(points.starts, points.starts[1:])
         )
         with progress.stage(1, 1):
-            return with_arrays(request, frame, lambda _: next(blocks), releases)
+            return with_arrays(request, frame, lambda _: next(blocks), releases, obstacles)
 
 
 def _share(flux: Array, unshaded: Array, solar: float) -> Array:

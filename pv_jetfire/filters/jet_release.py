@@ -13,12 +13,23 @@ from pv_jetfire.filters.pipeline.base import Algorithm, Output, Request
 from pv_jetfire.filters.ports.release_data import release_to_data
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.vtk_data import meshes
-from pv_jetfire.parameters import Choice, Number, Parameter
+from pv_jetfire.parameters import Choice, Number, Numbers, Parameter
 from pv_jetfire.physics.release import PARAMETERS, USUAL_HOLE, Release, unused_parameters
 from pv_jetfire.physics.uncertainty import length_range
 from pv_jetfire.physics.units import PRESSURE_UNITS, absolute_pressure
 
 _USUAL_PRESSURE = 60e5  # Pa; state files of version 0.1 hold it where none was typed
+
+
+@dataclasses.dataclass(frozen=True)
+class _AtMostOne(Numbers):
+    """The panel's way to have a number that may be 0, or not given at all."""
+
+    def _convert(self, value: Any) -> tuple[float, ...]:
+        numbers = () if value is None else super()._convert(value)
+        if len(numbers) > 1:
+            raise self.refuse(value, " Give one value, or none.")
+        return numbers
 
 
 def _panel_parameters() -> tuple[Parameter, ...]:
@@ -39,13 +50,17 @@ def _panel_parameters() -> tuple[Parameter, ...]:
             panel.append(dataclasses.replace(parameter, default=None, help=help))
         elif name == "position":
             panel.append(dataclasses.replace(parameter, unit="Length Unit"))
+        elif name == "ground_level":
+            help = "The height of a level, endless ground; with no value, there is none."
+            panel.append(_AtMostOne(name, (), help, "Length Unit", parameter.group))
         else:
             panel.append(parameter)
     return (*panel, *FRAME_PARAMETERS.values())
 
 
 class JetRelease(Algorithm):
-    """A leak or vent. It shows the mean flame, and feeds the Release port of the other filters."""
+    """A leak or vent. It shows the mean flame, and feeds the Release port of the other filters.
+    That flame is the free one; Hazard Zones draws it as the plant and the ground turn it."""
 
     label = "Jet Release"
     outputs = (Output(data_type="vtkPolyData"),)
@@ -56,6 +71,7 @@ class JetRelease(Algorithm):
         values = request.pick(PARAMETERS)
         values["position"] = frame.to_world(values["position"])
         values["direction"] = frame.turn_to_world(values["direction"])
+        values["ground_level"] = next((z * frame.scale for z in values["ground_level"]), None)
         _drop_unused(values)
         release = _with_pressure(values, request.values["pressure_unit"])
         data = release_to_data(release, frame, with_surface=request.communicator.rank == 0)

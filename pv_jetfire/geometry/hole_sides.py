@@ -19,7 +19,7 @@ from pv_jetfire.physics.vectors import Array, row_norms
 
 STANDOFF = 1e-3  # m; a hole on a surface counts as this far off it
 _ON = STANDOFF / 2  # m; a hole this near a surface lies on it
-_SMALLEST_ROOM = 2.0  # m across, every way
+SMALLEST_ROOM = 2.0  # m across, every way
 _PARALLEL = 0.9  # the cosine above which two normals are those of one face
 _GRAZING = 0.05  # the sine below which a jet runs along a face
 _STEEP = 0.3  # the sine above which it runs into one, even a facet of a coarse round shell
@@ -198,7 +198,7 @@ class _Shells:
         corners, areas = self.corners[self.shell == number], self._areas[self.shell == number]
         points = corners.reshape(-1, 3)
         axes = np.concatenate([np.linalg.eigh(areas.T @ areas)[1].T, normals])
-        if np.ptp(points @ axes.T, axis=0).min() < _SMALLEST_ROOM:
+        if np.ptp(points @ axes.T, axis=0).min() < SMALLEST_ROOM:
             return Contact(corners, normals, heights, closed=True)
         low, high = self._low[number] - _ON, self._high[number] + _ON
         within = self.wide & (self._low >= low).all(axis=1) & (self._high <= high).all(axis=1)
@@ -207,5 +207,5 @@ class _Shells:
         furnished = any(_holds(corners, middle) for middle in middles)
         lowest = self._low[self.wide, 2].min() + 2 * STANDOFF
         floor = -areas[corners[..., 2].max(axis=1) < lowest, 2].sum()
-        on_floor = bool(floor >= _SMALLEST_ROOM**2 and normals[:, 2].min() < -_PARALLEL)
+        on_floor = bool(floor >= SMALLEST_ROOM**2 and normals[:, 2].min() < -_PARALLEL)
         return Contact(corners, normals, heights, True, True, furnished, on_floor)

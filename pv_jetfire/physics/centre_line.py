@@ -86,7 +86,10 @@ class CentreLine:
 
         They start from the way that the path bends, so that they turn with the scene.
         """
-        normal = basis_around(self.tangents[0], self.offsets[-1])[0]
+        return self.frames_from(basis_around(self.tangents[0], self.offsets[-1])[0])
+
+    def frames_from(self, normal: Array) -> Array:
+        """As `frames`, from this first vector."""
         normals = []
         for tangent in self.tangents:
             normal = normal - (normal @ tangent) * tangent

@@ -16,6 +16,7 @@ from pv_jetfire.parameters import (
     Choice,
     Number,
     Parameter,
+    Switch,
     Vector,
     check_fields,
     declare,
@@ -184,6 +185,11 @@ class Release(ModelCache):
     upper_limit: float | None = declare(
         Number, None, "Its upper flammable limit by volume; estimated if not given.",
         minimum=1e-2, maximum=0.999, slip=_PERCENT, **_CUSTOM)
+    ground_level: float | None = declare(
+        Number, None, "The height of a level, endless ground, if there is one.",
+        unit="m", group="Place", minimum=-9e3, maximum=9e3)
+    deflection: bool = declare(
+        Switch, True, "Let obstacles and the ground turn the flame and the jet.", group="Place")
     # fmt: on
 
     def __post_init__(self) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.resolution import Scale
 from pv_jetfire.fields.total_flux import with_convection
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.refinement import refuse_too_many
 from pv_jetfire.geometry.surface_quadrature import Panels
 from pv_jetfire.physics.release import Release
@@ -40,6 +41,7 @@ class Exposure:
     impingement_flux: float | None  # kW/m2 in the flame, in place of that of `total_heat_flux`
     thresholds: Sequence[float]  # kW/m2
     resolution: float  # panels across the flame's radius
+    obstacles: Obstacles | None = None  # that turn the flames and jets
 
     @property
     def columns(self) -> list[str]:
@@ -61,7 +63,7 @@ class Exposure:
         """A value a part, from (M, 3, 3) triangles, m, whose parts rise from 0 with no gap."""
         if not len(parts):
             return {name: np.empty(0) for name in self.columns}
-        scale, results, start = Scale(self.releases), [], 0
+        scale, results, start = Scale(self.releases, self.obstacles), [], 0
         while start < len(parts):
             stop = int(np.searchsorted(parts, parts[: _BATCH + start][-1], side="right"))
             with progress.stage(start / len(parts), stop / len(parts)):
@@ -137,9 +139,13 @@ class _Batch:
         radiation[once], unshaded[once] = radiation[once, :1], unshaded[once, :1]
         with progress.listening(None):
             places, releases = points.reshape(-1, 3), exposure.releases
-            flammability = probabilities.flammability_factor(places, releases).reshape(wanted.shape)
+            flammability = probabilities.flammability_factor(
+                places, releases, exposure.obstacles
+            ).reshape(wanted.shape)
             occurrences = [
-                probabilities.flame_occurrence(places, one).reshape(wanted.shape)
+                probabilities.flame_occurrence(places, one, exposure.obstacles).reshape(
+                    wanted.shape
+                )
                 for one in releases
             ]
         occurrence = probabilities.union(occurrences)

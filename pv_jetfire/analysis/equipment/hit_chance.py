@@ -10,6 +10,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from pv_jetfire.fields.any_direction import BoxSearch, flames_all_round
+from pv_jetfire.fields.deflection.sweeps import TurnedSweep
+from pv_jetfire.geometry.mesh_topology import run_starts
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.surface_quadrature import Panels
 from pv_jetfire.physics.directions import FAINTEST, SectorFlame
 from pv_jetfire.physics.flame.mean_flame import Flame
@@ -21,11 +24,20 @@ _FEW_HITS = 100  # a part hit from fewer directions than this is tried again,
 _BETWEEN = 16  # with each flame turned to this many directions around its own
 
 
-def hit_chance(corners: Array, parts: Array, release: Release, directions: int) -> Array:
+def hit_chance(
+    corners: Array,
+    parts: Array,
+    release: Release,
+    directions: int,
+    obstacles: Obstacles | None = None,
+) -> Array:
     """A value a part, from (M, 3, 3) triangles, m, whose parts are numbered from 0."""
     with progress.stage(0.0, 0.2):
         flames = flames_all_round(release, directions)
-    points, owners = _samples(corners, parts, flames)
+        with progress.listening(None):
+            turned = TurnedSweep.of(release, obstacles)
+    farthest = row_norms(turned.places()[:, :3] - flames[0].hole).max(initial=0) if turned else 0.0
+    points, owners = _samples(corners, parts, flames, 1.2 * farthest)
     count, aims = parts.max() + 1, np.array([flame.direction for flame in flames])
     with progress.stage(0.2, 0.6):
         chance = _sweep(flames, list(aims[:, None]), points, owners, count)
@@ -35,13 +47,25 @@ def hit_chance(corners: Array, parts: Array, release: Release, directions: int) 
     groups = np.split(between[np.argsort(nearest)], np.cumsum(np.bincount(nearest))[:-1])
     with progress.stage(0.6, 1.0):
         finer = _sweep(flames, groups, points[rare[owners]], owners[rare[owners]], count)
-    return np.where(rare, finer, chance)
+    chance = np.where(rare, finer, chance)
+    if turned is None or not len(points):
+        return chance
+    starts = run_starts(owners)
+
+    def greatest(values: Array) -> Array:
+        each = np.zeros(count)
+        each[owners[starts]] = np.maximum.reduceat(values, starts)
+        return each
+
+    return turned.corrected(chance, points, np.zeros(3), greatest)
 
 
-def _samples(corners: Array, parts: Array, flames: list[Flame]) -> tuple[Array, Array]:
+def _samples(
+    corners: Array, parts: Array, flames: list[Flame], least_reach: float
+) -> tuple[Array, Array]:
     """Points within the flames' reach, too close for one to pass between, and their parts."""
     hole, shapes = flames[0].hole, [flame.contours for flame in flames]
-    reach = 1.3 * max(shape.contour_length(FAINTEST) for shape in shapes)
+    reach = max(1.3 * max(shape.contour_length(FAINTEST) for shape in shapes), least_reach)
     stations = np.linspace(0, reach, 200)
     radii = [np.maximum.accumulate(shape.contour_radius(stations, 0.5)) for shape in shapes]
     spacings = np.maximum(np.min(radii, axis=0) / 2, 0.01 * np.maximum(stations, stations[3]))

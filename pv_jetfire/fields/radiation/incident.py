@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -11,23 +10,22 @@ import numpy as np
 
 from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError
+from pv_jetfire.fields.deflection.sources import TurnedFire
 from pv_jetfire.fields.evaluation import as_releases, evaluate
 from pv_jetfire.fields.radiation import flux_sum, gauss_quadrature
 from pv_jetfire.fields.radiation.flux_sum import Sources, SourceSet
-from pv_jetfire.fields.radiation.impingement import RayOrigins
-from pv_jetfire.fields.radiation.shadows import Shadows, rays_that_matter, warn_if_in_flame
-from pv_jetfire.fields.radiation.viewpoints import Viewpoints
+from pv_jetfire.fields.radiation.radiators import Radiator, radiators_of
+from pv_jetfire.fields.radiation.shadows import Shadows, rays_that_matter
 from pv_jetfire.geometry.normals import Facing, as_facing
 from pv_jetfire.geometry.points import Points, as_points
-from pv_jetfire.geometry.raycast.obstacles import Obstacles, as_obstacles
+from pv_jetfire.geometry.raycast.obstacles import as_obstacles
 from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.radiation.emitters import FACING_TOLERANCE, Emitters
-from pv_jetfire.physics.radiation.fire import HOTTEST, Fire
+from pv_jetfire.physics.radiation.fire import HOTTEST
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import Release
-from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import backend, progress
-from pv_jetfire.runtime.cached_models import Solved
 
 SMALL_JOB = 1_000_000  # pairs of a source and a receiver; fewer are summed in float64
 _CONDENSE_FROM = 4  # small jobs; below this, checking the few sources costs what they save
@@ -83,7 +81,8 @@ def incident_radiation(
     A solid flame gives its surface emissive power (SEP) times its view factor, with tau taken for
     each element of its surface. The paper checks the weighted sources from half a flame length
     outwards. Inside the flame the flux is its emissive power, which no receiver beside it passes
-    either, and several fires together give 350 kW/m2 at most. Those bounds are ours.
+    either, and several fires together give 350 kW/m2 at most. Those bounds are ours. A flame
+    that obstacles or the ground have turned radiates the same power from where it then burns.
 
     References
     ----------
@@ -115,7 +114,7 @@ def radiation_with_and_without(
     normals: Any = None,
     obstacles: Any = None,
 ) -> tuple[Array, Array]:
-    """kW/m2 with the obstacles, and as if they were not there; one array if there are none."""
+    """kW/m2 with shadows and without, from the same flame; one array if there are no shadows."""
     results = _of_releases(points, release, options, normals, False, obstacles, both=True)
     return results[0], results[-1]
 
@@ -131,12 +130,8 @@ def _of_releases(
 ) -> list[Array]:
     releases, points, obstacles = as_releases(release), as_points(points), as_obstacles(obstacles)
     facing = as_facing(normals, two_sided, len(points))
-    radiators = [_prepared(one, options, obstacles) for one in releases]
-    results, shadows = _flux(radiators, points, facing, obstacles, both)
-    if shadows is not None:
-        each = [one.viewpoints.impingements for one in radiators if one.viewpoints]
-        served = [[one for one in own if one in shadows.served] or own[:1] for own in each]
-        warn_if_in_flame(served, [np.array(one.position) for one in releases])
+    radiators = [each for one in releases for each in radiators_of(one, options, obstacles)]
+    results = _flux(radiators, points, facing, both)
     for result in results:
         np.minimum(result, HOTTEST, out=result)
         if options.solar:
@@ -161,75 +156,23 @@ def emitter_flux(
         raise InputError("The sources have positions or powers that are not numbers.")
     if not len(emitters):
         emitters = Emitters(np.zeros((1, 3)), np.zeros(1))
-    radiator = _Radiator([Sources(emitters, transmissivity, max(nearest, 1e-9), scattered=True)])
-    if obstacles is not None:
-        radiator.ray_origins = [[RayOrigins(emitters.positions - obstacles.origin)]]
-    return _flux([radiator], points, facing, obstacles, both=False)[0][0]
+    sources = Sources(emitters, transmissivity, max(nearest, 1e-9), scattered=True)
+    shading = obstacles if obstacles is not None and obstacles.casts_shadows else None
+    return _flux([Radiator([sources], shading)], points, facing, both=False)[0]
 
 
-@dataclasses.dataclass
-class _Radiator:
-    """A fire, or bare sources, made ready for many points."""
+def _flux(radiators: Sequence[Radiator], points: Points, facing: Facing, both: bool) -> list[Array]:
+    """With shadows and then, if there are any and `both` are wanted, without."""
+    among = any(one.obstacles is not None or isinstance(one.fire, TurnedFire) for one in radiators)
+    rounding = points.rounding() if among else np.zeros(3)
 
-    meshes: list[Sources]  # coarse to fine
-    fire: Fire | None = None
-    reach: float = 0.0  # m from the sources' centre; beyond it the coarse mesh alone counts
-    viewpoints: Viewpoints | None = None
-    ray_origins: Sequence[Sequence[RayOrigins]] = ()  # for each mesh, one an impingement
-
-
-def _prepared(
-    release: Release, options: RadiationOptions, obstacles: Obstacles | None
-) -> _Radiator:
-    """Among obstacles it is made once, for the many calls that one filter makes."""
-    if obstacles is None:
-        return _of_release(release, options, None)
-    solved = obstacles.derived.get(
-        (release, options), lambda: Solved.of(lambda: _of_release(release, options, obstacles))
-    )
-    return release.told(solved)
-
-
-def _of_release(
-    release: Release, options: RadiationOptions, obstacles: Obstacles | None
-) -> _Radiator:
-    fire = release.fire(options)
-    radiator = _Radiator(
-        [Sources(emitters, fire.transmissivity, fire.nearest) for _, emitters in fire.meshes], fire
-    )
-    body = fire.body
-    margin = max(body.skin, fire.meshes[0][0])
-    stations = np.linspace(body.stations[0] - margin, body.stations[-1] + margin, 9)
-    radii = np.full_like(stations, body.radii.max() + margin)
-    hull = dataclasses.replace(body, stations=stations, radii=radii).outline()
-    centre = radiator.meshes[0].centre
-    radiator.reach = 1.05 * float(row_norms(hull - centre).max())
-    if body.axis.turns_sharply:  # its body bulges between the hull's stations
-        spine = body.axis.points(np.linspace(body.stations[0], body.stations[-1], 65))
-        radiator.reach = max(radiator.reach, 1.05 * (row_norms(spine - centre).max() + radii[0]))
-    if obstacles is not None:
-        hole = np.array(release.position, dtype=float)
-        radiator.viewpoints = Viewpoints(body, hole, release.flame.direction, obstacles)
-        radiator.ray_origins = [
-            [one.ray_origins(emitters) for one in radiator.viewpoints.impingements]
-            for _, emitters in fire.meshes
+    def job() -> list[Array]:
+        shadows = [
+            None if one.obstacles is None else Shadows(one.obstacles, rounding) for one in radiators
         ]
-    return radiator
-
-
-def _flux(
-    radiators: Sequence[_Radiator],
-    points: Points,
-    facing: Facing,
-    obstacles: Obstacles | None,
-    both: bool,
-) -> tuple[list[Array], Shadows | None]:
-    """With the obstacles and then, if there are any and `both` are wanted, without."""
-
-    def job() -> tuple[list[Array], Shadows | None]:
-        shadows = None if obstacles is None else Shadows(obstacles, points.rounding())
-        found = facing.hottest(points, lambda at, way: _Job(radiators, at, way, shadows).run(both))
-        return found, shadows
+        return facing.hottest(
+            points, lambda at, way: _Job(radiators, at, way, shadows, rounding).run(both)
+        )
 
     return backend.with_fallback(job)
 
@@ -237,13 +180,14 @@ def _flux(
 class _Job:
     def __init__(
         self,
-        radiators: Sequence[_Radiator],
+        radiators: Sequence[Radiator],
         points: Points,
         facing: Facing,
-        shadows: Shadows | None,
+        shadows: Sequence[Shadows | None],
+        rounding: Array,
     ) -> None:
-        self._radiators, self._points = radiators, points
-        self._facing, self._shadows = facing, shadows
+        self._radiators, self._points, self._rounding = radiators, points, rounding
+        self._facing, self._shadows = facing, shadows if any(shadows) else None
         self._scene = functools.lru_cache(64)(
             lambda choice: SourceSet([one.meshes[index] for one, index in zip(radiators, choice)])
         )
@@ -260,7 +204,8 @@ class _Job:
         elif compiled := backend.compiled(pairs * _NUMPY_TIME):
             self._kernel, self._within = compiled.flux, compiled.within
         self._far: SourceSet | None = None
-        simple = shadows is None and facing.normals is None and len(radiators) == 1
+        simple = self._shadows is None and facing.normals is None and len(radiators) == 1
+        simple &= not isinstance(radiators[0].fire, TurnedFire)
         if simple and radiators[0].fire is not None and pairs >= _CONDENSE_FROM * SMALL_JOB:
             self._radius = max(radiators[0].reach, 1.4 * self._scene(self._coarse).radius)
             if few := gauss_quadrature.condensed(radiators[0].meshes[0], self._radius):
@@ -294,21 +239,25 @@ class _Job:
     def _field(self, points: Array, place: slice) -> list[Array]:
         normals, two_sided = self._facing.units(place), self._facing.two_sided[place]
         shares, choices, inside = None, None, 0.0
+        if any(one.serves for one in self._radiators):
+            shares, inside = self._whole(len(points))
         for index, one in enumerate(self._radiators):
             if one.fire is None:
                 continue
             near = self._within(points, one.meshes[0].centre, one.reach)
+            if one.serves and shares is not None:
+                shares[index] = one.serves(points, self._rounding)
+                near = near[shares[index, near] > 0]
             if not len(near):
                 continue
             close = points.take(near, axis=0)
-            immersion = one.fire.body.immersion(close)
+            immersion = one.fire.immersion(close, self._rounding)
             own = 1 - immersion
             if one.fire.overshoots:
                 own *= self._within_its_power(index, close)
             if (own < 1).any():
                 if shares is None:
-                    shares = np.ones((len(self._radiators), len(points)), dtype=np.float32)
-                    inside = np.zeros(len(points))  # type: ignore[assignment]
+                    shares, inside = self._whole(len(points))
                 shares[index, near] = own
                 inside[near] += one.fire.inside_flux * immersion  # type: ignore[index]
             if len(one.meshes) > 1:
@@ -336,6 +285,10 @@ class _Job:
             for flux, values in zip(fluxes, found):
                 flux[rows] = values
         return [flux + inside for flux in fluxes]
+
+    def _whole(self, count: int) -> tuple[Array, Any]:
+        """Each fire's share of its emitters' flux, and the flux inside flames, at first."""
+        return np.ones((len(self._radiators), count), dtype=np.float32), np.zeros(count)
 
     def _within_its_power(self, index: int, points: Array) -> Array:
         """What scales one fire's emitters so that no facing gets more than its emissive power."""
@@ -377,9 +330,11 @@ class _Job:
                 wanted &= shares[index] > 0
             first, last = scene.starts[index : index + 2]
             with progress.stage(first / scene.size, last / scene.size):
-                self._shadows.passing(
-                    one.viewpoints, one.ray_origins[mesh], points, wanted, passing[first:last]
-                )
+                if (shadows := self._shadows[index]) is None:
+                    passing[first:last] = 1.0
+                else:
+                    sources = one.meshes[mesh].emitters.positions + one.step
+                    shadows.passing(sources, points, wanted, passing[first:last])
         shaded = self._kernel(scene, points, normals, two_sided, shares, passing)
         # The search for the best facing may come nearer the top with fewer sources. Only so small
         # an excess is levelled: a larger one would be a fault, and must show.

@@ -2,39 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from pv_jetfire.errors import warn
 from pv_jetfire.fields.radiation.flux_sum import product
-from pv_jetfire.fields.radiation.impingement import Impingement, RayOrigins
-from pv_jetfire.fields.radiation.viewpoints import Viewpoints
 from pv_jetfire.geometry.mesh_topology import run_starts
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.raycast.rays import TOUCHING, Rays
 from pv_jetfire.physics.radiation.emitters import Emitters
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
-
-
-def warn_if_in_flame(impingements: Sequence[Sequence[Impingement]], holes: Sequence[Array]) -> None:
-    """For each fire: the impingements that served some receiver, and its hole."""
-    touched = [index for index, own in enumerate(impingements) if any(one.touched for one in own)]
-    if not touched:
-        return
-    x, y, z = holes[touched[0]]
-    others = f", and in {len(touched) - 1} more" if len(touched) > 1 else ""
-    message = (
-        f"An obstacle stands in the flame from ({x:.9g}, {y:.9g}, {z:.9g}) m{others}. A real flame "
-        "would spread over it, so the free-jet shape, and the flux near it, do not hold."
-    )
-    if any(one.struck for own in impingements for one in own):
-        message += (
-            " A part that the flame strikes casts no shadow from the flame beyond the strike, and "
-            "its far side may be hotter than shown."
-        )
-    warn(message)
 
 
 class Shadows:
@@ -45,37 +21,11 @@ class Shadows:
         self._rounding = rounding if rounding.max() > TOUCHING / 4 else np.zeros(3)
         self._solid = obstacles.solid_tracer() if len(obstacles.solid) else None
         self._shields = obstacles.shield_tracer if len(obstacles.shields) else None
-        self.served: set[Impingement] = set()  # of the fires whose holes have a side in doubt
 
-    def passing(
-        self,
-        viewpoints: Viewpoints | None,
-        ray_origins: Sequence[RayOrigins],
-        points: Array,
-        wanted: Array,
-        out: Array,
-    ) -> None:
-        """Fill `out`, (M, N), with shares from 0 to 1; it is 0 where not `wanted`.
-
-        There are `ray_origins` for each of the viewpoints' impingements.
-        """
-        if viewpoints is None or len(ray_origins) == 1:
-            self._trace(ray_origins[0], points, wanted, out)
-            return
-        with progress.stage(0, 0):
-            serving = viewpoints.serving(points, self._rounding)
-        done = 0
-        for index in np.unique(serving):
-            rows = np.flatnonzero(serving == index)
-            shares = np.empty((len(out), len(rows)), dtype=out.dtype)
-            with progress.stage(done / len(points), (done := done + len(rows)) / len(points)):
-                self._trace(ray_origins[index], points[rows], wanted.take(rows, axis=1), shares)
-            out[:, rows] = shares
-            self.served.add(viewpoints.impingements[index])
-
-    def _trace(self, ray_origins: RayOrigins, points: Array, wanted: Array, out: Array) -> None:
-        local = points - self._obstacles.origin
-        rays = Rays(ray_origins.places, local, wanted, self._rounding, ray_origins.flame_path)
+    def passing(self, sources: Array, points: Array, wanted: Array, out: Array) -> None:
+        """Fill `out`, (M, N), with shares from 0 to 1; it is 0 where not `wanted`."""
+        origin = self._obstacles.origin
+        rays = Rays(sources - origin, points - origin, wanted, self._rounding)
         split = 1.0 if self._shields is None else 0.5
         if self._solid is not None:
             with progress.stage(0, split):

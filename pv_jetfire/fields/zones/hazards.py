@@ -11,11 +11,14 @@ import numpy as np
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields import probabilities
+from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
 from pv_jetfire.fields.radiation.incident import incident_radiation
+from pv_jetfire.fields.radiation.radiators import fires_of
 from pv_jetfire.fields.zones import lattices
 from pv_jetfire.fields.zones.isosurface import Zone
 from pv_jetfire.fields.zones.lattices import Lattice
 from pv_jetfire.fields.zones.seeds import Seeds, along_flame, along_jet
+from pv_jetfire.geometry.raycast.obstacles import as_obstacles
 from pv_jetfire.physics.flame.axis import CubicAxis, FlameAxis
 from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.release import Release
@@ -30,8 +33,8 @@ class Hazard(abc.ABC):
     level_range: tuple[float, float] = (1e-6, 1.0)
     unit = ""
 
-    def __init__(self, releases: Sequence[Release]) -> None:
-        self.releases = list(releases)
+    def __init__(self, releases: Sequence[Release], obstacles: Any = None) -> None:
+        self.releases, self.obstacles = list(releases), as_obstacles(obstacles)
 
     @abc.abstractmethod
     def values(self, points: Any) -> Array: ...
@@ -65,8 +68,9 @@ class Radiation(Hazard):
         options: RadiationOptions | None = None,
         obstacles: Any = None,
     ) -> None:
-        super().__init__(releases)
-        self.options, self.obstacles = options or RadiationOptions(), obstacles
+        super().__init__(releases, obstacles)
+        self.options = options or RadiationOptions()
+        self._unshaded = None if self.obstacles is None else self.obstacles.without_shadows()
         self.level_range = (self.options.solar + 1e-3, 1e3)
 
     def values(self, points: Any) -> Array:
@@ -79,10 +83,12 @@ class Radiation(Hazard):
         share = (level - self.options.solar) / len(self.releases)
         around = along_flame(body.axis, body.stations, np.full_like(body.radii, radius))
         reach = 2 * radius + lattices.farthest_reach(fire, share)
-        return Seeds(around.points, 2 * around.radii, reach)
+        spine = turned_flame(release, self.obstacles).spine(1.0)
+        return Seeds(around.points, 2 * around.radii, reach).with_spine(spine * [1, 1, 1, 2])
 
     def zone(self, level: float) -> Zone:
-        ceiling = None if self.obstacles is None else Radiation(self.releases, self.options).values
+        shaded = self.obstacles is not None and self.obstacles.casts_shadows
+        ceiling = Radiation(self.releases, self.options, self._unshaded).values if shaded else None
         return dataclasses.replace(super().zone(level), ceiling=ceiling)
 
     def lattices(self, level: float, cells: int) -> list[Lattice]:
@@ -91,8 +97,9 @@ class Radiation(Hazard):
         share = (level - self.options.solar) / len(self.releases)
         night = dataclasses.replace(self.options, solar=0.0)
         boxes = [
-            lattices.radiation_bounds(one.fire(night), Radiation([one], night).values, share)
+            lattices.radiation_bounds(fire, Radiation([one], night, self._unshaded).values, share)
             for one in self.releases
+            for fire in fires_of(one, night, self.obstacles)
         ]
         return [lattices.box(bounds, cells) for bounds in lattices.merge_overlapping(boxes)]
 
@@ -101,48 +108,58 @@ class Occurrence(Hazard):
     usual_levels = (0.1, 0.5, 0.9)
 
     def values(self, points: Any) -> Array:
-        return probabilities.flame_occurrence(points, self.releases)
+        return probabilities.flame_occurrence(points, self.releases, self.obstacles)
 
     def seeds(self, release: Release, level: float, axis: FlameAxis | None = None) -> Seeds:
         shape, share = release.flame.contours, level / len(self.releases)
         stations = np.linspace(0, shape.contour_length(share), 129)
-        return along_flame(
+        free = along_flame(
             axis or release.flame.axis, stations, shape.contour_radius(stations, share)
         )
+        least = shape.length / stations[-1]
+        return free.with_spine(turned_flame(release, self.obstacles).spine(least))
 
     def zone(self, level: float) -> Zone:
         axis = self.releases[0].flame.axis
-        if len(self.releases) > 1 or not isinstance(axis, CubicAxis):
+        turned = turned_flame(self.releases[0], self.obstacles).flows
+        if len(self.releases) > 1 or turned or not isinstance(axis, CubicAxis):
             return super().zone(level)
         # Straightened, even the steepest flame is plump, and takes few cells.
         seeds = self.seeds(self.releases[0], level, CubicAxis(np.zeros(3), axis.chord))
         return Zone(lambda points: self.values(axis.bend(points)), level, [seeds], place=axis.bend)
 
 
+def _along_gas(release: Release, obstacles: Any, thinnest: float) -> Seeds:
+    turned = turned_gas(release, obstacles).spine(thinnest)
+    return along_jet(release.jet, thinnest).with_spine(turned)
+
+
 class Flammability(Hazard):
     usual_levels = (0.01, 0.1, 0.5)
 
     def values(self, points: Any) -> Array:
-        return probabilities.flammability_factor(points, self.releases)
+        return probabilities.flammability_factor(points, self.releases, self.obstacles)
 
     def seeds(self, release: Release, level: float) -> Seeds:
         # The factor is under 1e-9 past 0.4 of the lower limit.
-        return along_jet(release.jet, 0.4 * release.jet.limits[0])
+        return _along_gas(release, self.obstacles, 0.4 * release.jet.limits[0])
 
 
 class Concentration(Hazard):
     level_range = (1e-3, 1.0)
 
-    def __init__(self, releases: Sequence[Release]) -> None:
-        super().__init__(releases)
+    def __init__(self, releases: Sequence[Release], obstacles: Any = None) -> None:
+        super().__init__(releases, obstacles)
         lower = min(one.limits[0] for one in releases)
         self.usual_levels = (lower / 2, lower)
 
     def values(self, points: Any) -> Array:
-        return probabilities.mean_concentration(points, self.releases)
+        return probabilities.mean_concentration(points, self.releases, self.obstacles)
 
     def seeds(self, release: Release, level: float) -> Seeds:
-        return along_jet(release.jet, release.jet.in_own_basis(level / len(self.releases)))
+        return _along_gas(
+            release, self.obstacles, release.jet.in_own_basis(level / len(self.releases))
+        )
 
 
 # By the name of the array that each gives.

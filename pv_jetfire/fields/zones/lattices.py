@@ -48,7 +48,7 @@ def farthest_reach(fire: Fire, level: float) -> float:
 
 def radiation_bounds(fire: Fire, flux: Field, level: float) -> Array:
     """(2, 3): a box around all that gets `level` kW/m2 or more, where `flux` is this fire's."""
-    outline = fire.body.outline()
+    outline = fire.outline()
     margin = np.array([[-1.0], [1.0]])
     body = np.array([outline.min(axis=0), outline.max(axis=0)]) + 2 * fire.body.skin * margin
     bounds = body + margin * farthest_reach(fire, level)

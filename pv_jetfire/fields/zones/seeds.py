@@ -11,6 +11,7 @@ from pv_jetfire.physics.flame.axis import FlameAxis
 from pv_jetfire.physics.vectors import Array, row_norms
 
 _THINNEST = 1 / 300  # of a flame's extent: the least radius that a seed is given
+_MOST_TURNED = 2000
 _SIDEWAYS = np.array([-0.9, -0.6, -0.3, 0.0, 0.3, 0.6, 0.9])  # radii from a flame's axis
 
 
@@ -25,6 +26,14 @@ class Seeds(NamedTuple):
         """(2, 3): the least and the greatest corner of that guess."""
         reach = np.reshape(self.reach, (-1, 1))
         return np.array([(self.points - reach).min(axis=0), (self.points + reach).max(axis=0)])
+
+    def with_spine(self, spine: Array) -> Seeds:
+        """With some of the (N, 4) places and radii of a turned flow too."""
+        spine = spine[:: len(spine) // _MOST_TURNED + 1]
+        own = np.broadcast_to(self.reach, len(self.points))
+        reach = np.maximum(2 * spine[:, 3], 0.0 if np.ndim(self.reach) else self.reach)
+        columns = zip((self.points, self.radii, own), (spine[:, :3], spine[:, 3], reach))
+        return Seeds(*map(np.concatenate, columns))
 
 
 def along_jet(jet: Jet, thinnest: float) -> Seeds:

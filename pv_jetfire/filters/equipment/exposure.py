@@ -94,19 +94,23 @@ class EquipmentExposure(ReleaseFilter):
         own = np.flatnonzero(parts.owners % communicator.size == communicator.rank)
         corners = parts.vertices[parts.triangles[own]]
         owners = parts.owners[own] // communicator.size
+        obstacles = read_obstacles(request, frame)
         exposure = Exposure(
             releases,
-            _flux(request, releases, frame, parts, own),
+            _flux(request, releases, obstacles, parts, own),
             values["impingement_flux"],
             thresholds,
             values["resolution"],
+            obstacles,
         )
         split = 0.5 if values["any_direction"] else 1.0
         with progress.stage(0, split):
             columns = exposure.of_parts(corners, owners)
         if values["any_direction"]:
             with progress.stage(split, 1):
-                chances = _hit_chances(corners, owners, releases, values["leak_directions"])
+                chances = _hit_chances(
+                    corners, owners, releases, values["leak_directions"], obstacles
+                )
             columns["any_direction_hit_probability"] = chances
         shares = communicator.gather(columns)
         if not communicator.is_root:
@@ -116,12 +120,11 @@ class EquipmentExposure(ReleaseFilter):
 
 
 def _flux(
-    request: Request, releases: list[Release], frame: ModelFrame, parts: Parts, own: Array
+    request: Request, releases: list[Release], obstacles: Any, parts: Parts, own: Array
 ) -> Flux:
     holes = [Hole(release.position, release.flame.direction) for release in releases]
     normals, two_sided = (a[own] for a in triangle_normals(parts.vertices, parts.triangles, holes))
     options = RadiationOptions(**request.pick(RADIATION_PARAMETERS))
-    obstacles = read_obstacles(request, frame)
 
     def flux(points: Array, triangles: Array) -> tuple[Array, Array]:
         facing = Facing(normals[triangles], two_sided[triangles])
@@ -130,13 +133,15 @@ def _flux(
     return flux
 
 
-def _hit_chances(corners: Array, owners: Array, releases: list[Release], directions: int) -> Array:
+def _hit_chances(
+    corners: Array, owners: Array, releases: list[Release], directions: int, obstacles: Any
+) -> Array:
     if not len(owners):
         return np.empty(0)
     chances = []
     for index, release in enumerate(releases):
         with progress.stage(index / len(releases), (index + 1) / len(releases)):
-            chances.append(hit_chance(corners, owners, release, directions))
+            chances.append(hit_chance(corners, owners, release, directions, obstacles))
     return union(chances)
 
 

@@ -12,6 +12,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from pv_jetfire.fields.resolution import Scale
 from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
+from pv_jetfire.filters.ports.obstacles import OBSTACLES, TURNING_PARAMETERS, read_obstacles
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.geometry.refinement import Refined, refine, refuse_too_many
@@ -34,11 +35,11 @@ _CELL_SIZE = Number(
 class RefineNearFlame(ReleaseFilter):
     """The surface of any mesh as triangles that are small near the flame and the jet, so that a
     wall of two triangles shows the flame through its middle. Shape, blocks and arrays are kept.
-    Feed it to the filters that add a field."""
+    Feed it to the filters that add a field, and give it the same obstacles as them."""
 
     label = "Refine Near Flame"
-    inputs = (MESH, RELEASE)
-    parameters = (_CELL_SIZE, RESOLUTION)
+    inputs = (MESH, RELEASE, OBSTACLES)
+    parameters = (_CELL_SIZE, RESOLUTION, *TURNING_PARAMETERS)
 
     def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
         fresh = _empty_like(self.GetInputData(in_info, 0, 0))
@@ -53,7 +54,7 @@ class RefineNearFlame(ReleaseFilter):
 
     def compute(self, request: Request) -> Any:
         releases, frame = read_releases(request)
-        data, scale = request.inputs["Input"], Scale(releases)
+        data, scale = request.inputs["Input"], Scale(releases, read_obstacles(request, frame))
         datasets = meshes.datasets(data)
         frame.warn_if_implausible(meshes.longest_side(datasets))
         cap = request.values["cell_size"] or np.inf

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from pv_jetfire.errors import JetFireWarning, warn
+from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
 from pv_jetfire.fields.resolution import flammable_path
 from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.geometry.model_axes import ModelFrame
@@ -66,17 +67,20 @@ def warn_if_coarse(
     frame: ModelFrame,
     field: str,
     communicator: Communicator | None = None,
+    obstacles: Any = None,
 ) -> None:
     """Warn once if the field with this array name could pass between a mesh's points."""
 
     def region_of(release: Release) -> PeakRegion:
         if field in ("flammability_factor", "mean_concentration"):
-            return PeakRegion(
-                flammable_path(release.jet).points, release.flame.width, name="the jet"
-            )
+            turned = turned_gas(release, obstacles).spine(release.jet.limits[0])
+            centres = np.concatenate([flammable_path(release.jet).points, turned[:, :3]])
+            return PeakRegion(centres, release.flame.width, name="the jet")
         if field == "any_direction_occurrence":
             return PeakRegion.of_any_direction(release, radiates=False)
-        return PeakRegion.of_flame(release, radiates=field == "incident_radiation")
+        free = PeakRegion.of_flame(release, radiates=field == "incident_radiation")
+        turned = turned_flame(release, obstacles).spine(1.0)
+        return dataclasses.replace(free, centres=np.concatenate([free.centres, turned[:, :3]]))
 
     warn_if_coarse_for(datasets, map(region_of, releases), frame, communicator)
 

@@ -1,7 +1,8 @@
-"""The Obstacles port, which every filter that casts shadows reads the same way."""
+"""The Obstacles port, which every filter that has one reads the same way."""
 
 from __future__ import annotations
 
+import dataclasses
 import fnmatch
 import re
 from collections.abc import Sequence
@@ -23,9 +24,11 @@ from pv_jetfire.parameters import Number, Parameter, Switch, normal_name, sugges
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime.cache import Cache, content_key
 
-OBSTACLES = Input("Obstacles", "Surfaces or solids that cast shadows.", optional=True)
+OBSTACLES = Input(
+    "Obstacles", "Surfaces or solids that turn flames and jets, and cast shadows.", optional=True
+)
 SELF_SHADING = Switch(
-    "self_shading", False, "Let the input's own surfaces cast shadows too.", group="Shadows"
+    "self_shading", False, "Let the input's own surfaces be obstacles too.", group="Shadows"
 )
 TRANSMISSION_PARAMETERS = (
     Number(
@@ -43,8 +46,19 @@ TRANSMISSION_PARAMETERS = (
         "The share for blocks by name, as in 'water curtain = 0.4; shield* = 0.1'.",
         group="Shadows",
     ),
+    Switch(
+        "shadows",
+        True,
+        "Without shadows, obstacles only turn the flame, and the flux errs high behind them.",
+        group="Shadows",
+        advanced=True,
+    ),
 )
 OBSTACLE_PARAMETERS = (SELF_SHADING, *TRANSMISSION_PARAMETERS)
+# For a field without radiation. What lets any radiation through, as a water curtain, turns nothing.
+TURNING_PARAMETERS = tuple(
+    dataclasses.replace(parameter, group="Obstacles") for parameter in OBSTACLE_PARAMETERS[:-1]
+)
 TRANSMISSION_ARRAY = "transmission"
 
 _recent: Cache[Obstacles] = Cache(2)
@@ -55,7 +69,7 @@ def read_obstacles(request: Request, frame: ModelFrame) -> Obstacles | None:
     return obstacles_of(
         request.inputs[OBSTACLES.name],
         frame,
-        **request.pick(parameter.name for parameter in TRANSMISSION_PARAMETERS),
+        **{p.name: request.values.get(p.name, p.default) for p in TRANSMISSION_PARAMETERS},
         receivers=request.inputs[MESH.name] if request.values.get(SELF_SHADING.name) else None,
         communicator=request.communicator,
     )
@@ -66,6 +80,7 @@ def obstacles_of(
     frame: ModelFrame,
     obstacle_transmission: float = 0.0,
     part_transmissions: str = "",
+    shadows: bool = True,
     receivers: Any = None,
     communicator: Communicator | None = None,
 ) -> Obstacles | None:
@@ -78,7 +93,7 @@ def obstacles_of(
         return None
     if communicator.streamed:
         raise InputError("Shadows need the whole model at once, but it is streamed in pieces.")
-    parts = []
+    parts, titles = [], []
     ports = (OBSTACLES.name, given, obstacle_transmission), (MESH.name, receivers, 0.0)
     for port, data, default in ports:
         datasets = meshes.datasets(data, port)
@@ -88,6 +103,7 @@ def obstacles_of(
             if meshes.text_of(dataset, RELEASE_ARRAY) is not None and port == OBSTACLES.name:
                 raise InputError("Obstacles holds a JetRelease. Are the inputs swapped?")
             parts.append((port, [normal_name(name) for name in names], dataset, default))
+            titles.append(names[-1] if names else "")
 
     keys, uses = [], []
     for port, names, dataset, default in parts:
@@ -102,14 +118,15 @@ def obstacles_of(
     obstacles = _recent.find(key)
     if not all(communicator.gather(obstacles is not None)):
         pieces = []
-        for port, names, dataset, default in parts:
+        for (port, names, dataset, default), title in zip(parts, titles):
             surface = surface_of(dataset, frame)
-            pieces.append((port, surface, _transmission(dataset, surface, names, rules, default)))
+            shares = _transmission(dataset, surface, names, rules, default)
+            pieces.append((port, surface, shares, title))
         pieces = [one for rank in communicator.gather(pieces) for one in rank]
         obstacles = _recent.keep(key, _built(pieces, given))
     blocks = [(port, names, has_array) for port, names, has_array, cells in uses if cells]
     _warn_of_unused(blocks, rules, obstacle_transmission)
-    return obstacles
+    return obstacles if shadows or obstacles is None else obstacles.without_shadows()
 
 
 def _warn_of_unused(
@@ -142,18 +159,21 @@ def _warn_of_unused(
         )
 
 
-def _built(pieces: list[tuple[str, Surface, Array]], given: Any) -> Obstacles:
+def _built(pieces: list[tuple[str, Surface, Array, str]], given: Any) -> Obstacles:
     # Of two copies of a triangle the first counts, and the Obstacles port has the say.
     pieces.sort(key=lambda piece: piece[0] != OBSTACLES.name)
-    sizes = [len(surface.triangles) for port, surface, _ in pieces if port == OBSTACLES.name]
+    sizes = [len(surface.triangles) for port, surface, *_ in pieces if port == OBSTACLES.name]
     if given is not None and not sum(sizes):
         raise InputError(
             "Obstacles has no surfaces, so it would cast no shadow. Check that its file was read; "
             "lines need a Tube filter first."
         )
-    vertices, triangles, outside = joined([surface for _, surface, _ in pieces])
-    transmission = np.concatenate([np.empty(0), *(shares for _, _, shares in pieces)])
-    return remembered(vertices, triangles[outside], transmission[outside])
+    vertices, triangles, outside = joined([surface for _, surface, *_ in pieces])
+    transmission = np.concatenate([np.empty(0), *(shares for _, _, shares, _ in pieces)])
+    owners = np.repeat(np.arange(len(pieces)), [len(shares) for _, _, shares, _ in pieces])
+    counts = np.bincount(owners[outside], minlength=len(pieces)).tolist()
+    names = [(title, count) for (*_, title), count in zip(pieces, counts)]
+    return remembered(vertices, triangles[outside], transmission[outside], names)
 
 
 def parse_transmissions(text: str) -> list[tuple[str, float]]:

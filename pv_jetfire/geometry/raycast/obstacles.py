@@ -1,7 +1,8 @@
-"""Triangles that cast shadows, cleaned once and kept ready for rays."""
+"""Triangles that cast shadows and turn flames, cleaned once and kept ready for rays."""
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ from pv_jetfire.errors import InputError, warn
 from pv_jetfire.geometry import mesh_topology
 from pv_jetfire.geometry.raycast.binned_rays import BinnedRays
 from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh
+from pv_jetfire.geometry.raycast.segments import SegmentTracer
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import backend
 from pv_jetfire.runtime.cache import Cache, content_key
@@ -32,7 +34,10 @@ class Obstacles:
     triangles : (T, 3) array_like of int
         Indices into `vertices`. The surface may be open or closed, and of any winding.
     transmission : float or (T,) array_like, default 0.0
-        The share of radiation that an obstacle lets through, 0 to 1.
+        The share of radiation that an obstacle lets through, 0 to 1. Only an opaque one turns
+        a flame or a jet.
+    names : list of (str, int), optional
+        For warnings: each part's name, and how many of the triangles in turn are its own.
 
     Examples
     --------
@@ -46,7 +51,9 @@ class Obstacles:
     [0.25]
     """
 
-    def __init__(self, vertices: Any, triangles: Any, transmission: Any = 0.0) -> None:
+    def __init__(
+        self, vertices: Any, triangles: Any, transmission: Any = 0.0, names: Any = None
+    ) -> None:
         vertices, triangles, transmission = _checked(vertices, triangles, transmission)
         self._broken = int((~mesh_topology.is_sound(vertices)[triangles].all(axis=1)).sum())
         vertices, places = mesh_topology.weld(vertices)
@@ -59,6 +66,9 @@ class Obstacles:
         self.origin = np.median(used, axis=0)
         vertices = np.nan_to_num(vertices - self.origin)
         opaque = transmission == 0
+        self._names, self._places = list(names or ()), kept[opaque]
+        self.casts_shadows = True
+        self._shared: dict[Any, Any] = {}  # the tracers of `solid`, which a twin has too
         self.solid = _sealed(vertices, triangles[opaque], transmission[opaque], 0)
         self.shields = _sealed(
             vertices, triangles[~opaque], transmission[~opaque], self.solid.part_count
@@ -76,17 +86,53 @@ class Obstacles:
                 "numbers, and cast no shadow."
             )
 
+    def name_of(self, triangle: int) -> str:
+        """Of the part that holds a triangle of `solid`."""
+        if triangle >= len(self._places):  # a strip along one of its edges
+            triangle = int(np.argmax(self.solid.parts == self.solid.parts[triangle]))
+        ends = np.cumsum([count for _, count in self._names])
+        index = int(np.searchsorted(ends, self._places[triangle], side="right"))
+        if index < len(self._names) and self._names[index][0]:
+            return repr(self._names[index][0])
+        own = self.solid.vertices[
+            self.solid.triangles[self.solid.parts == self.solid.parts[triangle]]
+        ]
+        x, y, z = ((own.min(axis=(0, 1)) + own.max(axis=(0, 1))) / 2 + self.origin).round(2) + 0.0
+        return f"the obstacle around ({x:.9g}, {y:.9g}, {z:.9g}) m"
+
+    def without_shadows(self) -> Obstacles:
+        """The same, to turn flames and jets alone."""
+        twin = copy.copy(self)
+        twin.casts_shadows = False
+        return twin
+
+    def without_part_of(self, triangle: int) -> Obstacles | None:
+        """Without the part that holds a triangle of `solid`; None if nothing is left."""
+
+        def make() -> Obstacles:
+            twin, solid = copy.copy(self), self.solid
+            kept = solid.parts != solid.parts[triangle]
+            each = (solid.triangles, solid.planes, solid.parts, solid.transmission)
+            twin.solid = Mesh(solid.vertices, *(values[kept] for values in each))
+            twin._places, twin.derived = self._places[kept[: len(self._places)]], Cache(64)
+            twin._shared = {}
+            return twin
+
+        rest = self.derived.get(("without", int(self.solid.parts[triangle])), make)
+        return rest if len(rest) else None
+
+    def _tracer(self, kind: Any) -> Any:
+        if kind not in self._shared:
+            self._shared[kind] = kind(self.solid)
+        return self._shared[kind]
+
+    @property
+    def segment_tracer(self) -> SegmentTracer:
+        return self._tracer(SegmentTracer)
+
     def solid_tracer(self) -> Any:
         embree = backend.embree()
-        if embree is None:
-            return self._binned_solid
-        if not hasattr(self, "_embree_solid"):
-            self._embree_solid = embree.EmbreeRays(self.solid)
-        return self._embree_solid
-
-    @cached_property
-    def _binned_solid(self) -> BinnedRays:
-        return BinnedRays(self.solid)
+        return self._tracer(BinnedRays if embree is None else embree.EmbreeRays)
 
     @cached_property
     def shield_tracer(self) -> BinnedRays:
@@ -147,10 +193,12 @@ def _sealed(vertices: Array, triangles: Array, transmission: Array, first_part: 
     )
 
 
-def remembered(vertices: Any, triangles: Any, transmission: Any = 0.0) -> Obstacles:
+def remembered(
+    vertices: Any, triangles: Any, transmission: Any = 0.0, names: Any = None
+) -> Obstacles:
     """`Obstacles`, or the same object again if these very values were seen lately."""
     arrays = _checked(vertices, triangles, transmission)
-    return _recent.get(content_key(*arrays), lambda: Obstacles(*arrays))
+    return _recent.get(content_key(*arrays, names), lambda: Obstacles(*arrays, names))
 
 
 def as_obstacles(obstacles: Any) -> Obstacles | None:

@@ -57,8 +57,6 @@ class Rays:
     points: Array  # (N, 3), m
     wanted: Array  # (M, N); the other rays need no answer
     rounding: Array = dataclasses.field(default_factory=lambda: np.zeros(3))  # of the points, m
-    # How far along the flame, m, each source is, and each part is first struck.
-    flame_path: tuple[Array, Array] | None = None
 
     def heights(self, planes: Array, sources: Array, points: Array) -> tuple[Array, Array]:
         """Over each of (K, 4) planes, m: of a source, and of a point."""
@@ -80,8 +78,4 @@ class Rays:
         slack = TOUCHING
         if self.rounding.any():
             slack = slack + np.einsum("ij,j->i", np.abs(planes[:, :3]), self.rounding)
-        counted = (np.abs(at_source) > TOUCHING) & (at_point * np.sign(at_source) < -slack)
-        if self.flame_path is not None:
-            along, struck_at = self.flame_path
-            counted &= along[sources] < struck_at[mesh.parts[triangles]]
-        return counted
+        return (np.abs(at_source) > TOUCHING) & (at_point * np.sign(at_source) < -slack)

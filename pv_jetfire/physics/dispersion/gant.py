@@ -77,7 +77,7 @@ class GantJet(Jet):
             np.tile(self._direction, (len(distances), 1)),
             distances / math.sqrt(CONCENTRATION_SPREAD),
         )
-        self.concentrations = self._on_axis(distances)
+        self.concentrations, self.momenta = self._on_axis(distances), self.path.tangents
         self._check(source, air, distances)
 
     def _on_axis(self, distances: Array) -> Array:

@@ -64,7 +64,7 @@ class IntegralJet(Jet):
         self._expansion = _expansion(source, air)
         momentum = nozzle.momentum / air.density  # m4/s2
         self._first_width = self._fuel_flux / math.sqrt(2 * math.pi * momentum)  # m
-        self.path, self.concentrations = self._follow(
+        self.path, self.concentrations, self.momenta = self._follow(
             momentum * source.direction, air.density / nozzle.density
         )
         self._check(source, air)
@@ -100,7 +100,7 @@ class IntegralJet(Jet):
         force += _DRAG * math.sqrt(2) * width * norm(crossing) * crossing
         return np.concatenate([[entrained], force, tangent])
 
-    def _follow(self, momentum: Array, volume_ratio: float) -> tuple[CentreLine, Array]:
+    def _follow(self, momentum: Array, volume_ratio: float) -> tuple[CentreLine, Array, Array]:
         from scipy.integrate import solve_ivp
 
         thinnest = self.in_own_basis(_THINNEST)
@@ -122,7 +122,8 @@ class IntegralJet(Jet):
         sections = [self._section(*station) for station in zip(distances, states)]
         tangents, widths, _, fractions = (np.array(column) for column in zip(*sections))
         stretch = np.sqrt(1 + np.minimum(fractions, 1) * (volume_ratio - 1))
-        return CentreLine(self.hole, states[:, 4:], tangents, _SPREAD * widths * stretch), fractions
+        path = CentreLine(self.hole, states[:, 4:], tangents, _SPREAD * widths * stretch)
+        return path, fractions, states[:, 1:4]
 
     def profile(self, offsets: Array) -> tuple[Array, Array]:
         """Where a bent jet passes a point more than once, the richest pass counts."""

@@ -25,12 +25,15 @@ class Jet(abc.ABC):
         Around each station the concentration falls as exp(-(r / half_width)^2).
     concentrations : (N,) ndarray
         On the centre-line at each station. They pass 1 in the core, where the field is capped.
+    momenta : (N, 3) ndarray
+        The momentum flux at each station, in any unit.
     by_mass : bool
         Whether the model's concentrations are mass fractions, and not mole fractions.
     """
 
     path: CentreLine
     concentrations: Array
+    momenta: Array
     by_mass = False
 
     def __init__(self, fuel: Fuel, hole: Array) -> None:
@@ -57,7 +60,10 @@ class Jet(abc.ABC):
 
     def fields(self, points: Array) -> tuple[Array, Array]:
         """The mean mole fraction and the flammability factor at (N, 3) world points."""
-        mean, centre = self.profile(points - self.hole)
+        return self.flammability(*self.profile(points - self.hole))
+
+    def flammability(self, mean: Array, centre: Array) -> tuple[Array, Array]:
+        """As `fields`, from what `profile` gives."""
         factor = np.zeros(len(mean))
         lower, upper = self.limits
         if lower < upper:

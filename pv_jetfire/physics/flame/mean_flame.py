@@ -122,6 +122,10 @@ class Flame:
         """The share of time that there is flame at (N, 3) world points."""
         return np.max([self.contours.probability(*at) for at in self.axis.coordinates(points)], 0)
 
+    def richness(self, points: Array) -> Array:
+        """The mean length over that of the contour through each point: it falls as fuel does."""
+        return 1 / np.min([self.contours.reach(*at) for at in self.axis.coordinates(points)], 0)
+
     @cached_property
     def path(self) -> CentreLine:
         """As far as flame is ever seen. Past its widest place it keeps its greatest half-width."""

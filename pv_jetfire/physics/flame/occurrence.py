@@ -80,15 +80,21 @@ class Contours:
         result = np.zeros(np.shape(x))
         near = (x > 0) & (x < self.contour_length(NEGLIGIBLE))
         near &= r < self.greatest_radius(NEGLIGIBLE)
-        along = np.maximum(x[near] / self.length, 1e-30)
-        k = 2 * (3 - self.p)
-        z = r[near] / (self.length * self.a * along * along * along)
-        reach = along * np.exp(_lambert_w(k * z * z) / k)
+        result[near] = self.probability_of(self.reach(x[near], r[near]))
+        return result
+
+    def reach(self, x: Array, r: Array) -> Array:
+        """xn / x50 of the contour through each point; infinite behind the origin."""
+        along, k = np.maximum(x / self.length, 1e-30), 2 * (3 - self.p)
+        z = r / (self.length * self.a * along * along * along)
+        return np.where(x > 0, along * np.exp(_lambert_w(k * z * z) / k), np.inf)
+
+    def probability_of(self, reach: Array) -> Array:
+        """Of the contours that have these values of xn / x50."""
         tail = np.maximum(reach - self.core_ratio, 0) / (_TAIL * (1 - self.core_ratio))
         tail = np.minimum(tail, 10.0)
         probability = np.exp(-tail * tail * tail)
-        result[near] = np.where(probability < NEGLIGIBLE, 0.0, probability)
-        return result
+        return np.where(probability < NEGLIGIBLE, 0.0, probability)
 
 
 def _lambert_w(value: Array) -> Array:

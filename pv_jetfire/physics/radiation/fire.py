@@ -80,6 +80,14 @@ class Fire:
         """m; no source is taken to be closer than this, which matters only within the skin."""
         return self.body.skin / 4
 
+    def immersion(self, points: Array, rounding: Array | None = None) -> Array:
+        """As `Body.immersion`. `rounding` is how coarsely the points were stored, m."""
+        return self.body.immersion(points)
+
+    def outline(self) -> Array:
+        """World points that span the flame."""
+        return self.body.outline()
+
     def mesh_for(self, points: Array) -> Array:
         """The index in `meshes` that serves each point."""
         if len(self.meshes) == 1:

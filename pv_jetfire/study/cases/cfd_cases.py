@@ -47,7 +47,7 @@ _KEYS = (Parameter("name", "", "What the results call it."), FilePath("file", No
 _TIME = Number("time", None, "One of its times; by default the last.", "s")
 # The study's other sections set these.
 _SHARED = "length_unit up_axis facing facing_direction transmissivity solar self_shading"
-_SHARED += " obstacle_transmission part_transmissions"
+_SHARED += " obstacle_transmission part_transmissions shadows"
 _FACING = ("facing", "facing_direction")
 _FDS_NAMES = {"heat_release": "HRRPUV", "temperature": "TEMPERATURE"}
 
@@ -192,7 +192,7 @@ def _rehearse_radiation(case: CFDCase, setting: Setting) -> None:
     plant, data = setting.plant, _data(case, setting)
     point = meshes.surface(np.zeros((1, 3)), np.empty((0, 3), dtype=int))
     case.algorithm(**case.values).apply(point, data, plant.obstacles)
-    unshaded = {name: v for name, v in case.values.items() if name not in plant.transmissions}
+    unshaded = {name: v for name, v in case.values.items() if name not in plant.shading}
     if plant.receivers:
         case.algorithm(**unshaded).apply(as_blocks(plant.receivers), data)
     if plant.parts:

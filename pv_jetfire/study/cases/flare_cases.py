@@ -157,7 +157,7 @@ def work(cases: Sequence[FlareCase], setting: Setting, chapter: Chapter) -> None
     rows = [_row(case, setting) for case in cases if case.title == chapter.title]
     if not rows:
         return
-    shade = "in open air" if setting.plant.obstacles is None else "with shadows"
+    shade = "with shadows" if setting.plant.casts_shadows else "in open air"
     note = (
         f"Of the tip above the ground level, for each flare alone, {shade}. The hottest place is "
         "for the least height. The greatest radiation, like every other result in this chapter, is "

@@ -10,6 +10,7 @@ import numpy as np
 
 from pv_jetfire import filters
 from pv_jetfire.errors import warn
+from pv_jetfire.fields.deflection.turning import turned_flame
 from pv_jetfire.fields.zones.hazards import HAZARDS, Radiation
 from pv_jetfire.filters import (
     AnyDirectionOccurrence,
@@ -58,12 +59,14 @@ class ReleaseCase:
         self._views(self._surfaces(), zones)
 
     def _with_hazards(self, mesh: Any, **facing: Any) -> Any:
-        equipment = self._study.equipment
+        equipment, plant = self._study.equipment, self._plant
         if equipment["any_direction"]:
-            swept = AnyDirectionOccurrence(**equipment.pick(["leak_directions"]))
-            mesh = swept.apply(mesh, self._data)
+            swept = AnyDirectionOccurrence(
+                **equipment.pick(["leak_directions"]), **plant.transmissions
+            )
+            mesh = swept.apply(mesh, self._data, plant.obstacles)
         for algorithm in (filters.FlammabilityFactor, filters.FlameOccurrence):
-            mesh = algorithm().apply(mesh, self._data)
+            mesh = algorithm(**plant.transmissions).apply(mesh, self._data, plant.obstacles)
         return self._radiated(mesh, **facing)
 
     def _radiated(self, mesh: Any, **facing: Any) -> Any:
@@ -100,8 +103,8 @@ class ReleaseCase:
         )
         columns = columns_of(reach.apply(self._data, self._plant.obstacles))
         note = f"Horizontally from the nearest hole, {setting.plan_place}. {ranges.NOTE}"
-        if self._plant.obstacles is not None:
-            note += " The radiation zones in ParaView are in open air, and may reach farther."
+        if self._plant.casts_shadows:
+            note += " The radiation zones in ParaView have no shadows, and may reach farther."
         self._chapter.add_table("distances", "Hazard distances", note, columns)
         self._chapter.findings.append(f"Reach {setting.plan_place}: {ranges.reaches(columns)}.")
 
@@ -154,14 +157,15 @@ class ReleaseCase:
     def _zones(self) -> dict[str, tuple[Layer, Array]]:
         """By field: each file, and its points in the world."""
         zones, found = self._study.zones, {}
-        radiation = dataclasses.asdict(self._setting.radiation)
+        radiation = {**dataclasses.asdict(self._setting.radiation), "shadows": False}
         for field in (field for field in HAZARDS if zones[field]):
             surfaces = filters.HazardZones(
                 field=field,
                 levels=zones[field],
                 resolution=zones["resolution"],
                 **(radiation if field == RADIATION else {}),
-            ).apply(self._data)
+                **self._plant.transmissions,
+            ).apply(self._data, self._plant.obstacles)
             kind = f"zones_{_ZONE_FILES.get(field, 'concentration')}"
             array = field if field in _ZONE_FILES else ""
             layer = self._chapter.add_mesh(kind, surfaces, array, _ZONE_OPACITY.get(field, 0.4))
@@ -169,12 +173,20 @@ class ReleaseCase:
         return found
 
     def _lines(self) -> list[tuple[str, Array]]:
-        shares = np.linspace(0, 1, 20)
-        return [(n, np.vstack([r.position, r.flame.centre_line(shares)])) for n, r in self._named]
+        """Each flame's centre-line, as far as most of it is not turned."""
+        lines = []
+        for name, release in self._named:
+            x = np.linspace(0, release.flame.axis.length, 40)
+            for flow in turned_flame(release, self._plant.shade()).flows[:1]:
+                x = x[flow.fan.unturned(x) >= 0.4]
+            lines.append((name, np.vstack([release.position, release.flame.axis.points(x[1:])])))
+        return lines
 
     def _plan(self) -> None:
         setting, levels = self._setting, self._study.zones[RADIATION]
-        lattices = Radiation(self._releases, setting.radiation).lattices(levels[0], 2)
+        lattices = Radiation(self._releases, setting.radiation, self._plant.shade()).lattices(
+            levels[0], 2
+        )
         routes = [(route.name, route.points) for route in self._study.routes]
         extents = [lattice.bounds() for lattice in lattices] + [line for _, line in routes]
         plan = setting.plan(np.concatenate(extents))
@@ -193,15 +205,18 @@ class ReleaseCase:
         if not self._plant.parts:
             return []
         surfaces = self._setting.surfaces
-        refine = RefineNearFlame(**surfaces.pick(("cell_size", "resolution")))
-        fine = refine.apply(self._plant.blocks, self._data)
+        refine = RefineNearFlame(
+            **surfaces.pick(("cell_size", "resolution")), **self._plant.transmissions
+        )
+        fine = refine.apply(self._plant.blocks, self._data, self._plant.obstacles)
         heated = self._with_hazards(fine, **surfaces.pick(("facing", "facing_direction")))
         return [self._chapter.add_mesh("plant", heated, RADIATION)]
 
     def _views(self, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]) -> None:
         setting, (flame, _), (gas, cloud) = self._setting, zones[FLAME], zones[GAS]
         lines = np.concatenate([line for _, line in self._lines()])
-        east, north, _ = lines[-1] - lines[0]
+        east, north, _ = self._releases[0].flame.tip
+        lines = np.vstack([lines, zones[FLAME][1]])
         side = math.degrees(math.atan2(east, north)) + 113  # from the flame's right, and behind
         scene = setting.around(lines if plant else np.vstack([lines, zones[RADIATION][1]]), 1.1)
         hot = [*(plant or [zones[RADIATION][0]]), flame]

@@ -52,6 +52,8 @@ def read(document: Document, setting: Setting, weather: Section) -> RiskCase | N
         return None
     section = document.section("risk", _KEYS, required=["scenario_table"])
     defaults = {**weather.given, **dataclasses.asdict(setting.radiation)}
+    if setting.ground is not None:
+        defaults["ground_level"] = setting.ground
     table, rose, scenarios, winds = section["scenario_table"], section["wind_rose"], [], None
     if rose:
         defaults = {key: value for key, value in defaults.items() if not key.startswith("wind_")}

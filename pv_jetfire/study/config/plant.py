@@ -23,6 +23,7 @@ from pv_jetfire.study.config import geometry
 from pv_jetfire.study.config.document import Document, Section
 from pv_jetfire.study.report.chapters import printable
 
+_FOOTINGS = 1.0  # m
 _KEYS = (
     FilePath("file", None, "The mesh or CAD file."),
     Switch("example_plant", False, "The built-in plant, in place of a file."),
@@ -52,16 +53,30 @@ class Plant:
     @property
     def obstacles(self) -> Any:
         """For a filter's Obstacles port."""
-        return self.blocks if self.parts and self.shadows["enabled"] else None
+        return self.blocks if self.parts else None
+
+    @property
+    def casts_shadows(self) -> bool:
+        return bool(self.parts and self.shadows["enabled"])
 
     @property
     def transmissions(self) -> dict[str, Any]:
+        """For any filter that is given the obstacles."""
         keys = ("obstacle_transmission", "part_transmissions")
         return {} if self.obstacles is None else self.shadows.pick(keys)
 
+    @property
+    def shading(self) -> dict[str, Any]:
+        """For one that radiates."""
+        return {**self.transmissions, "shadows": self.casts_shadows} if self.parts else {}
+
+    def stands_on(self, ground_level: float) -> bool:
+        """False for a plant that goes on below it, as a platform does under its main deck."""
+        return bool(self.bounds()[:, 2].min(initial=ground_level) >= ground_level - _FOOTINGS)
+
     def shade(self) -> Any:
         """The obstacles as the plain functions take them."""
-        return obstacles_of(self.obstacles, self.frame, **self.transmissions)
+        return obstacles_of(self.obstacles, self.frame, **self.shading)
 
     def bounds(self) -> Array:
         """(N, 3): two opposite corners of each part's box, in the world."""

@@ -32,8 +32,13 @@ class Setting:
         return self.ground_level + self.people["height"]
 
     @property
+    def ground(self) -> float | None:
+        """The level of the endless ground that turns flames and jets, m, if there is one."""
+        return self.ground_level if self.plant.stands_on(self.ground_level) else None
+
+    @property
     def plan_place(self) -> str:
-        shade = "in open air" if self.plant.obstacles is None else "with shadows"
+        shade = "with shadows" if self.plant.casts_shadows else "in open air"
         return f"{self.people['height']:g} m above the ground level, {shade}"
 
     @property
@@ -43,7 +48,7 @@ class Setting:
     @property
     def shaded_radiation(self) -> dict[str, Any]:
         """Keywords for a filter that radiates and has an Obstacles port."""
-        return {**dataclasses.asdict(self.radiation), **self.plant.transmissions}
+        return {**dataclasses.asdict(self.radiation), **self.plant.shading}
 
     def around(self, points: Array, context: float = _CONTEXT) -> Array:
         """(2, 3): a box that holds these world points, and the plant near them."""

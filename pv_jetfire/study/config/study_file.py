@@ -47,7 +47,7 @@ _NAME = Parameter("name", "", "What the results call it.")
 _CASE = Parameter("case", "", "Releases of one case burn at the same time.")
 _GROUND = Number("ground_level", 0.0, "Above the model's zero.", "m", minimum=-9e3, maximum=9e3)
 _WEATHER = [parameter for parameter in PARAMETERS.values() if parameter.group == "Weather"]
-_SHADOWS = (Switch("enabled", True, "The plant casts shadows."), *TRANSMISSION_PARAMETERS)
+_SHADOWS = (Switch("enabled", True, "The plant casts shadows."), *TRANSMISSION_PARAMETERS[:-1])
 _SURFACES = (
     dataclasses.replace(FACING, default="surface_normal"),
     FACING_DIRECTION,
@@ -108,6 +108,7 @@ def read_study(path: Path) -> Study:
         _check_names(document, plant, equipment)
     surfaces, people = document.section("surfaces", _SURFACES), document.section("people", _PEOPLE)
     setting = Setting(frame, plant, options, surfaces, people, model[_GROUND.name])
+    cases = {title: _on_the_ground(case, setting) for title, case in cases.items()}
     study = Study(
         document,
         setting,
@@ -163,7 +164,7 @@ def _cases(
             {**weather.given, **_with_bearing(typed), **_aimed(typed, frame)},
             [_NAME, _CASE, *PARAMETERS.values()],
             ("fuel", "position", "direction", "hole_diameter"),
-            {"position": frame.length_unit},
+            dict.fromkeys(("position", "ground_level"), frame.length_unit),
         )
         name = section["name"] or f"Release {number + 1}"
         title = section["case"] or name
@@ -179,6 +180,14 @@ def _cases(
                 release.fire(options), release.jet
                 cases.setdefault(title, []).append((name, release))
     return cases
+
+
+def _on_the_ground(case: list[tuple[str, Release]], setting: Setting) -> list[tuple[str, Release]]:
+    with held_warnings():  # each has given its own
+        return [
+            (name, one.replace(ground_level=setting.ground) if one.ground_level is None else one)
+            for name, one in case
+        ]
 
 
 def _check_names(document: Document, plant: Plant, equipment: Section) -> None:

@@ -1,4 +1,4 @@
-"""Where a fire's sources look out from, for each side of a surface that its hole may be on."""
+"""The places that a hole may have: just off the surface that it lies on, on one side or either."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import itertools
 
 import numpy as np
 
-from pv_jetfire.fields.radiation.impingement import Impingement
 from pv_jetfire.geometry.hole_sides import (
     Contact,
     Side,
@@ -18,33 +17,30 @@ from pv_jetfire.geometry.hole_sides import (
 from pv_jetfire.geometry.raycast.binned_rays import BinnedRays
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh, Rays
-from pv_jetfire.physics.radiation.fire import Body
 from pv_jetfire.physics.vectors import Array, row_norms
 
 _MOST_DOUBTS = 3  # as in a corner; each doubles the work
 _OVERSHOOT = 0.01  # m
 
 
-class Viewpoints:
-    """One `Impingement`, or one for each side of the hole that is in doubt, the likeliest first."""
+class HolePlaces:
+    """`steps` are the moves, m: one, or one for each side that is in doubt, the likeliest first."""
 
-    def __init__(self, body: Body, hole: Array, direction: Array, obstacles: Obstacles) -> None:
+    def __init__(self, hole: Array, direction: Array, obstacles: Obstacles) -> None:
         self._hole, self._divides = hole, _divides_at(hole, obstacles)
         sides = hole_sides(list(self._divides), direction)
         self._doubts = [side for side in sides if not side.certain][:_MOST_DOUBTS]
         settled = [side for side in sides if side not in self._doubts]
         both = ((side, side._replace(sign=-side.sign)) for side in self._doubts)
-        steps = [step_off([*settled, *chosen]) for chosen in itertools.product(*both)]
-        self._likeliest = steps[0]
-        self.impingements = [Impingement(body, hole, obstacles, step) for step in steps]
+        self.steps = [step_off([*settled, *chosen]) for chosen in itertools.product(*both)]
 
     def serving(self, points: Array, rounding: Array) -> Array:
-        """For (N, 3) points, m, the index of the impingement whose hole is on their own side."""
+        """For (N, 3) points, m, the index of the step that puts the hole on their own side."""
         indices = np.zeros(len(points), dtype=int)
         for side in self._doubts:
             divide = self._divides[side.contact]
             indices = 2 * indices + divide.across(
-                side, self._likeliest, points - self._hole, rounding
+                side, self.steps[0], points - self._hole, rounding
             )
         return indices
 

@@ -1,0 +1,1 @@
+"""Flames and unignited jets, turned by the ground and the plant, as in docs/deflection.md."""

@@ -1,0 +1,107 @@
+"""What a flame or a jet can strike: opaque triangles, and a level, endless ground."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pv_jetfire.geometry.hole_sides import SMALLEST_ROOM
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
+from pv_jetfire.geometry.raycast.segments import GRAZE
+from pv_jetfire.physics.vectors import UP, Array, fibonacci_sphere, row_norms
+
+GROUND = -2  # in place of a triangle
+_LOOKS = fibonacci_sphere(64)
+_WALLED_IN = 0.93  # of the directions; an open pipe lets a few out at its ends
+
+
+class Hits(NamedTuple):
+    """Of N segments."""
+
+    shares: Array  # of the way to the first surface; infinite if there is none
+    normals: Array  # (N, 3), of that surface, on the side that the segment comes from
+    triangles: Array  # -1 for none
+
+    @property
+    def met(self) -> Array:
+        return self.triangles != -1
+
+
+class Surroundings:
+    """All places are in m from the hole, so that map coordinates lose no digits."""
+
+    def __init__(self, hole: Array, obstacles: Obstacles | None, ground: float | None) -> None:
+        self.hole = hole
+        self.obstacles = obstacles if obstacles is not None and len(obstacles.solid) else None
+        self.ground = None if ground is None else ground - float(hole[2])
+
+    def hits(self, starts: Array, ends: Array, slack: Array | None = None) -> Hits:
+        """`slack` is as in `SegmentTracer.first_hits`."""
+        if self.obstacles is None:
+            shares, triangles = np.full(len(starts), np.inf), np.full(len(starts), -1)
+            normals = np.zeros((len(starts), 3))
+        else:
+            shift, tracer = self.hole - self.obstacles.origin, self.obstacles.segment_tracer
+            shares, triangles = tracer.first_hits(starts + shift, ends + shift, slack)
+            normals = self.obstacles.solid.planes[triangles, :3]
+            normals = normals * -np.sign(np.einsum("ij,ij->i", normals, ends - starts))[:, None]
+        if self.ground is not None:
+            height, drop = starts[:, 2] - self.ground, starts[:, 2] - ends[:, 2]
+            rows = np.flatnonzero((height > 0) & (drop > 0) & (height - drop < GRAZE))
+            share = np.minimum(height[rows] / drop[rows], 1.0)
+            rows, share = rows[share < shares[rows]], share[share < shares[rows]]
+            shares[rows], normals[rows], triangles[rows] = share, UP, GROUND
+        return Hits(shares, normals, triangles)
+
+    def clear(self, *corners: Array) -> Array:
+        """Which of N paths through these (N, 3) corners meet nothing."""
+        rows = np.arange(len(corners[0]))
+        for start, end in zip(corners, corners[1:]):
+            rows = rows[~self.hits(start[rows], end[rows]).met]
+        return np.isin(np.arange(len(corners[0])), rows)
+
+    def may_reach(self, centres: Array, radii: Array) -> bool:
+        """False if nothing at all comes into these balls."""
+        if self.ground is not None and (centres[:, 2] - radii <= self.ground).any():
+            return True
+        if self.obstacles is None:
+            return False
+        centres = centres + self.hole - self.obstacles.origin
+        return self.obstacles.segment_tracer.any_in(centres, radii)
+
+    def name_of(self, triangle: int) -> str:
+        if triangle == GROUND or self.obstacles is None:
+            return "the ground"
+        return self.obstacles.name_of(triangle)
+
+    def _looks(self, places: Array) -> tuple[Hits, float]:
+        """From each place in every direction, and how far they look, m."""
+        assert self.obstacles is not None
+        corners = self.obstacles.segment_tracer.bounds + self.obstacles.origin - self.hole
+        far = 2 * float(row_norms(np.abs(corners).max(axis=0)) + row_norms(places).max())
+        starts = np.repeat(places, len(_LOOKS), axis=0)
+        return self.hits(starts, starts + far * np.tile(_LOOKS, (len(places), 1))), far
+
+    def is_indoors(self, places: Array) -> Array:
+        """Which of (N, 3) places see no sky."""
+        if self.obstacles is None or not len(places):
+            return np.zeros(len(places), dtype=bool)
+        return np.asarray(self._looks(places)[0].met.reshape(len(places), -1).all(axis=1))
+
+    def solid_around_the_hole(self) -> int | None:
+        """A triangle of the part that the hole is in, unless a person could stand in there."""
+        if self.obstacles is None:
+            return None
+        hits, far = self._looks(np.zeros((1, 3)))
+        walls = hits.triangles[hits.triangles >= 0]
+        parts = self.obstacles.solid.parts[walls]
+        counts = np.bincount(parts, minlength=1)
+        if counts.max() < _WALLED_IN * len(_LOOKS):
+            return None
+        seen = (_LOOKS * far)[hits.met] * hits.shares[hits.met, None]
+        spans = np.ptp(seen @ np.vstack([UP, hits.normals[hits.met]]).T, axis=0)
+        has_floor = np.count_nonzero(hits.normals[hits.met, 2] > 0.9999) >= 2
+        if has_floor and spans.min() >= 0.999 * SMALLEST_ROOM:
+            return None
+        return int(walls[np.argmax(parts == np.argmax(counts))])

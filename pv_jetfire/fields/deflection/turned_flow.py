@@ -1,0 +1,114 @@
+"""The richness of a flame or a jet whose streamlines have met surfaces.
+
+In a jet, speed and concentration fall together, so the fuel flux goes as the concentration squared.
+The richness squared is then the free field's, times the share of its streamlines that still come
+there, plus the density of the turned streamlines' tracks.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pv_jetfire.fields.deflection.fan import Fan
+from pv_jetfire.fields.deflection.puffs import Puffs
+from pv_jetfire.fields.deflection.streamlines import THICKNESS, turned_tracks
+from pv_jetfire.fields.deflection.surroundings import Surroundings
+from pv_jetfire.geometry.raycast.rays import TOUCHING
+from pv_jetfire.physics.vectors import Array
+
+_UNAFFECTED = 6.0  # deviations nearer to an unturned line than to a turned one's free line
+_FAINT = 0.5  # of the faintest richness, below which a puff is dropped
+
+
+class Turned(NamedTuple):
+    """At N points."""
+
+    share: Array  # of the free streamlines there, that have not been turned
+    squared: Array  # the richness squared of the turned ones
+    ceiling: Array  # their richness as they struck, which they cannot pass
+    peak: Array  # the richness in the middle of their layer
+
+    def with_free(self, free: Array) -> Array:
+        """The whole richness, given that of the free flow."""
+        kept = free * np.sqrt(self.share)
+        return np.minimum(np.sqrt(kept * kept + self.squared), np.maximum(kept, self.ceiling))
+
+
+class TurnedFlow:
+    def __init__(self, fan: Fan, surroundings: Surroundings) -> None:
+        self.fan, self.surroundings, flow = fan, surroundings, fan.flow
+        self.tracks = tracks = turned_tracks(fan, surroundings)
+        widths, richness = (
+            (values[1:] + np.append(values[1], values[1:-1])) / 2
+            for values in (flow.path.half_widths, flow.richness)
+        )
+        self.deviations = THICKNESS * widths  # by step, m
+        # What gives the free jet's own richness on its axis, for each m of track.
+        strengths = 2 * math.pi * (widths * richness) ** 2
+
+        def puffs(places: Array, weights: Array, steps: Array, normals: Array | None) -> Puffs:
+            sizes = self.deviations[steps]
+            return Puffs(
+                places, weights + 1e-300, sizes, steps, flow.bearing, surroundings, normals
+            )
+
+        free = []
+        for before in (True, False):
+            lines, steps, places, shares = fan.pieces(before)
+            weights = fan.weights[lines] * shares * np.diff(flow.ages)[steps]
+            # Nothing under the ground is ever seen.
+            kept = places[:, 2] > (-np.inf if surroundings.ground is None else surroundings.ground)
+            free.append(puffs(places[kept], weights[kept], steps[kept], None))
+        self._unturned, self._forsaken = free
+
+        weights = fan.weights[tracks.lines] * tracks.lengths * strengths[tracks.steps]
+        self.puffs = puffs(tracks.middles, weights / tracks.speeds, tracks.steps, tracks.normals)
+        self.puffs.reflect()
+        # Beside a surface a streamline's image may double its richness.
+        on_axis = 1 / np.interp(np.minimum(fan.strike_ages, 1e300), flow.ages, 1 / flow.richness)
+        at_strike = on_axis * np.minimum(2 * np.exp(-(fan.radii**2) / 4), 1.0)
+        ceilings = self.puffs.mean(at_strike[tracks.lines])
+        centres = self.puffs.centres
+        squared = self.puffs.sums(centres, np.empty((0, len(centres))), None)[0]
+        peaks = np.minimum(np.sqrt(squared + flow.richness_at(centres) ** 2), ceilings)
+        self.track_richness = peaks[self.puffs.owners]
+        rich = np.sqrt(squared) >= _FAINT * flow.faintest
+        self.puffs.keep(rich)
+        self._carried = np.stack([ceilings, peaks])[:, rich]
+
+    @property
+    def peaks(self) -> Array:
+        """The richness at each puff."""
+        return self._carried[1]
+
+    def at(self, points: Array, wanted: Array, rounding: Array) -> Turned:
+        """At (N, 3) world points, m. The share is worked out only where it is `wanted`."""
+        offsets = points - self.surroundings.hole
+        slack, ground = np.array([TOUCHING, *rounding]), self.surroundings.ground
+        above = offsets[:, 2] >= (-np.inf if ground is None else ground - TOUCHING - rounding[2])
+        share, sums = above.astype(float), np.zeros((3, len(points)))
+        share[wanted & above] = self._share(offsets[wanted & above], slack)
+        sums[:, above] = self.puffs.sums(offsets[above], self._carried, slack)
+        return Turned(share, sums[0], *(sums[1:] / np.maximum(sums[0], 1e-300)))
+
+    def _share(self, offsets: Array, slack: Array) -> Array:
+        share = np.ones(len(offsets))
+        if not len(self._forsaken) and self.surroundings.obstacles is None:
+            return share
+        doubtful = np.ones(len(offsets), dtype=bool)
+        if len(self._unturned):
+            near, puffs = self._unturned.nearest(offsets)
+            margin = _UNAFFECTED * self._unturned.deviations[puffs]
+            rows = np.flatnonzero(self._forsaken.nearest(offsets)[0] > near + margin)
+            anchors = self._unturned.anchors[puffs[rows]]
+            doubtful[rows] = self.surroundings.hits(offsets[rows], anchors, slack).met
+        rows = np.flatnonzero(doubtful)
+        come = self._unturned.log_density(offsets[rows], slack)
+        share[rows] = 0.0
+        rows, come = rows[come > -np.inf], come[come > -np.inf]
+        gone = self._forsaken.log_density(offsets[rows], slack)
+        share[rows] = np.exp(come - np.logaddexp(come, gone))
+        return share
