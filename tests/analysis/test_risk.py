@@ -86,7 +86,7 @@ def test_the_worst_case_of_any_direction_engulfs_all_within_reach():
     np.testing.assert_allclose(risk.max_incident_radiation[200:], ahead, rtol=0.1)
 
 
-def test_a_wall_shades_but_does_not_stop_the_flame():
+def test_a_wall_beside_the_flame_shades_and_leaves_the_flame_alone():
     corners = np.array([(-500, 15, -500), (500, 15, -500), (0, 15, 500)], dtype=float)
     scenarios, behind = [Scenario("jet", JET, 1.0)], POINTS[:, 1] > 15
     bare = scenario_risk(POINTS, scenarios)

@@ -74,13 +74,14 @@ def test_turning_and_moving_the_whole_scene_changes_nothing(seed):
 
 
 @pytest.mark.parametrize("seed", range(300, 316))
-def test_an_obstacle_never_adds_flux(seed):
+def test_a_shadow_never_adds_flux(seed):
     release, points, random = scene(seed, 60)
     vertices = release.position + release.flame.length * random.normal(size=(30, 3))
     obstacles = (vertices, np.arange(30).reshape(10, 3))
     model = list(RADIATION_MODELS)[seed // 2 % len(RADIATION_MODELS)]
     normals = random.normal(size=points.shape) if seed % 2 else None
-    shaded = jf.incident_radiation(points, release, model, normals=normals, obstacles=obstacles)
+    free = release.replace(deflection=False)
+    shaded = jf.incident_radiation(points, free, model, normals=normals, obstacles=obstacles)
     bare = jf.incident_radiation(points, release, model, normals=normals)
     assert (shaded <= bare * (1 + 1e-6)).all()
     # Nor does one that no ray comes near take any away.

@@ -24,6 +24,9 @@ WALL = sheet((0, -15, -15), (0, 30, 0), (0, 0, 30), 2)
 AIMS = {"east": (1, 0.3, 0.2), "west": (-1, 0.3, 0.2), "along": (0, 1, 0)}
 EAST = np.random.default_rng(0).uniform((1, -14, -14), (29, 14, 14), (30, 3))
 WEST, BEYOND = EAST * (-1, 1, 1), np.add(EAST, (31, 0, 0))
+# Each case turns several flames, so the quick suite keeps the plainest pose and the hardest.
+SLOW = pytest.mark.slow
+EACH_POSE = ["level", "both", *(pytest.param(one, marks=SLOW) for one in ("mirrored", "tilted"))]
 
 
 def leak(hole, direction):
@@ -50,7 +53,7 @@ def assert_as_off(points, step, direction, mesh, *scene, **options):
 
 
 @pytest.mark.parametrize("aim", AIMS)
-@pytest.mark.parametrize("pose", POSES)
+@pytest.mark.parametrize("pose", EACH_POSE)
 @pytest.mark.parametrize("mesh", [ROOM, WALL], ids=["box", "sheet"])
 def test_each_side_gets_the_flux_of_a_hole_on_that_side(mesh, pose, aim):
     scene = (AIMS[aim], mesh, POSES[pose], np.array([100.1, -70.3, 20.7]))
@@ -59,7 +62,7 @@ def test_each_side_gets_the_flux_of_a_hole_on_that_side(mesh, pose, aim):
 
 
 @pytest.mark.parametrize("aim", AIMS)
-@pytest.mark.parametrize("pose", POSES)
+@pytest.mark.parametrize("pose", EACH_POSE)
 def test_the_hole_is_outside_a_solid(pose, aim):
     assert_as_off(np.vstack([EAST, WEST]), (-1, 0, 0), AIMS[aim], PLATE, POSES[pose])
 
@@ -69,7 +72,9 @@ def test_the_hole_is_outside_a_solid(pose, aim):
 def test_a_leaking_vessel_shades_what_is_behind_it_and_its_own_far_skin(model):
     points = np.vstack([BEYOND, EAST * (0, 1, 1) + (30, 0, 0)])
     assert not flux(points, np.zeros(3), (-1, 0, 0), ROOM, model=model).any()
-    assert flux(points[::10], np.zeros(3), (1, 0, 0), ROOM, model=model).all()
+    # Aimed inwards, it may as well be a room, whose far wall is lit and is still a wall.
+    inwards = flux(points[::10], np.zeros(3), (1, 0, 0), ROOM, model=model)
+    assert (inwards > 0).tolist() == [False] * 3 + [True] * 3
 
 
 def test_a_room_with_plant_in_it_keeps_its_fire():
@@ -80,7 +85,7 @@ def test_a_room_with_plant_in_it_keeps_its_fire():
 
 @pytest.mark.parametrize("aim", [(1, 1, 1), (-1, -1, -1), (1, -1, 0.5), (0, 1, 0)])
 @pytest.mark.parametrize("low", [(0, 0, -15), (0, 0, 0)], ids=["edge", "corner"])
-@pytest.mark.parametrize("pose", ["mirrored", "tilted"])
+@pytest.mark.parametrize("pose", [pytest.param("mirrored", marks=SLOW), "tilted"])
 def test_edges_and_corners(pose, low, aim):
     room, inwards = box(low, (30, 30, 30)), np.equal(low, 0) * 1.0
     assert assert_as_off(np.abs(EAST), inwards, aim, room, POSES[pose]).all()
@@ -92,11 +97,12 @@ def test_ground_that_is_one_sheet_with_a_wall(aim):
     yard = together(
         sheet((-40, -20, 0), (80, 0, 0), (0, 25, 0)), sheet((-40, 5, 0), (80, 0, 0), (0, 0, 30))
     )
-    found = assert_as_off(np.abs(EAST), (0, 0, 1), aim, yard)
-    assert found.all() == (aim[2] < 0)  # only a struck part casts no shadow
+    points = np.abs(EAST)
+    found = assert_as_off(points, (0, 0, 1), aim, yard)
+    assert ((found > 0) == (points[:, 1] < 5)).all()
 
 
-@pytest.mark.parametrize("metres", [1.0, 1e-3])
+@pytest.mark.parametrize("metres", [pytest.param(1.0, marks=SLOW), 1e-3])
 @pytest.mark.parametrize("north", [0.0, 0.3])  # which round to opposite sides of the wall
 @pytest.mark.parametrize("aim", ["east", "west"])
 def test_float32_in_map_coordinates_misses_the_wall_by_a_hand(aim, north, metres):
@@ -153,15 +159,16 @@ def test_a_jet_into_the_floor_of_an_empty_room_heats_the_room():
     assert triangle_normals(*ROOM, [Hole((9, 0, -15), (0, 0, -1))])[1].all()
 
 
-def test_only_a_jet_into_the_ground_is_said_to_strike_it():
-    ground = sheet((-50, -50, 0), (100, 0, 0), (0, 100, 0))
-    with pytest.warns(jf.JetFireWarning, match="strikes"):
-        flux(np.abs(EAST), np.zeros(3), (1, 0, -1), ground)
+def test_only_a_free_jet_into_the_ground_is_said_to_meet_it():
+    ground, free = sheet((-50, -50, 0), (100, 0, 0), (0, 100, 0)), {"deflection": False}
+    with pytest.warns(jf.JetFireWarning, match="meets"):
+        jf.flame_occurrence(EAST, leak((0, 0, 0), (1, 0, -1)).replace(**free), ground)
     with warnings.catch_warnings():
-        warnings.filterwarnings("error", "An obstacle")
-        flux(np.abs(EAST), np.zeros(3), (0, 0, 1), ground)
+        warnings.filterwarnings("error", ".*meets")
+        jf.flame_occurrence(EAST, leak((0, 0, 0), (0, 0, 1)).replace(**free), ground)
 
 
+@pytest.mark.slow
 def test_risk_from_a_leak_on_a_wall_that_may_point_any_way():
     def risk(x):
         scenario = jf.Scenario("flange", leak((x, 0, 0), (1, 0, 0)), 1e-3, any_direction=True)

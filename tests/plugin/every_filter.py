@@ -56,6 +56,12 @@ def pipelines():
         "HazardZones": pv.HazardZones(Release=leak, Obstacles=plant, Levels=[5, 20], Resolution=24),
         "FlammabilityFactor": pv.FlammabilityFactor(Input=grid, Release=fires),
         "FlameOccurrence": pv.FlameOccurrence(Input=ghosted(Input=ball), Release=fires),
+        "FlameOccurrence of a turned flame": pv.FlameOccurrence(
+            Input=plant, Release=leak, SelfShading=1
+        ),
+        "FlammabilityFactor of a turned jet": pv.FlammabilityFactor(
+            Input=grid, Release=leak, Obstacles=plant
+        ),
         "IncidentRadiation": heat,
         "IncidentRadiation of a grid": pv.IncidentRadiation(
             Input=grid, Release=fires, Obstacles=plant

@@ -14,7 +14,7 @@ from pv_jetfire.physics.uncertainty import KINDS
 from pv_jetfire.study import run
 from pv_jetfire.study.report import ranges
 
-LEAK = jf.Release(position=(0, 0, 3), hole_diameter=0.02, pressure=60e5)
+LEAK = jf.Release(position=(0, 0, 3), hole_diameter=0.02, pressure=60e5, ground_level=0)
 WALL = (np.array([[0, 8, 0], [20, 8, 0], [20, 8, 10], [0, 8, 10.0]]), [[0, 1, 2], [0, 2, 3]])
 
 
@@ -47,8 +47,9 @@ def test_results_are_those_of_the_plain_functions(folder):
     more = "[[route]]\npoints = [[10, -15, 0], [10, -15.001, 0]]\ndelay = 30\n"
     folder.run(more=more + '[radiation]\ntransmissivity = "none"\n')
 
-    def flux(points, **options):
-        return jf.incident_radiation(points, LEAK, transmissivity="none", **options)
+    def flux(points, shadows=True, **options):
+        wall = jf.Obstacles(*WALL) if shadows else jf.Obstacles(*WALL).without_shadows()
+        return jf.incident_radiation(points, LEAK, transmissivity="none", obstacles=wall, **options)
 
     points, arrays = result(folder, "leak_plant.vtm")
     heat = flux(points, normals=(0, -1, 0))
@@ -61,11 +62,12 @@ def test_results_are_those_of_the_plain_functions(folder):
 
     points, arrays = result(folder, "leak_plan.vti")
     assert points[:, 2] == pytest.approx(1.5)
-    assert arrays["incident_radiation"] == pytest.approx(flux(points, obstacles=WALL), rel=1e-3)
+    assert arrays["incident_radiation"] == pytest.approx(flux(points), rel=1e-3)
     assert arrays["thermal_dose"] == pytest.approx(20 * arrays["incident_radiation"] ** (4 / 3))
     (reach,) = folder.table("leak_distances.csv")
     assert flux([reach[axis] for axis in "xyz"]) == pytest.approx(4.73, rel=0.01)
-    assert flux(result(folder, "leak_zones_radiation.vtp")[0]) == pytest.approx(4.73, rel=0.02)
+    zone = result(folder, "leak_zones_radiation.vtp")[0]
+    assert flux(zone, shadows=False) == pytest.approx(4.73, rel=0.02)
     (route,) = folder.table("leak_routes.csv")
     assert route["thermal_dose"] == pytest.approx(30 * flux([10, -15, 1.5]) ** (4 / 3), rel=1e-3)
 
@@ -119,7 +121,8 @@ def test_releases_of_one_case_burn_together_on_receivers(folder):
 
 
 def test_a_leak_of_unknown_direction_is_given_by_part_and_by_point(folder):
-    folder.run(more="[equipment]\nany_direction = true\nleak_directions = 60\n")
+    free = ('fuel = "methane"', 'fuel = "methane"\ndeflection = false')
+    folder.run(*free, more="[equipment]\nany_direction = true\nleak_directions = 60\n")
     at_points = result(folder, "leak_plant.vtm")[1]["any_direction_occurrence"]
     (wall,) = folder.table("leak_equipment.csv")
     assert 0 < 3 * at_points.max() < wall["any_direction_hit_probability"] < 0.25

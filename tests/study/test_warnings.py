@@ -12,7 +12,7 @@ from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.study.config.study_file import read_study
 
 POINT = np.array([[5.0, 8.0, 0.0]])
-PLACE = {"position": [0, 0, 3], "direction": [1, 0, 0]}
+PLACE = {"position": [0, 0, 3], "direction": [1, 0, 0], "ground_level": 0}
 GAS = {"fuel": "methane", "hole_diameter": 0.02}
 GIVEN = {"flame_model": "given", "flame_length": 80}
 BOTH = {"mass_flow": 0.5, "pressure": 60e5}
@@ -56,7 +56,8 @@ def by_study(typed, path):
 
 
 def by_table(typed, path):
-    row = {"name": "Leak", "frequency": 1, "x": 0, "y": 0, "z": 3, "direction": "east", **typed}
+    row = {"name": "Leak", "frequency": 1, "x": 0, "y": 0, "z": 3, "direction": "east"}
+    row = {**row, "ground_level": 0, **typed}
     (path / "leaks.csv").write_text(f"{','.join(row)}\n{','.join(map(str, row.values()))}\n")
     return jf.scenario_risk(POINT, jf.read_scenarios(path / "leaks.csv")).max_incident_radiation[0]
 
@@ -66,7 +67,9 @@ def test_panel_study_table_and_python_agree(typed, phrases, tmp_path):
     flux, texts = heard(by_python, typed, tmp_path)
     assert len(texts) == len(phrases)
     assert all(any(phrase in text for text in texts) for phrase in phrases)
-    of_the_cloud = heard(lambda: jf.flammability_factor(POINT, jf.Release(**PLACE, **typed)))[1]
+    # What comes of meeting the ground is told when a study is run, not when it is read.
+    in_the_open = {**PLACE, **typed, "ground_level": None}
+    of_the_cloud = heard(lambda: jf.flammability_factor(POINT, jf.Release(**in_the_open)))[1]
     for way in (by_panel, by_study, by_table):
         due = texts | of_the_cloud if way is by_study else texts  # a study maps the cloud too
         if way is by_panel or "hole_diameter" in typed:
@@ -90,7 +93,8 @@ def test_paraview_agrees_with_python(paraview):
         for index, typed in enumerate({panels!r}):
             print("NEXT", file=sys.stderr, flush=True)
             point = PointSource(Center=[5, 8, 0], Radius=0, NumberOfPoints=1)
-            heat = IncidentRadiation(Input=point, Release=JetRelease(Position=[0, 0, 3], **typed))
+            leak = JetRelease(Position=[0, 0, 3], GroundLevel=0, **typed)
+            heat = IncidentRadiation(Input=point, Release=leak)
             heat.UpdatePipeline()
             answer(**{{str(index): heat.PointData["incident_radiation"].GetRange()[0]}})
     """

@@ -161,38 +161,42 @@ def test_a_seam_between_two_shields_counts_once():
 
 
 @pytest.mark.parametrize("model", ["weighted_multipoint", "point", "frustum"])
-def test_a_vessel_that_swallows_the_flame_darkens_nothing_but_a_wall_still_does(model):
+def test_a_struck_vessel_keeps_its_shadow_and_so_does_a_wall(model):
     plant = together(box((1, -8, -3), (30, 8, 20)), sheet((-50, 20, -50), (150, 0, 0), (0, 0, 150)))
-    with pytest.warns(jf.JetFireWarning, match="stands in the flame.*far side"):
-        shares = share([[10, -20, 5], [45, 0, 5], [10, 25, 5]], plant, LEVEL, model=model)
-    assert shares == pytest.approx([1, 1, 0])
+    points = [[-10, 0, 5], [30, 0, 5], [10, 25, 5]]
+    before, far_skin, walled = share(points, plant, LEVEL, model=model)
+    assert before > 1 and far_skin == walled == 0
 
 
-def test_a_struck_wall_still_shades_the_flame_before_it():
+def test_a_struck_wall_shades_all_of_a_turned_flame_and_the_start_of_a_free_one():
     point = np.array([[30.0, 9, 5]])
-    with pytest.warns(jf.JetFireWarning, match="stands in the flame"):
-        found = jf.incident_radiation(point, LEVEL, obstacles=wall(12))
+    assert jf.incident_radiation(point, LEVEL, obstacles=wall(12)) == 0
+    with pytest.warns(jf.JetFireWarning, match="deflection is off"):
+        found = jf.incident_radiation(point, LEVEL.replace(deflection=False), obstacles=wall(12))
     expected = reference_flux(point, [LEVEL], passing=lambda sources, _: sources[None, :, 0] > 12)
     assert found == pytest.approx(expected)
 
 
-def test_a_solid_flame_sunk_in_the_ground_does_not_shine_under_a_wall():
+def test_a_solid_flame_on_the_ground_does_not_shine_under_a_wall():
     low = jf.Release(**GAS, position=(0, 0, 0.4), direction=(1, 0, 0))
     ground = sheet((-50, -50, 0), (100, 0, 0), (0, 100, 0))
-    plant = together(ground, sheet((-50, 8, 0), (100, 0, 0), (0, 0, 50)))
-    with pytest.warns(jf.JetFireWarning, match="stands in the flame"):
-        shares = share([[10, 12, 0], [10, 7, 0]], plant, low, model="frustum")
-    assert shares == pytest.approx([0, 1])
+    plant = Obstacles(*together(ground, sheet((-50, 8, 0), (100, 0, 0), (0, 0, 50))))
+    shaded, bare = (
+        jf.incident_radiation([[10, 12, 0], [10, 7, 0]], low, "frustum", obstacles=one)
+        for one in (plant, plant.without_shadows())
+    )
+    assert shaded / bare == pytest.approx([0, 1])
 
 
-def test_a_long_thin_pipe_is_noticed_in_the_flame_but_not_beside_it():
-    with pytest.warns(jf.JetFireWarning, match="stands in the flame") as caught:
-        share([[30, 0, 0]], box((-40, 0.8, 13), (40, 0.85, 13.05)))
-    assert "strikes" not in str(caught[-1].message)
+def test_a_long_beam_is_noticed_in_a_free_flame_but_not_beside_it():
+    free = UPRIGHT.replace(deflection=False)
+    with pytest.warns(jf.JetFireWarning, match="deflection is off"):
+        share([[30, 0, 0]], box((-40, 0.2, 13), (40, 1.2, 13.05)), free)
     with warnings.catch_warnings():
-        warnings.filterwarnings("error", "An obstacle")
-        share([[30, 0, 0]], box((-40, 2.5, 13), (40, 2.55, 13.05)))
+        warnings.filterwarnings("error", ".*deflection is off")
+        share([[30, 0, 0]], box((-40, 2.5, 13), (40, 2.55, 13.05)), free)
         leaking_vessel = box((-2, -2, -3), (2, 2, 1))
+        assert share([[0, 0, -5]], leaking_vessel, free) == 0
         assert share([[0, 0, -5]], leaking_vessel) == 0
 
 

@@ -12,7 +12,6 @@ from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.harm.steel import heating_time
 from pv_jetfire.study.report.chapters import columns_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:An obstacle stands")
 LEAK = {"position": (0, 0, 3), "hole_diameter": 0.02, "pressure": 60e5}
 RELEASE = jf.Release(**LEAK)
 HALVES = np.array([[0, 1, 2], [0, 2, 3]])
@@ -50,7 +49,7 @@ def fine_sums(corner, first, second, obstacles=None, counts=(400, 400)):
     flux = jf.incident_radiation(
         points, RELEASE, normals=normal, two_sided=True, obstacles=obstacles
     )
-    flame = jf.flame_occurrence(points, RELEASE)
+    flame = jf.flame_occurrence(points, RELEASE, obstacles)
     load = 250 + 50 * math.log10(RELEASE.power / 48e6)  # Lowesmith's, from 1 to 10 kg/s
     heat = flame * np.maximum(flux + 36, load) + (1 - flame) * flux
     return {
@@ -60,7 +59,7 @@ def fine_sums(corner, first, second, obstacles=None, counts=(400, 400)):
         "engulfed_area": cell * flame.sum(),
         "area_above_12.5": cell * (flux >= 12.5).sum(),
         "area_above_37.5": cell * (flux >= 37.5).sum(),
-        "max_flammability_factor": jf.flammability_factor(points, RELEASE).max(),
+        "max_flammability_factor": jf.flammability_factor(points, RELEASE, obstacles).max(),
         "heat_load": cell * heat.sum(),
         "max_heat_flux": heat.max(),
     }
@@ -82,9 +81,18 @@ def assert_close(row, expected, rel=0.02):
     ids=["near the hole", "through the flame", "past the tip", "grazing", "a sliver"],
 )
 def test_a_wall_of_two_triangles_gives_the_fine_grids_answer(wall):
-    (row,) = rows(sheet(*wall)).values()
+    (row,) = rows(sheet(*wall), self_shading=False).values()
     assert_close(row, fine_sums(*wall, counts=(8000, 10) if wall[2][2] < 1 else (400, 400)))
     assert row["area"] == pytest.approx(np.linalg.norm(np.cross(*wall[1:])))
+
+
+@pytest.mark.slow
+def test_a_wall_that_turns_the_flame_gives_the_fine_grids_answer():
+    wall = ((12, -9.3, -6), (0, 20, 0), (0, 0, 20))
+    mesh = sheet(*wall)
+    (row,) = rows(mesh).values()
+    assert_close(row, fine_sums(*wall, (meshes.coordinates(mesh), HALVES), counts=(120, 120)))
+    assert row["engulfed_area"] > 2 * fine_sums(*wall, counts=(120, 120))["engulfed_area"]
 
 
 def test_a_shadow_on_a_coarse_wall_is_resolved():
@@ -195,22 +203,25 @@ def test_a_broken_part_gets_nan_at_the_top_and_a_part_with_no_surface_is_named()
 
 
 def test_millimetres_with_y_up_and_map_coordinates_change_nothing():
+    def row(mesh, release=RELEASE):
+        return rows(mesh, release, self_shading=False)["piece 1"]
+
     wall = sheet((12, -9.3, -6), (0, 20, 0), (0, 0, 20))
-    expected = {k: v for k, v in rows(wall)["piece 1"].items() if k[:3] not in ("par", "hot")}
+    expected = {k: v for k, v in row(wall).items() if k[:3] not in ("par", "hot")}
     turned = meshes.surface(meshes.coordinates(wall)[:, [0, 2, 1]] * [1e3, 1e3, -1e3], HALVES)
     leak = JetRelease(**{**LEAK, "position": (0, 3000, 0)}, length_unit="mm", up_axis="Y")
-    assert_close(rows(turned, leak)["piece 1"], expected, rel=0.01)
+    assert_close(row(turned, leak), expected, rel=0.01)
     shift = np.array([581311.3, 4785270.7, 939.0])
     moved = meshes.surface(meshes.coordinates(wall) + shift, HALVES)
     far = RELEASE.replace(position=shift + RELEASE.position)
-    assert_close(rows(moved, far)["piece 1"], expected, rel=0.01)
+    assert_close(row(moved, far), expected, rel=0.01)
 
 
 def test_a_room_around_the_leak_is_hit_whichever_way_it_points():
     plant = as_blocks(
         [("room", box((-8, -8, -5), (8, 8, 11))), ("far", box((90, 0, 0), (91, 1, 1)))]
     )
-    found = rows(plant, any_direction=True, leak_directions=20)
+    found = rows(plant, any_direction=True, leak_directions=20, self_shading=False)
     chances = [row["any_direction_hit_probability"] for row in found.values()]
     assert chances == pytest.approx([1, 0], abs=0.02)
 
@@ -243,7 +254,8 @@ def test_in_paraview(paraview, ranks):
     script = paraview.script(SCRIPT.replace("{serial}", str(ranks == 1)))
     done = paraview.launch("pvpython", script) if ranks == 1 else paraview.on_two_ranks(script)
     assert done.returncode == 0, done.stderr
-    wall = fine_sums((12, -9, -6), (0, 20, 0), (0, 0, 20))
+    struck = ((12, -9, -6), (0, 20, 0), (0, 0, 20))
+    wall = fine_sums(*struck, (meshes.coordinates(sheet(*struck)), HALVES), counts=(120, 120))
     assert list(done.answers["named"]) == ["wall", "sign"]
     assert done.answers["named"]["wall"] == pytest.approx([400, wall["heat_load"]], rel=0.02)
     cube = rows(NEAR)["piece 1"]["heat_load"]

@@ -64,6 +64,7 @@ def picture(count):
 MESHES = [lambda: wall(9), lambda: tree(wall(-8, 1.0), wall(1)), lambda: heated(DOWNWARD)]
 RELEASES = [lambda: LEAK, lambda: DOWNWARD, lambda: filters.JetRelease(direction=(1, 0, -1))]
 OBSTACLES = [lambda: wall(5), lambda: wall(-5)]
+ASIDE = [lambda: wall(500), lambda: wall(-500)]  # turning every direction takes seconds
 SIMULATIONS = [lambda: simulation([1, 2, 3]), lambda: simulation([0.5, 1, 4], 0.7)]
 ROUTES = [lambda y=y: polylines([np.array([[8.0, y, 0], [8, 2 * y, 0]])]) for y in (7, -7)]
 SHADE = {"obstacle_transmission": [0.0, 0.5]}
@@ -98,7 +99,7 @@ def cases(tmp_path_factory):
     pictures = [lambda image=image: image for image in (picture(8), picture(12))]
     fields = {"field": ["flame_occurrence_probability", "incident_radiation"], "sources": [3]}
     return {
-        "AnyDirectionOccurrence": ([MESHES, RELEASES], {"leak_directions": [20, 24]}),
+        "AnyDirectionOccurrence": ([MESHES, RELEASES, ASIDE], {"leak_directions": [20, 24]}),
         "CFDFlammability": (
             [SIMULATIONS],
             {
@@ -113,10 +114,10 @@ def cases(tmp_path_factory):
         "EscapeRoute": ([ROUTES, RELEASES, OBSTACLES], RADIATION),
         "ExamplePlant": ([], {"cell_size": [50, 20]}),
         "FDSSliceReader": ([], {"file_name": files["smv"], "quantities": ["", "HRRPUV"]}),
-        "FlameOccurrence": ([MESHES, RELEASES], {}),
+        "FlameOccurrence": ([MESHES, RELEASES, OBSTACLES], SHADE),
         "FlameShapeFit": ([pictures], {**camera, "pixel_size": [0.025, 0.05]}),
         "FlameVideo": ([], {"frames": files["frames"], **camera}),
-        "FlammabilityFactor": ([MESHES, RELEASES], {}),
+        "FlammabilityFactor": ([MESHES, RELEASES, OBSTACLES], SHADE),
         "HazardDistances": ([RELEASES, OBSTACLES], {"levels": [(5.0,), (9.0,)], **RADIATION}),
         "HazardGrid": ([RELEASES, OBSTACLES], {"resolution": [4, 6], **fields}),
         "HazardZones": ([RELEASES, OBSTACLES], {"resolution": [24], "levels": [(0.9,)], **fields}),
@@ -127,7 +128,7 @@ def cases(tmp_path_factory):
         "JetRelease": ([], {"direction": [(1, 0, -1), (1, 0, 0)], "hole_diameter": [0.01, 0.02]}),
         "OccurrenceOverTime": ([SIMULATIONS], {"array": ["T"], "end_time": [None, 2.0]}),
         "PartsReader": ([], {"file_name": files["stl"]}),
-        "RefineNearFlame": ([MESHES, RELEASES], {"resolution": [1, 2]}),
+        "RefineNearFlame": ([MESHES, RELEASES, OBSTACLES], {"resolution": [1, 2]}),
         "ScenarioRisk": (
             [MESHES, OBSTACLES],
             {"scenario_table": files["csv"], "levels": [(5.0,), (2.0, 9.0)], **RADIATION},

@@ -7,7 +7,7 @@ from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.release import PARAMETERS
 from pv_jetfire.study.config.study_file import read_study
 
-LEAK = jf.Release(position=(0, 0, 3), hole_diameter=0.02, pressure=60e5)
+LEAK = jf.Release(position=(0, 0, 3), hole_diameter=0.02, pressure=60e5, ground_level=0)
 
 
 def release_of(path):
@@ -44,7 +44,7 @@ def test_units_weather_and_the_models_frame(folder):
     study, release = read_study(path), release_of(path)
     assert (*release.position, *release.direction) == pytest.approx((1, 2, 3, 0, 0, 1))
     assert (release.pressure, release.wind_speed, release.wind_direction) == (59.9e5, 10, 225)
-    assert study.setting.height == 2
+    assert (study.setting.height, release.ground_level) == (2, 0.5)
     assert study.setting.plant.parts[0][1].GetBounds() == (0, 20e3, 0, 10e3, -9e3, -9e3)
 
 
@@ -116,6 +116,7 @@ def test_a_study_of_format_1_still_means_the_same(root):
     assert (first.pressure, first.hole_diameter) == pytest.approx((6101325, 0.0254))
     assert (first.wind_speed, second.wind_speed, second.wind_direction) == (3, 6, 225)
     assert second.fuel == {"methane": 0.8, "co2": 0.2}
+    assert (first.ground_level, first.deflection) == (0, True)
     assert study.setting.radiation.sources == 30
     assert [name for name, _ in study.setting.plant.parts] == ["unit/wall", "unit/screen"]
     assert study.setting.plant.parts[0][1].GetBounds() == pytest.approx((0, 20, 9, 9, 0, 10))
