@@ -60,7 +60,7 @@ class Escape:
     thermal_dose : (N,) ndarray
         The dose gathered so far, (kW/m2)^(4/3) s.
     fatality_probability : (N,) ndarray
-        The probability of death from that dose.
+        The probability of death from that dose, or from having been in the flame.
     """
 
     points: Array
@@ -135,7 +135,8 @@ def escape_dose(
     -----
     The dose is the integral of q^(4/3) over time, where q is the `incident_radiation` on a person
     who always faces the way that gets most. It stops at the end of the route, and leaves out
-    contact with the flame. `fatality_probability` has the probits. The default speed, delay and
+    contact with the flame. As in `scenario_risk`, a person inside the flame is counted as a
+    fatality, by the greatest flame occurrence on the way. `fatality_probability` has the probits. The default speed, delay and
     height are ours.
 
     Examples
@@ -166,8 +167,9 @@ def escape_dose(
         occurrence = flame_occurrence(body.reshape(-1, 3), releases, obstacles)
         occurrence = occurrence.reshape(len(_BODY), -1).max(axis=0)
     if occurrence.max() >= _IN_FLAME:
-        warn("A route passes through the flame. Its dose counts radiation, not flame contact.")
+        warn("A route passes through the flame. Contact with flame counts as death, not as dose.")
     rate, time = people.thermal_dose(flux, 1.0), delay + distance / walking_speed
     dose = np.cumsum(np.append(rate[0] * delay, (rate[1:] + rate[:-1]) / 2 * np.diff(time)))
     fatality = people.fatality_probability(dose, probit)
+    fatality += (1 - fatality) * np.maximum.accumulate(occurrence)
     return Escape(points, distance, time, flux, occurrence, dose, fatality)

@@ -201,7 +201,7 @@ class _Sums:
         turning = turned_flame(release, self.obstacles)
         near = np.union1d(near, burning) if turning.flows else near
         points = self.points.take(near, axis=0)
-        occurrence = sector = spread.occurrence(points)
+        occurrence = sector = spread.occurrence(points) * turning.above_ground(points)
         if turning.flows:
             sector = sector * (sector > directions.FAINTEST)
             occurrence, own, turned = left_and_added(

@@ -14,8 +14,9 @@ from pv_jetfire.physics.flame.occurrence import NEGLIGIBLE
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import UP, Array, row_norms
 
-_GROWTH = 1.08  # each station's age over that of the one before
-_FLAME_AGES = (0.03, 2.5)  # flame lengths; a flame in a corridor may need the last
+# Each station's age over that of the one before; a step is under twice a streamline's thickness.
+_GAS_GROWTH, _FLAME_GROWTH = 1.08, 1.11
+_FLAME_AGES = (0.04, 2.5)  # flame lengths; a flame in a corridor may need the last
 _THINNEST = 3e-4  # mole fraction on the free axis, down to which gas is turned
 # A Gaussian cone that is stoichiometric for a length L is as wide as the flame, W, if the
 # deviation of its fuel flux is this times W / L times the distance.
@@ -39,9 +40,9 @@ class FreeFlow:
     bearing: float  # rad; samples are laid out from it, so that they turn with the scene
 
 
-def _ages(first: float, last: float) -> Array:
-    count = max(math.ceil(math.log(last / first) / math.log(_GROWTH)), 2)
-    return np.concatenate([[0.0], first * _GROWTH ** np.arange(count + 1)])
+def _ages(first: float, last: float, growth: float) -> Array:
+    count = max(math.ceil(math.log(last / first) / math.log(growth)), 2)
+    return np.concatenate([[0.0], first * growth ** np.arange(count + 1)])
 
 
 def _along(ages: Array, known: Array, values: Array) -> Array:
@@ -63,7 +64,7 @@ def _bearing(release: Release) -> float:
 def of_flame(release: Release) -> FreeFlow:
     flame = release.flame
     length = flame.axis.length
-    ages = _ages(*(share * length for share in _FLAME_AGES))
+    ages = _ages(_FLAME_AGES[0] * length, _FLAME_AGES[1] * length, _FLAME_GROWTH)
     offsets = flame.axis.points(np.minimum(ages, length)) - flame.hole
     # Carsley's cubic would run away past the tip, and his vertical axis starts beside the hole.
     ahead = np.diff(flame.axis.points(np.array([0.999, 1.0]) * length), axis=0) / (0.001 * length)
@@ -96,7 +97,7 @@ def of_jet(release: Release) -> FreeFlow:
     known = jet.path.distances
     last = jet.path_above(jet.in_own_basis(_THINNEST)).distances[-1]
     first = min(5 * jet.path.half_widths[0], last / 4)
-    ages = _ages(first, last / _GROWTH)
+    ages = _ages(first, last / _GAS_GROWTH**2, _GAS_GROWTH)
     # Fuel flux goes as the concentration squared, so its deviation is half of the half-width.
     deviations = np.interp(ages, known, jet.path.half_widths) / 2
     deviations[0] = 0.0

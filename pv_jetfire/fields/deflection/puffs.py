@@ -13,9 +13,9 @@ from pv_jetfire.geometry.mesh_topology import run_starts
 from pv_jetfire.physics.vectors import Array, fibonacci_sphere, row_norms
 
 CUT_OFF = 3.5  # deviations
-_CELL = 1.5  # deviations; pieces in one such cube and two steps make one puff
-_NEIGHBOURS, _NEAREST = 32, 12
-_LOOKS_AGAIN = 4
+_CELL = 1.15  # deviations; pieces in one such cube and two steps make one puff
+_NEIGHBOURS, _NEAREST = 40, 12
+_LOOKS_AGAIN = 12
 _AT_ONCE = 16384
 _PROBES = np.concatenate([fibonacci_sphere(14)[:7], -fibonacci_sphere(14)[:7]])
 

@@ -36,16 +36,18 @@ class TurnedFire(Fire):
         assert self.flow is not None and self.flame is not None
         free = self.body.immersion(points)
         turned = self.flow.at(points, free > 0, np.zeros(3) if rounding is None else rounding)
-        contours = self.flame.contours
+        contours, faintest = self.flame.contours, self.flow.fan.flow.faintest
 
         def within(richness: Array) -> Array:
             occurrence = contours.probability_of(1 / np.maximum(richness, 1e-30))
             return smoothstep((occurrence - _EDGE[0]) / (_EDGE[1] - _EDGE[0]))
 
         # Where the free flame is thinned, what is left of it counts in place of its body.
-        thinned = within(turned.with_free(self.flame.richness(points) * (free > 0)))
+        thinned = within(turned.with_free(self.flame.richness(points) * (free > 0), faintest))
         thinned *= smoothstep(4 * (1 - turned.share))
-        return np.max([free * turned.share**4, thinned, within(turned.with_free(0 * free))], axis=0)
+        return np.max(
+            [free * turned.share**4, thinned, within(turned.with_free(0 * free, faintest))], axis=0
+        )
 
     def outline(self) -> Array:
         assert self.flow is not None

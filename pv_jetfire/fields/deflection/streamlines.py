@@ -16,7 +16,7 @@ THICKNESS = 0.62  # the deviation of a turned streamline's fuel, over that of th
 _KEPT = 0.8  # of the momentum, in a square strike
 _FRICTION = 0.15  # along a surface, momentum falls by this power of the age
 _LEAST_KEPT = 0.3  # of the free jet's momentum, as it counts for dilution
-_LINGERING = 2.0  # buoyancy acts this much longer on a wall jet, which is this much slower
+_LINGERING = 1.5  # buoyancy acts this much longer on a wall jet, which is this much slower
 _STANDOFF = 0.05  # deviations from a surface
 _LEAVING = 0.02  # rad, at which a streamline leaves the surface that it struck
 _PEEL = 0.2  # buoyancy lifts a streamline off a surface once it has added this share of momentum
@@ -41,6 +41,12 @@ class Tracks(NamedTuple):
 
 def _dot(first: Array, second: Array) -> Array:
     return np.einsum("ij,ij->i", first, second)[:, None]
+
+
+def _cross(first: Array, second: Array) -> Array:
+    """numpy's own takes ten times as long on so few rows."""
+    on, back = [1, 2, 0], [2, 0, 1]
+    return first[:, on] * second[:, back] - first[:, back] * second[:, on]
 
 
 def _units(vectors: Array) -> Array:
@@ -69,15 +75,16 @@ class _March:
         self._apart = np.zeros(count)  # 1 once it has struck, and 0 when it has rejoined the rest
         self._kept = np.ones(count)  # of the momentum that it would have had if free
         self._unturned = fan.unturned(fan.flow.ages)
-        self._free_momenta = row_norms(fan.flow.momenta)
+        ages, momenta = fan.flow.ages, fan.flow.momenta
+        self._free_momenta = row_norms(momenta)
+        self._lifts = (ages[1:] + ages[:-1]) / 2, np.diff(momenta[:, 2]) / np.diff(ages)
 
     def take(self, step: int) -> None:
         ages = self._flow.ages
-        length, going = ages[step + 1] - ages[step], np.flatnonzero(self.first_steps < step)
-        self._push(going, step)
-        self._left[going] = length
+        length = self._left[:] = ages[step + 1] - ages[step]
         self._enter(np.flatnonzero(self.first_steps == step), step, length)
         rows = going = np.flatnonzero(self.first_steps <= step)
+        self._push(going, step, self._left[going] / length)
         for _ in range(_STRIKES_A_STEP):
             if len(rows := self._advance(rows, step)) == 0:
                 break
@@ -87,28 +94,41 @@ class _March:
         return _STANDOFF * float(self._flow.path.half_widths[step + 1])
 
     def _enter(self, rows: Array, step: int, length: float) -> None:
+        if not len(rows):
+            return
         lines = self._fan.turned[rows]
         starts, ends = self._fan.places[lines, step], self._fan.places[lines, step + 1]
         shares, headings = self._fan.shares[lines], _units(ends - starts)
         way = shares * row_norms(ends - starts)
         short = way - np.minimum(self._standoff(step), way / 2)
         self._places[rows] = starts + short[:, None] * headings
-        self._momenta[rows] = self._free_momenta[step] * headings
+        sizes = np.interp(self._fan.strike_ages[lines], self._flow.ages, self._free_momenta)
+        self._momenta[rows] = sizes[:, None] * headings
         self._left[rows] = (1 - shares) * length
         self._strike(rows, self._fan.normals[rows])
 
-    def _push(self, rows: Array, step: int) -> None:
-        """Buoyancy, wind, friction, and the drag of the streamlines that were not turned."""
+    def _push(self, rows: Array, step: int, parts: Array) -> None:
+        """Buoyancy, wind, friction, and the drag of the streamlines that were not turned.
+
+        `parts` are the shares of the step that they act for.
+        """
         flow, normals, momenta = self._flow, self._normals[rows], self._momenta[rows]
-        push = np.tile(flow.momenta[step + 1] - flow.momenta[step], (len(rows), 1))
+        push = np.outer(parts, flow.momenta[step + 1] - flow.momenta[step])
+        # A wall jet is diluted faster than a free one, so it is as buoyant as an older one.
+        age, struck = (
+            flow.ages[step : step + 2].mean(),
+            self._fan.strike_ages[self._fan.turned[rows]],
+        )
+        alike = age + self._squareness[rows] * np.maximum(age - struck, 0)
+        push[:, 2] = np.interp(alike, *self._lifts) * self._left[rows]
         push[:, 2] *= 1 + (_LINGERING - 1) * self._squareness[rows]
         away, on_surface = _dot(push, normals), normals.any(axis=1)
-        friction = (flow.ages[step] / flow.ages[step + 1]) ** _FRICTION
-        momenta[on_surface] *= friction
+        friction = np.maximum(1 - self._left[rows] / flow.ages[step + 1], 0.5) ** _FRICTION
+        momenta[on_surface] *= friction[on_surface, None]
         # A floor bears a heavy gas's weight, which would have sped it up and diluted it.
         borne = np.maximum(-away[:, 0], 0) / (row_norms(push) + 1e-300)
         gain = max(self._free_momenta[step + 1] / (self._free_momenta[step] + 1e-300), 1.0)
-        self._kept[rows[on_surface]] *= friction / gain ** borne[on_surface]
+        self._kept[rows[on_surface]] *= (friction / gain ** (borne * parts))[on_surface]
         momenta += push - away * normals
         peels = self._peels[rows] = np.maximum(self._peels[rows] + away[:, 0], 0)
         lifted = on_surface & (peels > _PEEL * row_norms(momenta))
@@ -118,7 +138,9 @@ class _March:
         apart = _dot(offsets, offsets)[:, 0] / (
             2 * (1.5 * flow.path.half_widths[step]) ** 2 + 1e-300
         )
-        pull = _REJOINING * self._unturned[step] * np.exp(-np.minimum(apart, 50)) * ~on_surface
+        pull = (
+            parts * _REJOINING * self._unturned[step] * np.exp(-np.minimum(apart, 50)) * ~on_surface
+        )
         free = self._free_momenta[step] * flow.path.tangents[step]
         self._momenta[rows] = momenta + pull[:, None] * (free - momenta)
         self._squareness[rows] *= 1 - pull
@@ -155,16 +177,18 @@ class _March:
         Moebius's map takes evenly spread bearings to a wrapped Cauchy distribution, whose mean
         cosine is the share of the heading that lay along the surface.
         """
+        if not len(rows):
+            return
         sizes, headings = row_norms(self._momenta[rows]), _units(self._momenta[rows])
         square = -_dot(headings, normals)
         along = headings + square * normals
         forward = row_norms(along)
         guides = np.where(np.abs(normals[:, 2:]) < 0.9, UP, [1.0, 0.0, 0.0])
-        first = _units(np.where(forward[:, None] > 1e-9, along, np.cross(normals, guides)))
+        first = _units(np.where(forward[:, None] > 1e-9, along, _cross(normals, guides)))
         turns = _BEARING_STEPS[0] * self._fan.turned[rows] + _BEARING_STEPS[1] * self._strikes[rows]
         even = np.exp(2j * math.pi * (turns + 0.1))
         bearings = (even + forward) / (1 + forward * even)
-        leaving = bearings.real[:, None] * first + bearings.imag[:, None] * np.cross(normals, first)
+        leaving = bearings.real[:, None] * first + bearings.imag[:, None] * _cross(normals, first)
         square = square[:, 0] ** 2
         sizes *= 1 - (1 - _KEPT) * square
         self._momenta[rows] = sizes[:, None] * _units(leaving + _LEAVING * normals)

@@ -87,12 +87,12 @@ class TurnedSweep:
             corners = np.concatenate([bounds, *reach])
             inside = (points >= corners.min(axis=0)) & (points <= corners.max(axis=0))
             near, values = np.flatnonzero(inside.all(axis=1)), np.zeros((4, len(points)))
-            values[0, near] = sector = spread.occurrence(points[near])
+            sector = spread.occurrence(points[near])
+            values[0, near] = sector = sector * (sector > directions.FAINTEST)
             if turning.flows:
-                sector = sector * (sector > directions.FAINTEST)
                 values[1:, near] = left_and_added(turning, points[near], sector, rounding)
             else:
-                values[1] = values[0]
+                values[1] = values[0] * turning.above_ground(points)
             before, after, own, turned = map(gather, values)
             whole, left, added = whole + before, left + after, added + np.maximum(turned - own, 0)
         return np.minimum(free * left / np.maximum(whole, 1e-300) + added / TURNED_DIRECTIONS, 1.0)

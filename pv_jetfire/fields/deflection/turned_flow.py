@@ -17,7 +17,7 @@ from pv_jetfire.fields.deflection.puffs import Puffs
 from pv_jetfire.fields.deflection.streamlines import THICKNESS, turned_tracks
 from pv_jetfire.fields.deflection.surroundings import Surroundings
 from pv_jetfire.geometry.raycast.rays import TOUCHING
-from pv_jetfire.physics.vectors import Array
+from pv_jetfire.physics.vectors import Array, smoothstep
 
 _UNAFFECTED = 6.0  # deviations nearer to an unturned line than to a turned one's free line
 _FAINT = 0.5  # of the faintest richness, below which a puff is dropped
@@ -31,10 +31,16 @@ class Turned(NamedTuple):
     ceiling: Array  # their richness as they struck, which they cannot pass
     peak: Array  # the richness in the middle of their layer
 
-    def with_free(self, free: Array) -> Array:
+    def with_free(self, free: Array, faintest: float) -> Array:
         """The whole richness, given that of the free flow."""
         kept = free * np.sqrt(self.share)
-        return np.minimum(np.sqrt(kept * kept + self.squared), np.maximum(kept, self.ceiling))
+        both = np.hypot(_counted(free, faintest) * kept, np.sqrt(self.squared))
+        return np.maximum(kept, np.minimum(both, self.ceiling))
+
+
+def _counted(free: Array, faintest: float) -> Array | float:
+    """Carsley's outer contours lie so far apart that they would add fuel where there is none."""
+    return smoothstep(2 * (free / faintest - 1)) if faintest else 1.0
 
 
 class TurnedFlow:
@@ -73,7 +79,10 @@ class TurnedFlow:
         ceilings = self.puffs.mean(at_strike[tracks.lines])
         centres = self.puffs.centres
         squared = self.puffs.sums(centres, np.empty((0, len(centres))), None)[0]
-        peaks = np.minimum(np.sqrt(squared + flow.richness_at(centres) ** 2), ceilings)
+        beside = flow.richness_at(centres)
+        peaks = np.minimum(
+            np.hypot(np.sqrt(squared), _counted(beside, flow.faintest) * beside), ceilings
+        )
         self.track_richness = peaks[self.puffs.owners]
         rich = np.sqrt(squared) >= _FAINT * flow.faintest
         self.puffs.keep(rich)

@@ -27,6 +27,7 @@ from pv_jetfire.runtime.cache import Cache
 from pv_jetfire.runtime.cached_models import Solved
 
 STREAMLINES, FEW_STREAMLINES = 1024, 192
+_NO_GAS = 1e-9  # mole fraction
 _count = contextvars.ContextVar("streamlines", default=STREAMLINES)
 _on_bare_ground: Cache[Solved[Turning]] = Cache(16)
 
@@ -75,6 +76,16 @@ class Turning:
             return np.zeros(len(points), dtype=int)
         return self.places.serving(points, rounding)
 
+    def above_ground(self, points: Array) -> Array:
+        ground = self.release.ground_level
+        if (
+            ground is None
+            or not self.release.deflection
+            or self.release.position[2] < ground - STANDOFF
+        ):
+            return np.ones(len(points), dtype=bool)
+        return points[:, 2] >= ground - STANDOFF
+
     def at(self, points: Array, wanted: Array, rounding: Array) -> Turned:
         """As `TurnedFlow.at`."""
         columns = np.zeros((4, len(points)))
@@ -92,7 +103,7 @@ class Turning:
         """As `occurrence`, from what `at` gave."""
         rows, turned = _changed(turned, free)
         flame, result = self.release.flame, free.astype(float)
-        richness = turned.with_free(flame.richness(points[rows]) * (free[rows] > 0))
+        richness = turned.with_free(flame.richness(points[rows]), self.flows[0].fan.flow.faintest)
         result[rows] = flame.contours.probability_of(1 / np.maximum(richness, 1e-30))
         return result
 
@@ -101,12 +112,13 @@ class Turning:
     ) -> tuple[Array, Array]:
         """The mean mole fraction and the flammability factor, from the `free` jet's."""
         jet = self.release.jet
-        rows, turned = _changed(self.at(points, free[0] > 1e-12, rounding), free[0])
+        means, factors = (values * (free[0] > _NO_GAS).astype(float) for values in free)
+        rows, turned = _changed(self.at(points, means > 0, rounding), means)
         own, centre = jet.profile(points[rows] - jet.hole)
-        mean = np.minimum(turned.with_free(own), 1.0)
+        own = own * (means[rows] > 0)
+        mean = np.minimum(turned.with_free(own, 0.0), 1.0)
         kept = own * own * turned.share
         centre += (turned.peak - centre) * turned.squared / (kept + turned.squared + 1e-300)
-        means, factors = (values.astype(float) for values in free)
         means[rows], factors[rows] = jet.flammability(mean, np.clip(centre, mean, 1.0))
         return means, factors
 
