@@ -25,6 +25,8 @@ _USUAL_PRESSURE = 60e5  # Pa; state files of version 0.1 hold it where none was 
 class _AtMostOne(Numbers):
     """The panel's way to have a number that may be 0, or not given at all."""
 
+    when_empty = "none"
+
     def _convert(self, value: Any) -> tuple[float, ...]:
         numbers = () if value is None else super()._convert(value)
         if len(numbers) > 1:
@@ -52,7 +54,9 @@ def _panel_parameters() -> tuple[Parameter, ...]:
             panel.append(dataclasses.replace(parameter, unit="Length Unit"))
         elif name == "ground_level":
             help = "The height of a level, endless ground; with no value, there is none."
-            panel.append(_AtMostOne(name, (), help, "Length Unit", parameter.group))
+            panel.append(_AtMostOne(name, (), help, "Length Unit"))
+        elif name == "deflection":  # its own group is the 3D widget, which would hide it
+            panel.append(dataclasses.replace(parameter, group="Surroundings"))
         else:
             panel.append(parameter)
     return (*panel, *FRAME_PARAMETERS.values())

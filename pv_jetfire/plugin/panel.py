@@ -156,7 +156,8 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
     for parameter in algorithm.parameters:
         heading = parameter.group or algorithm.label
         if isinstance(parameter, kinds.Numbers):  # ParaView gives a list no label of its own
-            heading = parameter.label + ("" if parameter.default else " (empty for the usual ones)")
+            meaning = getattr(parameter, "when_empty", "the usual ones")
+            heading = parameter.label + ("" if parameter.default else f" (empty for {meaning})")
         groups.setdefault(heading, []).append(parameter)
     text = description(algorithm)
     documentation = Element("Documentation", short_help=text, long_help=text)

@@ -55,6 +55,8 @@ def test_two_steps_from_the_menus_give_coloured_zones_and_no_message(paraview, t
         choose("menuSources", "JetRelease"),
         shown("FlameLength", False),
         shown("AmbientPressure", False),
+        shown("GroundLevel", True),
+        shown("Deflection", True),
         act(f"{FIELDS}/FlameModel/ComboBox", "activated", "given"),
         shown("FlameLength", True),
         act(f"{FIELDS}/FlameLength/DoubleLineEdit0", "set_string", "12"),
