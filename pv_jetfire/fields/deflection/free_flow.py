@@ -21,6 +21,7 @@ _THINNEST = 3e-4  # mole fraction on the free axis, down to which gas is turned
 # A Gaussian cone that is stoichiometric for a length L is as wide as the flame, W, if the
 # deviation of its fuel flux is this times W / L times the distance.
 _FAN = 0.58
+_WIDEST = 0.3  # W / L; a wider flame is so from its burner on, and does not spread faster
 _SLOWED_GAS, _SLOWED_FLAME = 0.36, 0.95
 
 
@@ -70,7 +71,7 @@ def of_flame(release: Release) -> FreeFlow:
     ahead = np.diff(flame.axis.points(np.array([0.999, 1.0]) * length), axis=0) / (0.001 * length)
     offsets += np.maximum(ages - length, 0)[:, None] * ahead
     offsets -= np.maximum(1 - ages / max(flame.lift_off, ages[1]), 0)[:, None] * offsets[0]
-    deviations = _FAN * flame.width / flame.size * ages
+    deviations = _FAN * min(flame.width / flame.size, _WIDEST) * ages
     shares = ages / length
     if release.flame_model == "given":  # it may have no flow, so it is as buoyant as is usual
         momenta = release.aim + 0.5 * shares[:, None] ** 2.5 * UP

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+import pv_jetfire as jf
+from tests.fields.deflection.scenes import FIELDS, FIRE, cloud, upright_cylinder, wall
+from tests.fields.reference import box, together
+
+POINTS = cloud(300, (-3, -6, -4), (30, 6, 10))
+
+
+@pytest.mark.parametrize("field", FIELDS)
+def test_a_fire_shut_in_a_room_is_told_and_fills_it(field):
+    room = box((-2, -3, -1), (5, 3, 2.5))
+    with pytest.warns(jf.JetFireWarning, match="shut in a room"):
+        found = field(cloud(200, (-1.9, -2.9, -0.9), (4.9, 2.9, 2.4)), FIRE, obstacles=room)
+    assert np.quantile(found, 0.1) > {jf.incident_radiation: 37.5}.get(field, 0.05)
+
+
+@pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.parametrize(
+    "solid",
+    [
+        box((-0.5, -0.5, -0.5), (0.5, 0.5, 0.5)),
+        upright_cylinder(0.0, 0.1),
+        upright_cylinder(0, 1.6),
+    ],
+    ids=["a box", "a pipe", "a column"],
+)
+def test_a_hole_inside_a_solid_is_told_and_still_leaks(field, solid):
+    with pytest.warns(jf.JetFireWarning, match="inside a solid"):
+        found = field(POINTS, FIRE, obstacles=solid)
+    assert found == pytest.approx(field(POINTS, FIRE))
+
+
+@pytest.mark.parametrize("field", FIELDS[:2])
+def test_without_deflection_the_field_is_free_and_the_part_is_named(field):
+    shapes = box((-9, -1, -1), (-8, 1, 1)), upright_cylinder(6.0, 1.5)
+    names = [("Pump", len(shapes[0][1])), ("V-101", len(shapes[1][1]))]
+    obstacles = jf.Obstacles(*together(*shapes), names=names)
+    with pytest.warns(jf.JetFireWarning, match="meets 'V-101', but deflection is off"):
+        found = field(POINTS, FIRE.replace(deflection=False), obstacles)
+    assert found == pytest.approx(field(POINTS, FIRE))
+
+
+@pytest.mark.parametrize("field", FIELDS)
+def test_a_hole_below_the_ground_runs_free(field):
+    with pytest.warns(jf.JetFireWarning, match="below the ground_level"):
+        found = field(POINTS, FIRE.replace(ground_level=5))
+    assert found == pytest.approx(field(POINTS, FIRE))
+
+
+def test_a_water_curtain_shades_but_does_not_turn():
+    curtain = (*wall(6.0), 0.4)
+    assert jf.flame_occurrence(POINTS, FIRE, curtain) == pytest.approx(
+        jf.flame_occurrence(POINTS, FIRE)
+    )
+    shaded, bare = (
+        jf.incident_radiation([(-20, 0, 0)], FIRE, obstacles=x) for x in (curtain, None)
+    )
+    assert 0.4 < shaded / bare < 0.5
+
+
+def test_a_turned_flames_distances_are_not_validated():
+    free, turned = (
+        jf.hazard_distances(FIRE, [4.73], 0.0, obstacles)[0] for obstacles in (None, wall(5.0))
+    )
+    assert free.distance_high > free.distance
+    assert turned.validation == "not validated" and turned.point[0] <= 5

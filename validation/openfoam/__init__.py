@@ -1,0 +1,1 @@
+"""OpenFOAM cases of jets and flames that meet surfaces; see README.md."""
