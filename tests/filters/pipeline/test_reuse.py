@@ -15,7 +15,7 @@ import pv_jetfire as jf
 from pv_jetfire import filters
 from pv_jetfire.filters.risk.routes import polylines
 from pv_jetfire.io.vtk_data import meshes
-from pv_jetfire.runtime import cache
+from pv_jetfire.runtime import backend, cache
 from tests.filters.cfd.cases import CAMERA, Transient, grid, noisy_frames, tree
 from tests.io.fds_files import FDSRun
 
@@ -110,7 +110,10 @@ def cases(tmp_path_factory):
             },
         ),
         "CFDRadiation": ([MESHES, SIMULATIONS, OBSTACLES], {**FACING, **SHADE}),
-        "EquipmentExposure": ([MESHES, RELEASES, OBSTACLES], {"resolution": [1], **RADIATION}),
+        "EquipmentExposure": (
+            [MESHES, RELEASES, OBSTACLES],
+            {"resolution": [1], "self_shading": [False], **RADIATION},
+        ),
         "EscapeRoute": ([ROUTES, RELEASES, OBSTACLES], RADIATION),
         "ExamplePlant": ([], {"cell_size": [50, 20]}),
         "FDSSliceReader": ([], {"file_name": files["smv"], "quantities": ["", "HRRPUV"]}),
@@ -175,7 +178,8 @@ def outcome(algorithm, inputs):
 
 
 @pytest.mark.parametrize("name", filters.__all__)
-def test_a_used_filter_gives_what_a_fresh_one_does(name, cases):
+def test_a_used_filter_gives_what_a_fresh_one_does(name, cases, monkeypatch):
+    monkeypatch.setenv(backend.BACKEND, "numpy")  # numba, if loaded midway, changes the last bits
     assert name in cases, f"Add {name} to `cases`, with inputs and values that it accepts."
     kind, (ports, choices), chance = getattr(filters, name), cases[name], random.Random(name)
     assert len(ports) == len(kind.inputs)
