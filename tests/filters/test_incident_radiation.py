@@ -209,7 +209,8 @@ def test_an_open_sheet_has_two_sides_even_with_normals_that_face_away():
     expected = jf.incident_radiation(WALL[0], RELEASE, normals=(-1, 0, 0))
     assert values(on_surface(data)) == pytest.approx(expected)
     meshes.attach(data.GetPointData(), "Normals", np.tile([1.0, 0, 0], (4, 1)))
-    assert values(on_surface(data, self_shading=True)) == pytest.approx(expected)
+    shaded = IncidentRadiation(facing="surface_normal", self_shading=True)
+    assert values(shaded.apply(data, RELEASE.replace(deflection=False))) == pytest.approx(expected)
 
 
 def grid(origin, counts, spacing=1.0):
