@@ -74,7 +74,9 @@ def pipelines():
         ),
         "ThermalDose": pv.ThermalDose(Input=heat),
         "RefineNearFlame": pv.RefineNearFlame(Input=plant, Release=leak, Resolution=1),
-        "EquipmentExposure": pv.EquipmentExposure(Input=plant, Release=leak, Sources=5),
+        "EquipmentExposure": pv.EquipmentExposure(
+            Input=plant, Release=leak, Sources=5, Resolution=1
+        ),
         "EquipmentExposure of a split ball": pv.EquipmentExposure(
             Input=ghosted(Input=ball), Release=leak, Sources=5
         ),
