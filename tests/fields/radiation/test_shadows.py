@@ -188,10 +188,10 @@ def test_a_solid_flame_on_the_ground_does_not_shine_under_a_wall():
     assert shaded / bare == pytest.approx([0, 1])
 
 
-def test_a_long_beam_is_noticed_in_a_free_flame_but_not_beside_it():
+def test_a_walkway_is_noticed_across_a_free_flame_but_a_pipe_beside_it_is_not():
     free = UPRIGHT.replace(deflection=False)
     with pytest.warns(jf.JetFireWarning, match="deflection is off"):
-        share([[30, 0, 0]], box((-40, 0.2, 13), (40, 1.2, 13.05)), free)
+        share([[30, 0, 0]], box((-40, -2, 13), (40, 2, 13.05)), free)
     with warnings.catch_warnings():
         warnings.filterwarnings("error", ".*deflection is off")
         share([[30, 0, 0]], box((-40, 2.5, 13), (40, 2.55, 13.05)), free)
