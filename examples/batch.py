@@ -1,5 +1,7 @@
 """Attach the three hazard arrays to any geometry that ParaView reads, and save it.
 
+The geometry also turns the flame and the jet, and casts shadows.
+
 pv-jetfire pvpython examples/batch.py GEOMETRY OUT_FOLDER --position=0,0,3 --direction=1,0,0
 
 With plain pvpython, add --plugin and the path of JetFire.py.
@@ -40,7 +42,7 @@ release = pv.JetRelease(
 )
 result = pv.OpenDataFile(str(arguments.geometry))
 for hazard in (pv.FlammabilityFactor, pv.FlameOccurrence, pv.IncidentRadiation):
-    result = hazard(Input=result, Release=release)
+    result = hazard(Input=result, Release=release, SelfShading=1)
 result.UpdatePipeline()
 
 # ParaView exits with 0 even when a filter fails; a failed one has no points.

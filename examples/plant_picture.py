@@ -1,4 +1,4 @@
-"""The example plant under a jet fire, as a picture and as a ParaView state.
+"""A jet fire that strikes a vessel of the example plant, as a picture and as a ParaView state.
 
 pv-jetfire pvpython examples/plant_picture.py OUT_FOLDER
 """
@@ -16,7 +16,7 @@ leak = pv.JetRelease(
     registrationName="Leak",
     Fuel="natural_gas",
     Position=[0, 0, 3],
-    Direction=[1, 0, 0],
+    Direction=[12, -6, -1],
     HoleDiameter=0.09,
     Pressure=5e5,
     WindSpeed=1,
@@ -25,10 +25,18 @@ heated = pv.IncidentRadiation(
     registrationName="Radiation", Input=plant, Release=leak, SelfShading=1
 )
 flame = pv.HazardZones(
-    registrationName="Flame", Release=leak, Field="flame_occurrence_probability", Levels=[0.1, 0.9]
+    registrationName="Flame",
+    Release=leak,
+    Obstacles=plant,
+    Field="flame_occurrence_probability",
+    Levels=[0.1, 0.9],
 )
 gas = pv.HazardZones(
-    registrationName="Flammable gas", Release=leak, Field="flammability_factor", Levels=[0.01, 0.5]
+    registrationName="Flammable gas",
+    Release=leak,
+    Obstacles=plant,
+    Field="flammability_factor",
+    Levels=[0.01, 0.5],
 )
 
 view = pv.CreateRenderView(ViewSize=[1600, 900], OrientationAxesVisibility=0)
@@ -71,8 +79,8 @@ blues = {0.01: (0.25, 0.75, 1.0), 0.5: (0.0, 0.3, 0.85)}
 show(gas, "flammability_factor", "Flammability factor (0 to 1)", blues, [0.70, 0.03], opacity=0.55)
 
 pv.Render(view)
-view.CameraPosition = [-1, -96, 61]
-view.CameraFocalPoint = [17.5, -3, 0.5]
+view.CameraPosition = [-36, -97, 70]
+view.CameraFocalPoint = [16, -3, -1.5]
 view.CameraViewUp = [0, 0, 1]
 pv.SaveScreenshot(str(out / "plant.png"), view, ImageResolution=[1600, 900])
 pv.SaveState(str(out / "plant.pvsm"))
