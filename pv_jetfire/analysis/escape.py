@@ -136,7 +136,8 @@ def escape_dose(
     The dose is the integral of q^(4/3) over time, where q is the `incident_radiation` on a person
     who always faces the way that gets most. It stops at the end of the route, and leaves out
     contact with the flame. As in `scenario_risk`, a person inside the flame is counted as a
-    fatality, by the greatest flame occurrence on the way. `fatality_probability` has the probits. The default speed, delay and
+    fatality, by the greatest flame occurrence on the way. `fatality_probability` has the probits.
+    The default speed, delay and
     height are ours.
 
     Examples

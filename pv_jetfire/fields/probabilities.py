@@ -110,9 +110,12 @@ def flame_occurrence(
 
 
 def flammability(
-    points: Any, release: Release | Sequence[Release], obstacles: Any = None
+    points: Any, release: Release | Sequence[Release], obstacles: Any = None, with_mean: bool = True
 ) -> tuple[Array, Array]:
-    """`mean_concentration` and `flammability_factor`, for the cost of one."""
+    """`mean_concentration` and `flammability_factor`, for the cost of one.
+
+    Unless `with_mean`, the first is not turned, which spares all the gas that is too lean to burn.
+    """
     releases, points, obstacles = as_releases(release), as_points(points), as_obstacles(obstacles)
     jets, turnings = [one.jet for one in releases], [turned_gas(one, obstacles) for one in releases]
     rounding = _rounding(points, turnings)
@@ -125,9 +128,16 @@ def flammability(
             each = []
             for jet, table, turning in zip(jets, tables, turnings):
                 free = jet.fields(chunk) if table is None else kernels.flammability(table, chunk)
-                each.append(turning.flammability(chunk, free, rounding) if turning.flows else free)
-            means, factors = zip(*each)
-            return [means[0] if len(jets) == 1 else np.minimum(sum(means), 1.0), union(factors)]
+                if turning.flows and with_mean:
+                    free = turning.flammability(chunk, free, rounding)
+                elif turning.flows:
+                    near, factors = turning.may_ignite(chunk, free[1]), np.zeros(len(chunk))
+                    some = (free[0][near], free[1][near])
+                    factors[near] = turning.flammability(chunk[near], some, rounding)[1]
+                    free = (free[0], factors)
+                each.append(free)
+            means, chances = zip(*each)
+            return [means[0] if len(jets) == 1 else np.minimum(sum(means), 1.0), union(chances)]
 
         return evaluate(points, field, 2, _chunk(turnings))
 
@@ -223,4 +233,4 @@ def flammability_factor(
     >>> jf.flammability_factor([(0.63, 0, 0)], vent).round(2).tolist()
     [0.99]
     """
-    return flammability(points, release, obstacles)[1]
+    return flammability(points, release, obstacles, with_mean=False)[1]

@@ -15,6 +15,7 @@ from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
 
 TURNED_FLAME = 0.75  # the richness at which there is flame for about a thousandth of the time
+_BLUR = 2.5  # a turned field is smooth over its whole layer, so that counts as so much thicker
 
 
 def flammable_path(jet: Jet) -> CentreLine:
@@ -34,6 +35,9 @@ class Scale:
             spines.append(turned_flame(release, obstacles).spine(TURNED_FLAME))
             if release.has_flow:
                 spines.append(turned_gas(release, obstacles).spine(0.4 * release.jet.limits[0]))
+        for spine in spines[len(paths) :]:
+            spine[:, 3] *= _BLUR
+        self.is_turned = any(map(len, spines[len(paths) :]))
         # With the radius as a fourth coordinate, the scale is the way to the nearest station.
         self._stations = cKDTree(np.concatenate(spines), leafsize=32)
 

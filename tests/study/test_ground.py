@@ -64,3 +64,11 @@ def test_a_jet_aimed_down_spreads_on_the_ground_unless_it_starts_below_it(folder
     lowest = line[jf.flame_occurrence(line, DOWNWARD) >= 0.5, 2].min() if level else 0
     zone = result(folder, "leak_zones_flame.vtp")[0]
     assert zone[:, 2].min() == pytest.approx(lowest, rel=0.02, abs=0.05)
+
+
+def test_a_pile_does_not_take_the_ground_away_and_a_lost_ground_is_told(folder):
+    write_leak(folder)
+    (folder.path / "pile.obj").write_text("v 40 0 0\nv 40.2 0 0\nv 40 0 -6\nf 1 2 3\n")
+    assert grounds(folder.write(more=f'{RISK}[[geometry]]\nfile = "pile.obj"\n')) == (0, 0)
+    with pytest.warns(jf.JetFireWarning, match="no ground is added"):
+        grounds(folder.write(more=f"{RISK}[model]\nground_level = 2.5\n"))

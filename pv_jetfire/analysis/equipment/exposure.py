@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,8 @@ _NEGLIGIBLE = np.array([2e-3, 1e-5, 1e-5, 2e-3])  # differences in each, kW/m2 o
 # These bound the error; it is several times smaller. All are at a resolution of 1.
 _TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.16, 0.04, 0.25
 _FINEST = 64  # the first panels over the smallest
+# A turned flame has small steps at the edges of surfaces, which are no peaks to be searched for.
+_FINEST_TURNED, _NEGLIGIBLE_TURNED = 4, np.array([2e-2, 1e-2, 1e-2, 2e-2])
 _TINY = 4  # a panel this many times smaller than it need be has its radiation sampled once
 _BATCH = 10_000  # triangles, which may become a hundred times as many panels
 
@@ -81,7 +84,7 @@ class _Sampled:
     unseen: Array  # (N,): kW/m2 by which the radiation may vary where it was sampled once
     unshaded: Array  # (N,): the most that a place between the samples could get, kW/m2
     once: Array  # (N,)
-    divisible: Array  # (N,)
+    slack: Array  # (N,): how many times smaller it is than the first panels
 
     def replacing(self, old: Array, new: _Sampled) -> _Sampled:
         arrays = [
@@ -138,16 +141,17 @@ class _Batch:
         radiation[wanted], unshaded[wanted] = exposure.flux(points[wanted], owners[wanted])
         radiation[once], unshaded[once] = radiation[once, :1], unshaded[once, :1]
         with progress.listening(None):
-            places, releases = points.reshape(-1, 3), exposure.releases
-            flammability = probabilities.flammability_factor(
-                places, releases, exposure.obstacles
-            ).reshape(wanted.shape)
-            occurrences = [
-                probabilities.flame_occurrence(places, one, exposure.obstacles).reshape(
-                    wanted.shape
-                )
-                for one in releases
-            ]
+            releases, obstacles = exposure.releases, exposure.obstacles
+            # Turned fields are slow, and no sharper than a panel that is sampled once.
+            asked = wanted if self._scale.is_turned else np.ones_like(wanted)
+
+            def sampled(field: Callable[..., Array], release: Any) -> Array:
+                values = np.zeros(asked.shape)
+                values[asked] = field(points[asked], release, obstacles)
+                return np.where(asked, values, values[:, :1])
+
+            flammability = sampled(probabilities.flammability_factor, releases)
+            occurrences = [sampled(probabilities.flame_occurrence, one) for one in releases]
         occurrence = probabilities.union(occurrences)
         if exposure.impingement_flux is None:
             heat = with_convection(radiation, occurrences, releases)
@@ -156,31 +160,34 @@ class _Batch:
         values = np.stack([radiation, occurrence, flammability, heat], axis=1)
         spread = 2 / (slack * exposure.resolution)  # of a flux that falls with distance squared
         unseen, lit = once * radiation[:, 0] * spread, _ceiling(unshaded) * (1 + once * spread)
-        return _Sampled(panels, values, weights, unseen, lit, once, slack < _FINEST)
+        return _Sampled(panels, values, weights, unseen, lit, once, slack)
 
     def _doubtful(self, sampled: _Sampled) -> Array:
         parts, resolution = self._parts[sampled.panels.triangles], self._exposure.resolution
         # In this order, sums over each panel's few samples are several times faster.
         fields, weights = np.asfortranarray(sampled.values), np.asfortranarray(sampled.weights)
         areas, doubtful = weights.sum(axis=1), np.zeros(len(parts), dtype=bool)
-        for field, negligible in enumerate(_NEGLIGIBLE):
+        turned = self._scale.is_turned
+        finest = _FINEST_TURNED if turned else _FINEST
+        for field, negligible in enumerate(_NEGLIGIBLE_TURNED if turned else _NEGLIGIBLE):
             values = fields[:, field]
             high, bend, ceiling = values.max(axis=1), _bend(values), _ceiling(values)
             if field == _RADIATION:
                 ceiling = np.minimum(np.where(sampled.once, np.inf, ceiling), sampled.unshaded)
             peaks = self._greatest(parts, high) * (1 + _PEAK_DOUBT / resolution) + negligible
-            doubtful |= ceiling > peaks[parts]
+            searched = ceiling > peaks[parts]
             if field != _FLAMMABILITY:
                 errors = areas * bend * (bend > negligible)
                 totals = self._sum(parts, (values * weights).sum(axis=1))
-                doubtful |= self._worst(parts, errors, totals * _TOTAL_DOUBT / resolution)
+                searched |= self._worst(parts, errors, totals * _TOTAL_DOUBT / resolution)
+            doubtful |= searched & (sampled.slack < finest)
         for threshold in self._exposure.thresholds:
             above = fields[:, _RADIATION] >= threshold
             close = np.abs(fields[:, _RADIATION, 0] - threshold) < sampled.unseen
             errors = areas * (close | above.any(axis=1) & ~above.all(axis=1))
             totals = self._sum(parts, (above * weights).sum(axis=1))
             doubtful |= self._worst(parts, errors, totals * _AREA_DOUBT / resolution)
-        return doubtful & sampled.divisible
+        return doubtful & (sampled.slack < (2 * finest if turned else finest))
 
     def _worst(self, parts: Array, errors: Array, allowed: Array) -> Array:
         """The larger errors of each part whose errors add up to more than is allowed."""

@@ -12,7 +12,7 @@ from pv_jetfire.geometry.mesh_topology import run_starts
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import row_norms
 
-_NOTICED = 0.02  # of the fuel
+_NOTICED = 0.004  # of the fuel
 _MOST_NAMED = 4
 _SHUT_IN = 0.8  # of the fuel
 _LINES_ASKED = 24
@@ -28,9 +28,10 @@ def warn_of_solid(surroundings: Surroundings, triangle: int) -> None:
 def warn_of_free_passage(release: Release, kind: str, fan: Fan, surroundings: Surroundings) -> None:
     """Names what is met within the mean flame's length, or while the gas is over half its LFL."""
     flow, least = fan.flow, 1.0 if kind == "flame" else release.jet.limits[0] / 2
-    early = fan.strike_ages[fan.turned] <= flow.ages[flow.richness >= least].max(initial=0)
+    lines, steps = np.nonzero((fan.triangles != -1) & (flow.richness[:-1] >= least))
+    triangles, owners = np.unique(fan.triangles[lines, steps], return_inverse=True)
     shares: dict[str, float] = {}
-    for triangle, weight in zip(fan.triangles[early], fan.weights[fan.turned[early]]):
+    for triangle, weight in zip(triangles, np.bincount(owners, fan.weights[lines])):
         name = surroundings.name_of(int(triangle))
         shares[name] = shares.get(name, 0.0) + weight
     if sum(shares.values()) >= _NOTICED:
@@ -43,12 +44,17 @@ def warn_of_free_passage(release: Release, kind: str, fan: Fan, surroundings: Su
         )
 
 
-def warn_if_shut_in(kind: str, turned: TurnedFlow) -> None:
+def warn_if_shut_in(release: Release, kind: str, turned: TurnedFlow) -> None:
     fan, tracks = turned.fan, turned.tracks
     share = fan.weights[fan.turned].sum()
     if share < _SHUT_IN:
         return
     lasts = np.append(run_starts(tracks.lines)[1:], len(tracks.lines)) - 1
+    # In the end most lines find a door, so they are asked while they are still a hazard.
+    least = 1.0 if kind == "flame" else release.jet.limits[0] / 2
+    early = tracks.ages <= fan.flow.ages[fan.flow.richness >= least].max(initial=0)
+    firsts = run_starts(tracks.lines)
+    lasts = np.minimum(firsts + np.add.reduceat(early.astype(int), firsts), lasts)
     totals = np.cumsum(fan.weights[tracks.lines[lasts]])
     asked = lasts[np.searchsorted(totals, (np.arange(_LINES_ASKED) + 0.5) / _LINES_ASKED * share)]
     if share * turned.surroundings.is_indoors(tracks.middles[asked]).mean() >= _SHUT_IN:

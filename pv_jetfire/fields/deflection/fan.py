@@ -13,8 +13,8 @@ from pv_jetfire.physics.vectors import UP, Array, basis_around
 
 WIDEST = 5.5  # deviations from the axis, about
 _STRETCH = 1.4  # more streamlines than their share lie in the tails, and carry less fuel each
-_DETOUR = 1.2  # deviations to each side, within which the flow closes again behind a thing
-_DETOUR_STEPS = 2
+_DETOUR = 1.5  # deviations to each side, within which the flow closes again behind a thing
+_DETOURS = ((0, 2), (1, 4))  # steps back and on; a station may lie beside the thing, or in it
 
 
 class Fan:
@@ -22,11 +22,13 @@ class Fan:
 
     def __init__(self, flow: FreeFlow, surroundings: Surroundings, count: int) -> None:
         self.flow, self._surroundings = flow, surroundings
-        index, last = np.arange(count), len(flow.ages) - 1
-        self.radii = _STRETCH * np.sqrt(-2 * np.log1p(-(index + 0.5) / count))  # deviations
+        # They come in mirrored pairs, so that a mirrored scene has a mirrored flame.
+        self.pairs, odd = np.divmod(np.arange(count), 2)
+        self.hands, last = 1 - 2 * odd, len(flow.ages) - 1
+        self.radii = _STRETCH * np.sqrt(-2 * np.log1p(-(2 * self.pairs + 1) / count))  # deviations
         weights = np.exp(-(self.radii**2) / 2 * (1 - _STRETCH**-2))
         self.weights = weights / weights.sum()  # each one's share of the fuel
-        angles = index * math.pi * (3 - math.sqrt(5))
+        angles = self.hands * (self.pairs + 0.25) * math.pi * (3 - math.sqrt(5))
         across = self.radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
         spokes = self._frames * flow.path.half_widths[:, None, None]
         self.places = flow.path.offsets + np.einsum("ns,ksd->nkd", across, spokes)  # (N, K, 3)
@@ -39,7 +41,10 @@ class Fan:
         chosen = self.turned * last + self.steps[self.turned]
         self.shares = np.zeros(count)  # of that step, before the strike
         self.shares[self.turned] = hits.shares[chosen]
-        self.normals, self.triangles = hits.normals[chosen], hits.triangles[chosen]
+        self.normals = hits.normals[chosen]
+        # What each meets in each step, or -1, up to where it is turned.
+        reached = np.arange(last) <= self.steps[:, None]
+        self.triangles = np.where(reached, hits.triangles.reshape(count, last), -1)
         self.strike_ages = np.interp(self.steps + self.shares, np.arange(last + 1), flow.ages)
         self.strike_ages[self.steps == last] = np.inf
 
@@ -56,21 +61,25 @@ class Fan:
         steps, lines = np.full(len(blocked), last), np.flatnonzero(blocked.any(axis=1))
         while len(lines):
             at = np.argmax(blocked[lines] & ~self.hidden[lines], axis=1)
-            passed = self._gets_round(lines, at)
+            skipped = np.zeros(len(lines), dtype=int)
+            for back, on in _DETOURS:
+                rows = np.flatnonzero(skipped == 0)
+                skipped[rows] = on * self._gets_round(lines[rows], at[rows], back, on)
+            passed = skipped > 0
             steps[lines[~passed]] = at[~passed]
-            lines, at = lines[passed], at[passed]
-            for step in range(_DETOUR_STEPS):
-                self.hidden[lines, np.minimum(at + step, last - 1)] = True
+            lines, at, skipped = lines[passed], at[passed], skipped[passed]
+            for step in range(skipped.max(initial=0)):
+                self.hidden[lines, np.minimum(at + np.minimum(step, skipped - 1), last - 1)] = True
             lines = lines[(blocked[lines] & ~self.hidden[lines]).any(axis=1)]
         return steps
 
-    def _gets_round(self, lines: Array, steps: Array) -> Array:
+    def _gets_round(self, lines: Array, steps: Array, back: int, on: int) -> Array:
         """Whether each can pass on both sides of what is in its way, and come back to its line.
 
         Every piece of such a way is traced, so that none leads through a closed sheet.
         """
-        beyond = np.minimum(steps + _DETOUR_STEPS, len(self.flow.ages) - 1)
-        starts, ends = self.places[lines, steps], self.places[lines, beyond]
+        beyond = np.minimum(steps + on, len(self.flow.ages) - 1)
+        starts, ends = self.places[lines, np.maximum(steps - back, 0)], self.places[lines, beyond]
         reach = _DETOUR * self.flow.path.half_widths[steps + 1, None]
         passed = np.zeros(len(lines), dtype=bool)
         for angle in np.arange(4) * math.pi / 4:

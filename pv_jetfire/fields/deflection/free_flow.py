@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.physics.centre_line import CentreLine
 from pv_jetfire.physics.flame import trajectory
 from pv_jetfire.physics.flame.occurrence import NEGLIGIBLE
@@ -22,7 +23,9 @@ _THINNEST = 3e-4  # mole fraction on the free axis, down to which gas is turned
 # deviation of its fuel flux is this times W / L times the distance.
 _FAN = 0.58
 _WIDEST = 0.3  # W / L; a wider flame is so from its burner on, and does not spread faster
-_SLOWED_GAS, _SLOWED_FLAME = 0.36, 0.95
+_USUAL = 0.21  # W / L; a slimmer flame makes a thinner layer, but no shorter a one
+_SLOWED_GAS, _SLOWED_FLAME = 0.42, 1.05
+_PEEL_GAS, _PEEL_FLAME = 1.0, 0.2  # a light gas is kept down, which errs towards a longer cloud
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ class FreeFlow:
     richness_at: Callable[[Array], Array]  # (N, 3) offsets from the hole, m
     faintest: float  # a lesser richness need not be turned
     slowed: float  # speed over richness in a wall jet, against the free flow's
+    peel: float  # buoyancy lifts a wall jet off once it has added this share of its momentum
     bearing: float  # rad; samples are laid out from it, so that they turn with the scene
 
 
@@ -57,12 +61,15 @@ def _path(release: Release, ages: Array, offsets: Array, deviations: Array) -> C
     return CentreLine(np.array(release.position), offsets, tangents, deviations)
 
 
-def _bearing(release: Release) -> float:
-    east, north, _ = release.aim if math.hypot(*release.aim[:2]) > 1e-6 else release.air.wind
-    return math.atan2(north, east) if east or north else 0.0
+def _bearing(release: Release, obstacles: Obstacles | None) -> float:
+    """That of the jet, or else of the wind, or else of the plant."""
+    ways = [release.aim, release.air.wind]
+    if obstacles is not None and not any(math.hypot(*way[:2]) > 1e-6 for way in ways):
+        ways.append(obstacles.centroid - release.position)
+    return next((math.atan2(y, x) for x, y, _ in ways if math.hypot(x, y) > 1e-6), 0.0)
 
 
-def of_flame(release: Release) -> FreeFlow:
+def of_flame(release: Release, obstacles: Obstacles | None) -> FreeFlow:
     flame = release.flame
     length = flame.axis.length
     ages = _ages(_FLAME_AGES[0] * length, _FLAME_AGES[1] * length, _FLAME_GROWTH)
@@ -88,12 +95,13 @@ def of_flame(release: Release) -> FreeFlow:
         momenta,
         lambda offsets: flame.richness(offsets + flame.hole),
         length / flame.contours.contour_length(NEGLIGIBLE),
-        _SLOWED_FLAME,
-        _bearing(release),
+        _SLOWED_FLAME * min(flame.width / flame.size / _USUAL, 1.0),
+        _PEEL_FLAME,
+        _bearing(release, obstacles),
     )
 
 
-def of_jet(release: Release) -> FreeFlow:
+def of_jet(release: Release, obstacles: Obstacles | None) -> FreeFlow:
     jet = release.jet
     known = jet.path.distances
     last = jet.path_above(jet.in_own_basis(_THINNEST)).distances[-1]
@@ -110,5 +118,6 @@ def of_jet(release: Release) -> FreeFlow:
         lambda offsets: jet.profile(offsets)[0],
         0.0,
         _SLOWED_GAS,
-        _bearing(release),
+        _PEEL_GAS,
+        _bearing(release, obstacles),
     )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -10,14 +12,32 @@ from scipy.spatial import cKDTree
 
 from pv_jetfire.fields.deflection.surroundings import Surroundings
 from pv_jetfire.geometry.mesh_topology import run_starts
-from pv_jetfire.physics.vectors import Array, fibonacci_sphere, row_norms
+from pv_jetfire.physics.vectors import Array, row_norms
 
 CUT_OFF = 3.5  # deviations
-_CELL = 1.15  # deviations; pieces in one such cube and two steps make one puff
-_NEIGHBOURS, _NEAREST = 40, 12
-_LOOKS_AGAIN = 12
+_SIZES = 1.5  # the largest deviation in a group of puffs, over the least
+_CELL = 1.5  # deviations; pieces of like size in one such cube make one puff
+_NEIGHBOURS, _NEAREST = (20, 64), 12
+_LOOKS_AGAIN = 4
+_FAINT = 2.8  # deviations, beyond which the puffs that are left out add little
 _AT_ONCE = 16384
-_PROBES = np.concatenate([fibonacci_sphere(14)[:7], -fibonacci_sphere(14)[:7]])
+_OCTANT = np.array([[0.8, 0.36, 0.48], [0.28, 0.768, 0.576]])
+_PROBES = np.concatenate([way * _OCTANT for way in itertools.product((1, -1), repeat=3)])
+
+
+def _neighbours(
+    tree: cKDTree, points: Array, rows: Array, reach: float, enough: float
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Some rows at a time, with their distances to the puffs in reach and those puffs."""
+    for first in range(0, len(rows), _AT_ONCE):
+        some = rows[first : first + _AT_ONCE]
+        for count in _NEIGHBOURS:
+            distances, found = tree.query(points[some], count, distance_upper_bound=reach)
+            crowded = (distances[:, -1] < enough) & (count < _NEIGHBOURS[-1])
+            if not crowded.all():
+                yield some[~crowded], distances[~crowded], found[~crowded]
+            if not len(some := some[crowded]):
+                break
 
 
 class Puffs:
@@ -28,20 +48,20 @@ class Puffs:
         places: Array,
         weights: Array,
         deviations: Array,
-        steps: Array,
+        least: float,
         bearing: float,
         surroundings: Surroundings,
         normals: Array | None = None,
     ) -> None:
-        """Of M pieces, of which those in one step have one deviation, m."""
-        self._surroundings, groups = surroundings, steps // 2
+        """Of M pieces. `least` is the smallest deviation that any could have, m."""
+        self._surroundings = surroundings
+        groups = (np.log(deviations / least) / math.log(_SIZES) + 1e-6).astype(np.int64)
         cosine, sine = math.cos(bearing), math.sin(bearing)
         self._turn = np.array([[cosine, -sine, 0.0], [sine, cosine, 0.0], [0.0, 0.0, 1.0]])
-        sizes = np.zeros(groups.max(initial=0) + 1)
-        np.maximum.at(sizes, groups, _CELL * deviations)
+        sizes = _CELL * least * _SIZES ** (groups + 0.35)
         # An odd shift, lest a wall at a round distance lie in the face of a cell.
-        cells = np.floor(places @ self._turn / sizes[groups, None] + 0.37).astype(np.int64)
-        keys = groups.astype(np.int64)
+        cells = np.floor(places @ self._turn / sizes[:, None] + (0.37, 0.5, 0.37)).astype(np.int64)
+        keys = groups
         for column in (cells & 0xFFF).T:
             keys = keys << 12 | column
         if normals is not None:  # the two sides of a sheet are kept apart
@@ -58,6 +78,11 @@ class Puffs:
 
     def __len__(self) -> int:
         return len(self.weights)
+
+    @property
+    def peaks(self) -> Array:
+        """Each one's own density at its centre."""
+        return self.weights / (math.sqrt(2 * math.pi) * self.deviations) ** 3
 
     def mean(self, values: Array) -> Array:
         """For each puff, of values at the pieces."""
@@ -94,14 +119,13 @@ class Puffs:
         With no `slack`, which is as in `SegmentTracer.first_hits`, surfaces hide nothing.
         """
         totals = np.zeros((1 + len(carried), len(points)))
-        peaks = self.weights / (math.sqrt(2 * math.pi) * self.deviations) ** 3
+        peaks = self.peaks
         for own, tree, reach in self._bands:
             boxed = (points > tree.mins - reach) & (points < tree.maxes + reach)
             rows = np.flatnonzero(boxed[:, 0] & boxed[:, 1] & boxed[:, 2])
             rows = rows[np.isfinite(tree.query(points[rows], distance_upper_bound=reach)[0])]
-            for first in range(0, len(rows), _AT_ONCE):
-                some = rows[first : first + _AT_ONCE]
-                distances, found = tree.query(points[some], _NEIGHBOURS, distance_upper_bound=reach)
+            enough = _FAINT * float(np.median(self.deviations[own]))
+            for some, distances, found in _neighbours(tree, points, rows, reach, enough):
                 found = own[np.minimum(found, len(own) - 1)]
                 shapes = np.exp(-0.5 * np.square(distances / self.deviations[found]))
                 values = peaks[found] * np.maximum(shapes - math.exp(-0.5 * CUT_OFF**2), 0)
@@ -113,6 +137,15 @@ class Puffs:
                 for total, column in zip(totals[1:], carried):
                     total[some] += (values * column[found]).sum(axis=1)
         return totals
+
+    def reaches(self, points: Array, chosen: Array) -> Array:
+        """Which points may be within the cut-off of one of the `chosen` puffs."""
+        within = np.zeros(len(points), dtype=bool)
+        for own, _, reach in self._bands:
+            if chosen[own].any():
+                tree = cKDTree(self.centres[own[chosen[own]]])
+                within |= np.isfinite(tree.query(points, distance_upper_bound=reach)[0])
+        return within
 
     @cached_property
     def _tree(self) -> cKDTree:
@@ -140,7 +173,8 @@ class Puffs:
         A point looks at its highest ranking puff. If that is in sight, the flow reaches the
         point and all count. If not, those behind the surface go, and it looks again.
         """
-        rows = np.flatnonzero(ranks.max(axis=1) > -np.inf)
+        wanted, touching = ranks > -np.inf, np.zeros(len(points), dtype=bool)
+        rows = np.flatnonzero(wanted.any(axis=1))
         for _ in range(_LOOKS_AGAIN if self._surroundings.obstacles else 0):
             best = np.argmax(ranks[rows], axis=1)
             starts, ends = points[rows], self.anchors[found[rows, best]]
@@ -148,6 +182,8 @@ class Puffs:
             met = hits.met
             rows, best, normals = rows[met], best[met], hits.normals[met]
             crossings = starts[met] + hits.shares[met, None] * (ends - starts)[met]
+            near = row_norms(crossings - starts[met]) < self.deviations[found[rows, best]]
+            touching[rows] |= near
             heights = np.einsum(
                 "nkd,nd->nk", self.anchors[found[rows]] - crossings[:, None], normals
             )
@@ -157,5 +193,15 @@ class Puffs:
             if not len(rows):
                 break
         else:
-            ranks[rows if self._surroundings.obstacles else []] = -np.inf
-        return ranks > -np.inf
+            if self._surroundings.obstacles:
+                ranks[rows], touching[rows] = -np.inf, True
+        seen = ranks > -np.inf
+        # From a pipe's own skin its facets are met from within, and their planes hide too much.
+        rows = np.flatnonzero(touching & ~seen.any(axis=1))
+        for column in range(min(_NEAREST, found.shape[1])):
+            if not len(rows := rows[wanted[rows, column:].any(axis=1)]):
+                break
+            ends = self.anchors[found[rows, column]]
+            clear = wanted[rows, column] & ~self._surroundings.hits(points[rows], ends, slack).met
+            seen[rows[clear]], rows = wanted[rows[clear]], rows[~clear]
+        return seen

@@ -19,7 +19,6 @@ _LEAST_KEPT = 0.3  # of the free jet's momentum, as it counts for dilution
 _LINGERING = 1.5  # buoyancy acts this much longer on a wall jet, which is this much slower
 _STANDOFF = 0.05  # deviations from a surface
 _LEAVING = 0.02  # rad, at which a streamline leaves the surface that it struck
-_PEEL = 0.2  # buoyancy lifts a streamline off a surface once it has added this share of momentum
 _SHARP_EDGE = 0.6  # the cosine between two faces, below which the flow does not follow them
 _SEPARATION = 0.5  # it leaves a round body 120 degrees from the front
 _REJOINING = 0.35  # of the difference in momentum, in each step among unturned streamlines
@@ -131,7 +130,7 @@ class _March:
         self._kept[rows[on_surface]] *= (friction / gain ** (borne * parts))[on_surface]
         momenta += push - away * normals
         peels = self._peels[rows] = np.maximum(self._peels[rows] + away[:, 0], 0)
-        lifted = on_surface & (peels > _PEEL * row_norms(momenta))
+        lifted = on_surface & (peels > flow.peel * row_norms(momenta))
         momenta[lifted] += peels[lifted, None] * normals[lifted]
         self._normals[rows[lifted]] = 0.0
         offsets = self._places[rows] - flow.path.offsets[step]
@@ -185,8 +184,9 @@ class _March:
         forward = row_norms(along)
         guides = np.where(np.abs(normals[:, 2:]) < 0.9, UP, [1.0, 0.0, 0.0])
         first = _units(np.where(forward[:, None] > 1e-9, along, _cross(normals, guides)))
-        turns = _BEARING_STEPS[0] * self._fan.turned[rows] + _BEARING_STEPS[1] * self._strikes[rows]
-        even = np.exp(2j * math.pi * (turns + 0.1))
+        lines = self._fan.turned[rows]
+        turns = _BEARING_STEPS[0] * self._fan.pairs[lines] + _BEARING_STEPS[1] * self._strikes[rows]
+        even = np.exp(2j * math.pi * (turns + 0.1) * self._fan.hands[lines])
         bearings = (even + forward) / (1 + forward * even)
         leaving = bearings.real[:, None] * first + bearings.imag[:, None] * _cross(normals, first)
         square = square[:, 0] ** 2

@@ -13,6 +13,7 @@ from pv_jetfire.physics.vectors import UP, Array, fibonacci_sphere, row_norms
 
 GROUND = -2  # in place of a triangle
 _LOOKS = fibonacci_sphere(64)
+_INDOORS = 0.9  # of the directions; a door lets a few out
 _WALLED_IN = 0.93  # of the directions; an open pipe lets a few out at its ends
 
 
@@ -42,8 +43,8 @@ class Surroundings:
             shares, triangles = np.full(len(starts), np.inf), np.full(len(starts), -1)
             normals = np.zeros((len(starts), 3))
         else:
-            shift, tracer = self.hole - self.obstacles.origin, self.obstacles.segment_tracer
-            shares, triangles = tracer.first_hits(starts + shift, ends + shift, slack)
+            shift = self.hole - self.obstacles.origin
+            shares, triangles = self.obstacles.first_hits(starts + shift, ends + shift, slack)
             normals = self.obstacles.solid.planes[triangles, :3]
             normals = normals * -np.sign(np.einsum("ij,ij->i", normals, ends - starts))[:, None]
         if self.ground is not None:
@@ -84,10 +85,10 @@ class Surroundings:
         return self.hits(starts, starts + far * np.tile(_LOOKS, (len(places), 1))), far
 
     def is_indoors(self, places: Array) -> Array:
-        """Which of (N, 3) places see no sky."""
+        """Which of (N, 3) places see little or no sky."""
         if self.obstacles is None or not len(places):
             return np.zeros(len(places), dtype=bool)
-        return np.asarray(self._looks(places)[0].met.reshape(len(places), -1).all(axis=1))
+        return self._looks(places)[0].met.reshape(len(places), -1).mean(axis=1) >= _INDOORS
 
     def solid_around_the_hole(self) -> int | None:
         """A triangle of the part that the hole is in, unless a person could stand in there."""
@@ -101,7 +102,7 @@ class Surroundings:
             return None
         seen = (_LOOKS * far)[hits.met] * hits.shares[hits.met, None]
         spans = np.ptp(seen @ np.vstack([UP, hits.normals[hits.met]]).T, axis=0)
-        has_floor = np.count_nonzero(hits.normals[hits.met, 2] > 0.9999) >= 2
+        has_floor = np.count_nonzero(hits.normals[hits.met, 2] > 0.995) >= 2
         if has_floor and spans.min() >= 0.999 * SMALLEST_ROOM:
             return None
         return int(walls[np.argmax(parts == np.argmax(counts))])

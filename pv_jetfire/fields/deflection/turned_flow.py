@@ -20,6 +20,7 @@ from pv_jetfire.geometry.raycast.rays import TOUCHING
 from pv_jetfire.physics.vectors import Array, smoothstep
 
 _UNAFFECTED = 6.0  # deviations nearer to an unturned line than to a turned one's free line
+_SLIGHT = 5e-4  # of the density where it lies, below which a puff is dropped
 _FAINT = 0.5  # of the faintest richness, below which a puff is dropped
 
 
@@ -56,9 +57,9 @@ class TurnedFlow:
         strengths = 2 * math.pi * (widths * richness) ** 2
 
         def puffs(places: Array, weights: Array, steps: Array, normals: Array | None) -> Puffs:
-            sizes = self.deviations[steps]
+            sizes, least = self.deviations[steps], self.deviations.min()
             return Puffs(
-                places, weights + 1e-300, sizes, steps, flow.bearing, surroundings, normals
+                places, weights + 1e-300, sizes, least, flow.bearing, surroundings, normals
             )
 
         free = []
@@ -84,7 +85,8 @@ class TurnedFlow:
             np.hypot(np.sqrt(squared), _counted(beside, flow.faintest) * beside), ceilings
         )
         self.track_richness = peaks[self.puffs.owners]
-        rich = np.sqrt(squared) >= _FAINT * flow.faintest
+        # Streamlines from the fan's far edge are many, and would slow every sum that they are in.
+        rich = (np.sqrt(squared) >= _FAINT * flow.faintest) & (self.puffs.peaks > _SLIGHT * squared)
         self.puffs.keep(rich)
         self._carried = np.stack([ceilings, peaks])[:, rich]
 
@@ -96,9 +98,16 @@ class TurnedFlow:
     def at(self, points: Array, wanted: Array, rounding: Array) -> Turned:
         """At (N, 3) world points, m. The share is worked out only where it is `wanted`."""
         offsets = points - self.surroundings.hole
+        # Samples on a mesh share their corners.
+        keys = offsets.round(7) @ (1.0, math.pi, math.e)
+        _, firsts, owners = np.unique(keys, return_index=True, return_inverse=True)
+        found = self._at(offsets[firsts], np.bincount(owners, wanted) > 0, rounding)
+        return Turned(*(column[owners] for column in found))
+
+    def _at(self, offsets: Array, wanted: Array, rounding: Array) -> Turned:
         slack, ground = np.array([TOUCHING, *rounding]), self.surroundings.ground
         above = offsets[:, 2] >= (-np.inf if ground is None else ground - TOUCHING - rounding[2])
-        share, sums = above.astype(float), np.zeros((3, len(points)))
+        share, sums = above.astype(float), np.zeros((3, len(offsets)))
         share[wanted & above] = self._share(offsets[wanted & above], slack)
         sums[:, above] = self.puffs.sums(offsets[above], self._carried, slack)
         return Turned(share, sums[0], *(sums[1:] / np.maximum(sums[0], 1e-300)))

@@ -26,8 +26,9 @@ from pv_jetfire.runtime import progress
 from pv_jetfire.runtime.cache import Cache
 from pv_jetfire.runtime.cached_models import Solved
 
-STREAMLINES, FEW_STREAMLINES = 1024, 192
+STREAMLINES, FEW_STREAMLINES = 1280, 192
 _NO_GAS = 1e-9  # mole fraction
+_LEAN = 0.2  # of the lower limit
 _count = contextvars.ContextVar("streamlines", default=STREAMLINES)
 _on_bare_ground: Cache[Solved[Turning]] = Cache(16)
 
@@ -122,6 +123,15 @@ class Turning:
         means[rows], factors[rows] = jet.flammability(mean, np.clip(centre, mean, 1.0))
         return means, factors
 
+    def may_ignite(self, points: Array, free_factor: Array) -> Array:
+        """Elsewhere the flammability factor is below 1e-9, and is not worth working out."""
+        near = free_factor > _NO_GAS
+        for flow in self.flows:
+            near |= flow.puffs.reaches(
+                points - flow.surroundings.hole, flow.peaks > _LEAN * self.release.jet.limits[0]
+            )
+        return near
+
     def spine(self, least: float) -> Array:
         """(N, 4): places in the turned flow that are this rich, and its radius there, m."""
         spines = [np.empty((0, 4))]
@@ -146,14 +156,14 @@ def turned_gas(release: Release, obstacles: Obstacles | None) -> Turning:
 
 
 def _turning(
-    release: Release, obstacles: Obstacles | None, kind: str, free: Callable[[Release], FreeFlow]
+    release: Release, obstacles: Obstacles | None, kind: str, free: Callable[..., FreeFlow]
 ) -> Turning:
     if obstacles is None and release.ground_level is None:
         return Turning(release, [Side(np.zeros(3), None, None)])
 
     def solve() -> Turning:
         with progress.listening(None):
-            return _solved(release, obstacles, kind, free(release))
+            return _solved(release, obstacles, kind, free(release, obstacles))
 
     cache = _on_bare_ground if obstacles is None else obstacles.derived
     return release.told(cache.get((kind, release, _count.get()), lambda: Solved.of(solve)))
@@ -176,8 +186,9 @@ def _solved(release: Release, obstacles: Obstacles | None, kind: str, flow: Free
         # Only the likeliest side warns: the other may be the inside of the leaking vessel.
         with held_warnings() if index else contextlib.nullcontext():
             surroundings, own = Surroundings(hole + step, obstacles, ground), obstacles
-            solid = surroundings.solid_around_the_hole() if len(steps) == 1 else None
-            if own is not None and solid is not None:
+            while own is not None:  # a pipe may lie in its lagging
+                if (solid := surroundings.solid_around_the_hole()) is None:
+                    break
                 cautions.warn_of_solid(surroundings, solid)
                 own = own.without_part_of(solid)
                 surroundings = Surroundings(hole + step, own, ground)
@@ -200,7 +211,7 @@ def _turned(
         cautions.warn_of_free_passage(release, kind, fan, surroundings)
         return None
     turned = TurnedFlow(fan, surroundings)
-    cautions.warn_if_shut_in(kind, turned)
+    cautions.warn_if_shut_in(release, kind, turned)
     if kind == "gas":
         cautions.warn_if_slumping(release, turned)
     return turned

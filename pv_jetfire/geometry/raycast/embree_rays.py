@@ -50,6 +50,12 @@ class EmbreeRays:
             blocked[numbers[hits[counted]]] = True
         return blocked.reshape(rays.wanted.shape)
 
+    @backend.guarded("embreex")
+    def first_met(self, starts: Array, spans: Array) -> Array:
+        """The first triangle along each of (N, 3) segments, or -1."""
+        ones = np.ones(len(starts), dtype=np.float32)
+        return self._scene.run(starts.astype(np.float32), spans.astype(np.float32), dists=ones)
+
     def _blocked_later(self, rays: Rays, sources: Array, points: Array) -> Array:
         """Follow rays whose first triangle did not count, from one triangle to the next."""
         blocked = np.zeros(len(sources), dtype=bool)

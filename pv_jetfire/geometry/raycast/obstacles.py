@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import threading
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,9 @@ from pv_jetfire.runtime.cache import Cache, content_key
 
 MOST_TRIANGLES = 50_000_000
 
+_EMBREE_REACH, _FEW = 300.0, 32  # m, and segments
+
+_building = threading.Lock()
 _recent: Cache[Obstacles] = Cache(2)
 
 
@@ -94,6 +98,11 @@ class Obstacles:
         index = int(np.searchsorted(ends, self._places[triangle], side="right"))
         if index < len(self._names) and self._names[index][0]:
             return repr(self._names[index][0])
+        return self.derived.get(
+            ("name", int(self.solid.parts[triangle])), lambda: self._around(triangle)
+        )
+
+    def _around(self, triangle: int) -> str:
         own = self.solid.vertices[
             self.solid.triangles[self.solid.parts == self.solid.parts[triangle]]
         ]
@@ -122,13 +131,34 @@ class Obstacles:
         return rest if len(rest) else None
 
     def _tracer(self, kind: Any) -> Any:
-        if kind not in self._shared:
-            self._shared[kind] = kind(self.solid)
+        with _building:  # the threads of one job may all ask at once
+            if kind not in self._shared:
+                self._shared[kind] = kind(self.solid)
         return self._shared[kind]
 
     @property
     def segment_tracer(self) -> SegmentTracer:
         return self._tracer(SegmentTracer)
+
+    def first_hits(self, starts: Array, ends: Array, slack: Array | None) -> tuple[Array, Array]:
+        """As `SegmentTracer.first_hits`, for points about `origin`."""
+
+        def job() -> tuple[Array, Array]:
+            # Far from the origin, float32 is coarser than the slack.
+            far = np.abs(starts).max(initial=0) > _EMBREE_REACH
+            if slack is None or far or len(starts) < _FEW or (embree := backend.embree()) is None:
+                return self.segment_tracer.first_hits(starts, ends, slack)
+            tracer = self._tracer(embree.EmbreeRays)
+            return self.segment_tracer.first_hits_with(tracer, starts, ends, slack)
+
+        return backend.with_fallback(job)
+
+    @cached_property
+    def centroid(self) -> Array:
+        """Of the opaque surfaces' area, m."""
+        vertices, triangles = self.solid.vertices, self.solid.triangles
+        areas = row_norms(mesh_topology.area_vectors(vertices, triangles))
+        return self.origin + areas @ vertices[triangles].mean(axis=1) / max(areas.sum(), 1e-300)
 
     def solid_tracer(self) -> Any:
         embree = backend.embree()

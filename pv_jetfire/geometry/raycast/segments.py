@@ -1,15 +1,18 @@
 """The first triangle that each of many unrelated segments meets, in numpy alone.
 
-There is one tracer for every backend, so that a turned flame is the same on all of them.
+Every backend has this tracer's answers, so that a turned flame is the same on all of them. Embree
+only suggests which triangle to try first.
 """
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 
 from pv_jetfire.geometry.morton import morton_codes
 from pv_jetfire.geometry.raycast.rays import Mesh
-from pv_jetfire.physics.vectors import Array
+from pv_jetfire.physics.vectors import Array, row_norms
 
 GRAZE = 1e-9  # m; a segment that ends this near a triangle has met it
 _BRANCHES = 8
@@ -62,6 +65,21 @@ class SegmentTracer:
             rays, met, share = self._crossings(origins, spans, rays, met, slack)
             order = np.argsort(-share)  # of several writes to one place, the last stays
             shares[some[rays[order]]], triangles[some[rays[order]]] = share[order], met[order]
+        return shares, triangles
+
+    def first_hits_with(
+        self, embree: Any, starts: Array, ends: Array, slack: Array
+    ) -> tuple[Array, Array]:
+        """As `first_hits`. Only a segment that Embree's triangle does not stop is searched."""
+        spans = ends - starts
+        skipped = spans * (slack[0] / np.maximum(row_norms(spans), slack[0]))[:, None]
+        met = embree.first_met(starts + skipped, spans)
+        suspect = np.flatnonzero(met >= 0)
+        rays, met, share = self._crossings(starts, spans, suspect, met[suspect], slack)
+        shares, triangles = np.full(len(starts), np.inf), np.full(len(starts), -1)
+        shares[rays], triangles[rays] = share, met
+        rest = suspect[triangles[suspect] < 0]
+        shares[rest], triangles[rest] = self.first_hits(starts[rest], ends[rest], slack)
         return shares, triangles
 
     def any_in(self, centres: Array, radii: Array) -> bool:

@@ -12,18 +12,19 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.filters import ExamplePlant
 from pv_jetfire.filters.equipment.parts import numbered
 from pv_jetfire.filters.ports.obstacles import obstacles_of
+from pv_jetfire.geometry.mesh_topology import area_vectors
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.files import split_name
 from pv_jetfire.io.meshes.named_meshes import NamedMeshes, as_blocks, named_leaves, placed
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import surface_of
 from pv_jetfire.parameters import Choice, FilePath, Parameter, Switch, Vector
-from pv_jetfire.physics.vectors import Array
+from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.study.config import geometry
 from pv_jetfire.study.config.document import Document, Section
 from pv_jetfire.study.report.chapters import printable
 
-_FOOTINGS = 1.0  # m
+_FOOTINGS, _SUNK = 1.0, 0.1  # m, and the share of a plant's area that may lie deeper
 _KEYS = (
     FilePath("file", None, "The mesh or CAD file."),
     Switch("example_plant", False, "The built-in plant, in place of a file."),
@@ -71,8 +72,18 @@ class Plant:
         return {**self.transmissions, "shadows": self.casts_shadows} if self.parts else {}
 
     def stands_on(self, ground_level: float) -> bool:
-        """False for a plant that goes on below it, as a platform does under its main deck."""
-        return bool(self.bounds()[:, 2].min(initial=ground_level) >= ground_level - _FOOTINGS)
+        """False for a plant that goes on below it, as a platform does under its main deck.
+
+        Footings, piles and a pit are too small a share of a plant to count.
+        """
+        if self.bounds()[:, 2].min(initial=ground_level) >= ground_level - _FOOTINGS:
+            return True
+        below = whole = 0.0
+        for surface in (surface_of(mesh, self.frame) for _, mesh in self.parts):
+            areas = np.nan_to_num(row_norms(area_vectors(surface.vertices, surface.triangles)))
+            sunk = surface.vertices[surface.triangles, 2] < ground_level - _FOOTINGS
+            below, whole = below + areas @ sunk.mean(axis=1), whole + areas.sum()
+        return bool(below < _SUNK * whole)
 
     def shade(self) -> Any:
         """The obstacles as the plain functions take them."""

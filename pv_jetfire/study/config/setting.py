@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class Setting:
         """Of the plan, in the world, m."""
         return self.ground_level + self.people["height"]
 
-    @property
+    @cached_property
     def ground(self) -> float | None:
         """The level of the endless ground that turns flames and jets, m, if there is one."""
         return self.ground_level if self.plant.stands_on(self.ground_level) else None

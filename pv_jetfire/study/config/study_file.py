@@ -11,7 +11,7 @@ import numpy as np
 
 from pv_jetfire.analysis import distances
 from pv_jetfire.analysis.escape import ESCAPE_PARAMETERS
-from pv_jetfire.errors import InputError, held_warnings
+from pv_jetfire.errors import InputError, held_warnings, warn
 from pv_jetfire.fields.zones.hazards import HAZARDS, Radiation
 from pv_jetfire.filters import HazardZones, RefineNearFlame
 from pv_jetfire.filters.equipment.exposure import EXPOSURE_PARAMETERS
@@ -108,6 +108,11 @@ def read_study(path: Path) -> Study:
         _check_names(document, plant, equipment)
     surfaces, people = document.section("surfaces", _SURFACES), document.section("people", _PEOPLE)
     setting = Setting(frame, plant, options, surfaces, people, model[_GROUND.name])
+    if setting.ground is None and (cases or document.tables("risk")):
+        warn(
+            f"Much of the plant lies below the ground_level of {setting.ground_level:g} m, so no "
+            "ground is added to it. Flame and gas fall past any deck that is not in the geometry."
+        )
     cases = {title: _on_the_ground(case, setting) for title, case in cases.items()}
     study = Study(
         document,

@@ -3,7 +3,7 @@ import pytest
 
 import pv_jetfire as jf
 from tests.fields.deflection.scenes import FIELDS, FIRE, cloud, upright_cylinder, wall
-from tests.fields.reference import box, together
+from tests.fields.reference import box, sheet, together
 
 POINTS = cloud(300, (-3, -6, -4), (30, 6, 10))
 
@@ -66,3 +66,25 @@ def test_a_turned_flames_distances_are_not_validated():
     )
     assert free.distance_high > free.distance
     assert turned.validation == "not validated" and turned.point[0] <= 5
+
+
+def test_without_deflection_even_a_thin_pipe_in_the_flame_is_told():
+    with pytest.warns(jf.JetFireWarning, match=r"meets the obstacle around \(9, 0, 0\) m"):
+        jf.flame_occurrence(POINTS, FIRE.replace(deflection=False), upright_cylinder(9.0, 0.025))
+
+
+def test_a_hole_in_a_lagged_pipe_still_leaks():
+    nested = together(upright_cylinder(0.0, 0.1), upright_cylinder(0.0, 0.2))
+    with pytest.warns(jf.JetFireWarning, match="inside a solid"):
+        found = jf.flame_occurrence(POINTS, FIRE, nested)
+    assert found == pytest.approx(jf.flame_occurrence(POINTS, FIRE))
+
+
+def test_gas_in_a_room_with_a_door_is_told():
+    vertices, triangles = box((-3, -4, -1), (7, 4, 3))
+    pieces = [([7.0, -4, -1], [0, 5, 0], [0, 0, 4]), ([7.0, 3, -1], [0, 1, 0], [0, 0, 4])]
+    pieces.append(([7.0, 1, 1.5], [0, 2, 0], [0, 0, 1.5]))
+    far_wall = (sheet(np.array(corner), *sides) for corner, *sides in pieces)
+    room = together((vertices, triangles[vertices[triangles, 0].min(axis=1) < 7]), *far_wall)
+    with pytest.warns(jf.JetFireWarning, match="shut in a room"):
+        jf.mean_concentration(POINTS, FIRE.replace(hole_diameter=0.005), room)

@@ -107,11 +107,12 @@ def test_gas_spreads_on_a_wall_as_the_wall_jet_does(share):
     ("leak", "surface"),
     [
         (FIRE, wall),
+        (FIRE.replace(flame_model="johnson"), wall),
         (FIRE.replace(direction=(0, 0, 1)), ceiling),
         (jf.Release(mass_flow=0.02, hole_diameter=0.02, direction=(0, 0, 1)), ceiling),
         (jf.Release(fuel="hydrogen", pressure=350e5, hole_diameter=0.002), wall),
     ],
-    ids=["wall", "ceiling", "lazy under a ceiling", "hydrogen"],
+    ids=["wall", "slim", "ceiling", "lazy under a ceiling", "hydrogen"],
 )
 def test_a_flames_radius_is_a_share_of_what_was_cut_off(share, leak, surface):
     length = leak.flame.length
@@ -190,6 +191,22 @@ def test_a_thin_pipe_is_engulfed_and_changes_little_else(x):
     around = around[np.abs(around[:, 1]) > 4]  # along the flame, one pipe hides every source
     found = jf.incident_radiation(around, FIRE, obstacles=pipe)
     assert found == pytest.approx(jf.incident_radiation(around, FIRE), rel=0.15)
+
+
+@pytest.mark.parametrize("x", [6.6, 6.8, 7.0, 7.2])
+def test_the_flame_closes_behind_a_column_wherever_it_stands(x):
+    behind = FIRE.flame.axis.points(np.array([11.0, 15.0]))
+    assert jf.flame_occurrence(behind, FIRE, upright_cylinder(x, 0.45)).min() > 0.9
+
+
+def test_hydrogen_does_not_lift_off_the_ground_early():
+    free = jf.Release(fuel="hydrogen", pressure=60e5, hole_diameter=0.005)
+    points = cloud(30000, (0, -0.1, 0), (60, 0.1, 6))
+    reaches = [
+        points[jf.mean_concentration(points, leak) > 0.04, 0].max()
+        for leak in (free, free.replace(position=(0, 0, 0.1), ground_level=0))
+    ]
+    assert reaches[1] > 1.4 * reaches[0]
 
 
 SCENES = {

@@ -70,3 +70,15 @@ def test_a_point_has_its_value_whatever_others_are_asked_for():
     for field in (jf.flame_occurrence, jf.mean_concentration):
         alone = field(POINTS[:300], leak, obstacles)
         assert field(many, leak, obstacles)[:300] == pytest.approx(alone, rel=1e-3, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", LEAKS)
+def test_a_mirrored_and_turned_scene_has_the_same_flame_point_by_point(name):
+    leak, (vertices, triangles) = LEAKS[name], scene()
+    swap = np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, 1]])
+    other = leak.replace(
+        position=leak.position @ swap, direction=leak.aim @ swap, wind_direction=180
+    )
+    expected = jf.flame_occurrence(POINTS, leak, (vertices, triangles))
+    found = jf.flame_occurrence(POINTS @ swap, other, (vertices @ swap, triangles))
+    assert np.mean(np.abs(found - expected)[expected > 0.1] < 0.05) > 0.98
