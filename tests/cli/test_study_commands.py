@@ -33,6 +33,7 @@ def test_the_demo(tmp_path):
     done = subprocess.run([*COMMAND, "demo"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0 and "warning" not in done.stderr.lower(), done.stderr
     assert "Hottest parts" in done.stdout and len(done.stdout.splitlines()) < 20
+    assert "of the fuel strikes a surface" in done.stdout and "parts: separator" in done.stdout
     results = tmp_path / "out" / "results"
     parts = dict(read_geometry(results / "leak_plant.vtm"))
     for name in ("incident_radiation", "flame_occurrence_probability", "flammability_factor"):

@@ -25,7 +25,7 @@ from pv_jetfire.filters.risk.routes import polylines
 from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
-from pv_jetfire.physics.vectors import Array
+from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.study.config.study_file import Study
 from pv_jetfire.study.report import ranges
 from pv_jetfire.study.report.chapters import Chapter, Layer, columns_of
@@ -36,6 +36,7 @@ from pv_jetfire.study.report.views import View, add_views, camera_on
 _ZONE_FILES = {RADIATION: "radiation", FLAME: "flame", GAS: "flammability"}
 _ZONE_OPACITY = {RADIATION: 0.2, FLAME: 0.55}
 _WORST_NAMED = 3
+_NOTABLY_TURNED = 0.05  # of a flame's fuel
 _HIGHEST = 150.0  # m; a leak further than this from the ground is more likely a slip
 
 
@@ -52,6 +53,7 @@ class ReleaseCase:
         self._equipment()
         self._routes()
         zones = self._zones()
+        self._turning(zones[FLAME][1])
         self._plan()
         if self._plant.receivers:
             receivers = self._with_hazards(as_blocks(self._plant.receivers))
@@ -95,6 +97,20 @@ class ReleaseCase:
         columns = {name: [row[name] for row in rows] for name in rows[0]}
         self._chapter.add_table("flames", "Flames", f"{ranges.NOTE} {note}", columns)
         self._chapter.findings += map(ranges.flame_finding, rows)
+
+    def _turning(self, flame: Array) -> None:
+        """Says, under the free flames' lengths, how far the (N, 3) points of their zones reach."""
+        shares = [turned_flame(one, self._plant.shade()).turned_share for one in self._releases]
+        if max(shares) < _NOTABLY_TURNED or not len(flame):
+            return
+        holes = np.array([one.position[:2] for one in self._releases])
+        reach = row_norms(flame[:, None, :2] - holes).min(axis=1).max()
+        self._chapter.findings.insert(
+            len(shares),
+            f"Flame lengths are for open air. Here {'up to ' * (len(shares) > 1)}"
+            f"{100 * max(shares):.0f} % of the fuel strikes a surface, and flame occurrence of "
+            f"{min(self._study.zones[FLAME]):g} reaches {reach:.1f} m horizontally from the hole.",
+        )
 
     def _distances(self) -> None:
         setting = self._setting
@@ -146,7 +162,7 @@ class ReleaseCase:
             self._chapter.add_mesh("routes", as_blocks(lines), RADIATION)
             columns = {name: [row[name] for row in rows] for name in rows[0]}
             self._chapter.add_table("routes", "Escape routes", "For unprotected people.", columns)
-            worst = max(rows, key=lambda row: row["thermal_dose"])
+            worst = max(rows, key=lambda row: (row["fatality_probability"], row["thermal_dose"]))
             dose, chance = worst["thermal_dose"], worst["fatality_probability"]
             death = f"of {chance:.2g}" if chance > 1e-6 else "under 1e-06"
             self._chapter.findings.append(

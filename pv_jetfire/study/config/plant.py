@@ -118,7 +118,7 @@ def _meshes(section: Section, frame: ModelFrame) -> NamedMeshes:
         raise InputError("It needs either the key file, or example_plant = true.")
     if path is None:
         own, stem = ModelFrame(**stated), "example plant"
-        parts = named_leaves(ExamplePlant().apply())
+        parts = named_leaves(ExamplePlant(cell_size=2.0).apply())  # a study refines it
     else:
         own, stem = geometry.file_frame(path, frame, stated), split_name(path)[0]
         parts = geometry.read_geometry(path)
