@@ -10,7 +10,7 @@ import sys
 from importlib import metadata, util
 from pathlib import Path
 
-from benchmarks import fields, memory, scenarios, shadows
+from benchmarks import deflection, fields, memory, scenarios, shadows
 from benchmarks.timing import Row, using
 from pv_jetfire.runtime import backend
 
@@ -48,6 +48,7 @@ def main() -> int:
     timed = {
         "radiation": lambda _: fields.radiation_rows(),
         "shadows": shadows.rows,
+        "deflection": lambda _: deflection.rows(),
         "probabilities": lambda _: fields.probability_rows(),
         "scaling": lambda _: fields.scaling_rows(),
         "scenarios": lambda _: scenarios.rows(),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pv_jetfire.physics import uncertainty
-from validation import predictions, ranges
+from validation import deflection, predictions, ranges
 from validation.__main__ import validate
 from validation.scores import QUANTITIES, Errors, Score, score_sets
 
@@ -48,7 +48,7 @@ def test_a_set_that_is_predicted_badly_is_reported_and_fails(tmp_path):
         measured = getattr(predictions, name)(ROW) * (2 if name == "flame_length" else 1)
         write(tmp_path / f"{name}.csv", {**ROW, "measured": measured, "hyram_6_1": 1.1 * measured})
     write(tmp_path / "engulfed_flux.csv", {**ROW, "receiver": "total", "measured": 100})
-    failed = validate(tmp_path, tmp_path)
+    failed = validate(tmp_path, tmp_path, [[], []])
     assert [one for one in failed if "made-up" in one] == ["schefer-made-up (flame length)"]
     assert "the range of a hydrogen jet's length" in failed
     assert "the range of a hydrogen jet's flux" not in failed
@@ -91,3 +91,9 @@ def test_a_row_that_falls_in_another_kind_is_found():
         return ranges.misfiled([Score(QUANTITIES["heat_flux"], name, [ROW], np.ones(1))])
 
     assert misfiled("johnson-1994") and not misfiled("ekoto-2014")
+
+
+@pytest.mark.slow
+def test_a_jet_on_a_low_wall_rises_and_a_flame_spreads_as_in_openfoam():
+    found = [*deflection.cold("wall"), *deflection.burning("flame_ceiling_high")]
+    assert len(found) == 5 and not any(one.fails for one in found)

@@ -15,7 +15,8 @@ from matplotlib.figure import Figure
 
 import pv_jetfire as jf
 from pv_jetfire.physics.uncertainty import NOT_VALIDATED, Scatter
-from validation import predictions
+from validation import deflection, predictions
+from validation.deflection import Comparison
 from validation.predictions import Row, column
 from validation.ranges import Range, misfiled, ranges
 from validation.scores import QUANTITIES, Errors, Score, score_sets
@@ -111,8 +112,8 @@ def verdict(score: Score) -> str:
     return f"{score.label}: {percent(score.ours.median)}, target {percent(score.target)}{missed}"
 
 
-def validate(folder: Path, docs: Path) -> list[str]:
-    """What is past its limit."""
+def validate(folder: Path, docs: Path, turned: list[list[Comparison]]) -> list[str]:
+    """What is past its limit. `turned` are the comparisons with OpenFOAM, and with measurements."""
     images = docs / "images"
     images.mkdir(parents=True, exist_ok=True)
     by_table = {name: score_sets(folder, quantity) for name, quantity in QUANTITIES.items()}
@@ -128,6 +129,8 @@ def validate(folder: Path, docs: Path) -> list[str]:
     page = string.Template((HERE / "page.md").read_text(encoding="utf-8")).substitute(
         {name: table(scores) for name, scores in by_table.items()},
         ranges=range_table(found),
+        openfoam=deflection.table(turned[0]),
+        surface_flux=deflection.table(turned[1]),
         facing_axis=percent(error_of(fluxes, "schefer", predictions.heat_flux_facing_axis).median),
         two_phase_reach=f"{reach.bias:.2f}",
         moment_points=len(errors),
@@ -139,6 +142,7 @@ def validate(folder: Path, docs: Path) -> list[str]:
     (docs / "validation.md").write_text(page, encoding="utf-8")
     worse = [score.label for score in scores if score.fails] + misfiled(fluxes + lengths)
     worse += [f"the range of a {one.kind}'s {one.quantity}" for one in found if one.fails]
+    worse += [f"{one.case} ({one.quantity})" for group in turned for one in group if one.fails]
     return worse + ["the flammability factor"] * bool(np.abs(errors).mean() > MOMENT_LIMIT)
 
 
@@ -149,7 +153,9 @@ def main() -> str | None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", jf.JetFireWarning)
     try:
-        worse = validate(arguments.measurements, arguments.docs)
+        folder = arguments.measurements
+        measured = deflection.on_the_pipe(folder) + deflection.under_ceilings(folder)
+        worse = validate(folder, arguments.docs, [deflection.against_openfoam(), measured])
     except FileNotFoundError as error:
         return f"{error.filename} is missing. Give the folder: make validate MEASUREMENTS=FOLDER"
     print(f"Wrote {arguments.docs / 'validation.md'}")

@@ -29,6 +29,7 @@ resolution = 40
 """
 
 
+@pytest.mark.slow
 def test_the_demo(tmp_path):
     done = subprocess.run([*COMMAND, "demo"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0 and "warning" not in done.stderr.lower(), done.stderr

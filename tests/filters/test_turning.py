@@ -94,7 +94,7 @@ def test_a_zone_spreads_on_the_wall_as_its_field_does(name, level):
     zones = filters.HazardZones(field=name, levels=[level], resolution=32)
     _, east, south, north, _, _ = zones.apply(LEAK, plant()).GetBounds()
     assert east == pytest.approx(4, abs=0.05)
-    x, y, z = np.meshgrid([3.7, 3.97], np.linspace(-15, 15, 301), np.linspace(2, 8, 7))
+    x, y, z = np.meshgrid([3.7, 3.97], np.linspace(-15, 15, 301), np.linspace(0, 10, 41))
     points = np.column_stack([x.ravel(), y.ravel(), z.ravel()])
     reached = points[FIELDS[name][1](points, LEAK, WALL) >= level, 1]
     assert [south, north] == pytest.approx([reached.min(), reached.max()], rel=0.05)

@@ -23,7 +23,7 @@ _SHARP_EDGE = 0.6  # the cosine between two faces, below which the flow does not
 _SEPARATION = 0.5  # it leaves a round body 120 degrees from the front
 _REJOINING = 0.35  # of the difference in momentum, in each step among unturned streamlines
 _STRIKES_A_STEP = 5
-_BEARING_STEPS = (0.5314, math.sqrt(3) - 1)  # of a turn, by line and by strike; the evenest found
+_BEARING_STEPS = (0.14905, math.sqrt(3) - 1)  # of a turn, by line and by strike; the evenest found
 
 
 class Tracks(NamedTuple):

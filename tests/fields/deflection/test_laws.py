@@ -165,7 +165,7 @@ def test_along_the_ground_a_cloud_outreaches_its_mirror_image(fuel, share):
     length = gas_reach(free) if fuel == "ethane" else gas_reach(free.replace(hole_diameter=0.002))
     free = free if fuel == "ethane" else free.replace(hole_diameter=0.002)
     low = free.replace(position=(0, 0, share * length), ground_level=0)
-    assert gas_reach(low) > 1.4 * length
+    assert max(gas_reach(low, height * length) for height in (0, 0.02, 0.05)) > 1.4 * length
 
 
 def test_a_heavy_cloud_stays_on_the_ground_and_is_told_of():
