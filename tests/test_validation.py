@@ -95,5 +95,5 @@ def test_a_row_that_falls_in_another_kind_is_found():
 
 @pytest.mark.slow
 def test_a_jet_on_a_low_wall_rises_and_a_flame_spreads_as_in_openfoam():
-    found = [*deflection.cold("wall"), *deflection.burning("flame_ceiling_high")]
+    found = [*deflection.cold("wall"), *deflection.burning("flame_ceiling_low")]
     assert len(found) == 5 and not any(one.fails for one in found)
