@@ -89,8 +89,8 @@ class Fan:
                 start, end, side = starts[rows], ends[rows], side[rows]
                 ahead = self._surroundings.clear(start + side, end + side)
                 start, end, side, rows = start[ahead], end[ahead], side[ahead], rows[ahead]
-                out, back = (start, start + side), (end + side, end)
-                rows = rows[self._surroundings.clear(*out) & self._surroundings.clear(*back)]
+                out = self._surroundings.clear(start, start + side)
+                rows = rows[out & self._surroundings.clear(end + side, end)]
             passed[rows] = True
         return passed
 

@@ -24,7 +24,7 @@ _THINNEST = 3e-4  # mole fraction on the free axis, down to which gas is turned
 _FAN = 0.58
 _WIDEST = 0.3  # W / L; a wider flame is so from its burner on, and does not spread faster
 _USUAL = 0.21  # W / L; a slimmer flame makes a thinner layer, but no shorter a one
-_SLOWED_GAS, _SLOWED_FLAME = 0.39, 1.05
+_SLOWED_GAS, _SLOWED_FLAME = 0.40, 1.05
 _PEEL_GAS, _PEEL_FLAME = 1.0, 0.2  # a light gas is kept down, which errs towards a longer cloud
 
 
