@@ -26,7 +26,16 @@ def triangles_of(dataset: Any) -> tuple[Array, Array]:
 
     A volume mesh gives its outer faces; lines and vertices give nothing.
     """
+    if _holds_triangles_alone(dataset):  # VTK's filters would cost more than a small part's rays
+        corners = meshes.triangle_corners(dataset)
+        return corners.astype(np.int64), np.arange(len(corners))
     return _triangulated(_outer_faces(dataset))
+
+
+def _holds_triangles_alone(dataset: Any) -> bool:
+    if not dataset.IsA("vtkPolyData") or dataset.GetNumberOfCells() != dataset.GetNumberOfPolys():
+        return False
+    return bool(dataset.GetNumberOfPolys()) and dataset.GetPolys().IsHomogeneous() == 3
 
 
 def _outer_faces(dataset: Any) -> Any:
@@ -70,9 +79,12 @@ class Surface:
 
 
 def surface_of(dataset: Any, frame: ModelFrame) -> Surface:
-    faces = _outer_faces(dataset)
-    of_volume = bool(faces.GetNumberOfPolys()) and _is_volume(dataset)
-    triangles, cells = _fans(faces) if of_volume else _triangulated(faces)
+    if _holds_triangles_alone(dataset):
+        of_volume, (triangles, cells) = False, triangles_of(dataset)
+    else:
+        faces = _outer_faces(dataset)
+        of_volume = bool(faces.GetNumberOfPolys()) and _is_volume(dataset)
+        triangles, cells = _fans(faces) if of_volume else _triangulated(faces)
     used = np.zeros(dataset.GetNumberOfPoints(), dtype=bool)
     used[triangles] = True
     ghosts = dataset.GetCellData().GetArray("vtkGhostType")
@@ -81,7 +93,9 @@ def surface_of(dataset: Any, frame: ModelFrame) -> Surface:
         triangles, cells = triangles[ours], cells[ours]
     points = np.flatnonzero(used)
     vertices = meshes.points_of(dataset, frame).take(points)
-    return Surface(vertices, np.searchsorted(points, triangles), points, cells, of_volume)
+    if len(points) < len(used):
+        triangles = np.searchsorted(points, triangles)
+    return Surface(vertices, triangles, points, cells, of_volume)
 
 
 def _is_volume(dataset: Any) -> bool:
