@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.fields.zones import lattices
+from pv_jetfire.fields.zones import isosurface, lattices
 from pv_jetfire.fields.zones.hazards import HAZARDS, Hazard, Radiation
 from pv_jetfire.filters.pipeline.base import RELEASE, Output, Request
 from pv_jetfire.filters.ports.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
@@ -70,9 +70,8 @@ class HazardZones(ReleaseFilter):
             raise InputError(f"Levels holds {len(levels)} values, but may hold {MAX_LEVELS}.")
         own = levels[request.communicator.rank :: request.communicator.size]
         surfaces, field = [], request.values["field"]
-        for index, level in enumerate(own):
-            with progress.stage(index / len(own), (index + 1) / len(own)):
-                points, corners = hazard.zone(level).surface(request.values["resolution"])
+        drawn = isosurface.surfaces([hazard.zone(one) for one in own], request.values["resolution"])
+        for level, (points, corners) in zip(own, drawn):
             surfaces.append((frame.to_model(points), corners))
             if not len(points):
                 warn(f"Nothing reaches a level of {level:g}{hazard.unit}, so it has no zone.")

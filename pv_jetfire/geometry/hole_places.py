@@ -47,9 +47,9 @@ class HolePlaces:
 
 def _divides_at(hole: Array, obstacles: Obstacles) -> dict[Contact, _Divide]:
     def find() -> dict[Contact, _Divide]:
-        local, reach = hole - obstacles.origin, reach_of(hole)
+        local, reach = (hole - obstacles.origin)[None], row_norms(reach_of(hole)[None])
         solid, shields, contacts = obstacles.solid, obstacles.shields, []
-        if any(len(mesh.within(local - reach, local + reach)) for mesh in (solid, shields)):
+        if len(shields) or obstacles.segment_tracer.any_in(local, reach):
             vertices = np.concatenate([solid.vertices, shields.vertices]) + obstacles.origin
             triangles = np.concatenate([solid.triangles, shields.triangles + len(solid.vertices)])
             contacts = contacts_of(vertices, triangles, hole)

@@ -82,10 +82,13 @@ def components(count: int, first: Array, second: Array) -> Array:
 class Edges:
     """Side 3 t + k of welded triangles runs from corner k of triangle t to the next corner."""
 
-    def __init__(self, triangles: Array) -> None:
+    def __init__(self, triangles: Array, kinds: Array | None = None) -> None:
+        """Triangles of different `kinds` are not neighbours."""
         self.tails, self.heads = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
         keys = np.minimum(self.tails, self.heads).astype(np.int64) << 32
         keys |= np.maximum(self.tails, self.heads)
+        if kinds is not None:  # a hash, which wraps round
+            keys.reshape(-1, 3)[:] += (kinds.astype(np.int64) * 0x2545F4914F6CDD1D)[:, None]
         self._order = np.argsort(keys)
         self._starts = run_starts(keys[self._order])
         self._uses = np.diff(self._starts, append=len(keys))

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from pv_jetfire.errors import Cancelled, InputError, warn
+from pv_jetfire.runtime import embree_library
 
 BACKEND = "PV_JETFIRE_BACKEND"
 THREADS = "PV_JETFIRE_THREADS"
@@ -21,7 +22,8 @@ CACHE = "PV_JETFIRE_CACHE"
 _CHOICES = ("auto", "numpy", "numba")
 _MODULES = {
     "numba": "pv_jetfire.fields.kernels.compiled",
-    "embreex": "pv_jetfire.geometry.raycast.embree_rays",
+    "embreex": "pv_jetfire.geometry.raycast.embreex_scene",
+    "libembree": "pv_jetfire.geometry.raycast.library_scene",
 }
 _KERNELS = ("compiled", "compiled_flux_sum", "simd", "jit", "formulas", "profiles")
 _COMPILED_SOURCES = (*(f"kernels.{name}" for name in _KERNELS), "radiation.flux_sum")
@@ -61,6 +63,8 @@ def threads() -> int:
 
 
 def _installed(name: str) -> bool:
+    if name == "libembree":
+        return embree_library.load() is not None
     if name in sys.modules:
         return sys.modules[name] is not None
     return importlib.util.find_spec(name) is not None
@@ -91,8 +95,8 @@ def _load(name: str) -> Any:
 
 
 def embree() -> Any:
-    """The module `embree_rays`, or None."""
-    return None if _choice() == "numpy" else _load("embreex")
+    """A module with a class `Scene` for `embree_rays`, or None."""
+    return None if _choice() == "numpy" else _load("embreex") or _load("libembree")
 
 
 def compiled(numpy_time: float) -> Any:
@@ -142,9 +146,13 @@ def with_fallback(job: Callable[[], _Result]) -> _Result:
 
 def describe() -> list[Accelerator]:
     """Try each accelerator in this Python."""
-    found = []
+    found: list[Accelerator] = []
     for name in _MODULES:
         version, reason = None, None
+        if name == "libembree" and (
+            found[-1].version or _choice() == "numpy" or not _installed(name)
+        ):
+            continue  # it only stands in for embreex
         if _choice() == "numpy":
             reason = f"turned off by {BACKEND}=numpy"
         elif not _installed(name):
@@ -165,7 +173,8 @@ def _version(name: str) -> str:
     try:
         return metadata.version(name)
     except metadata.PackageNotFoundError:
-        return str(getattr(sys.modules.get(name), "__version__", "of unknown version"))
+        module = sys.modules.get(name) or sys.modules[_MODULES[name]]
+        return str(getattr(module, "__version__", "of unknown version"))
 
 
 def _cache_folder() -> Path:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from pv_jetfire.fields.deflection.surroundings import Surroundings
+from pv_jetfire.geometry.ball_cover import BallCover
 from pv_jetfire.geometry.mesh_topology import run_starts
 from pv_jetfire.physics.vectors import Array, row_norms
 
@@ -138,14 +139,9 @@ class Puffs:
                     total[some] += (values * column[found]).sum(axis=1)
         return totals
 
-    def reaches(self, points: Array, chosen: Array) -> Array:
-        """Which points may be within the cut-off of one of the `chosen` puffs."""
-        within = np.zeros(len(points), dtype=bool)
-        for own, _, reach in self._bands:
-            if chosen[own].any():
-                tree = cKDTree(self.centres[own[chosen[own]]])
-                within |= np.isfinite(tree.query(points, distance_upper_bound=reach)[0])
-        return within
+    def cover(self, chosen: Array) -> BallCover:
+        """Of all that is within the cut-off of the `chosen` puffs."""
+        return BallCover(self.centres[chosen], CUT_OFF * self.deviations[chosen])
 
     @cached_property
     def _tree(self) -> cKDTree:

@@ -19,6 +19,7 @@ _SLOWEST_BURNING = 0.35  # of the free flame's rate, so that a confined flame en
 _PEAK = 0.75  # of the burning length, as for the weighted sources
 _HEIGHT = 0.8  # deviations: the middle of a layer on a surface
 _FACETS = 12  # surface elements that stand for one point source, in a solid flame
+_BURNING = 0.7  # the richness below which there is next to no flame
 _EDGE = (0.15, 0.5)  # the occurrences between which a point goes from outside to inside
 
 
@@ -34,7 +35,9 @@ class TurnedFire(Fire):
 
     def immersion(self, points: Array, rounding: Array | None = None) -> Array:
         assert self.flow is not None and self.flame is not None
-        free = self.body.immersion(points)
+        immersion = self.body.immersion(points)
+        rows = np.flatnonzero((immersion > 0) | self.flow.may_reach(points, _BURNING))
+        points, free = points[rows], immersion[rows]
         turned = self.flow.at(points, free > 0, np.zeros(3) if rounding is None else rounding)
         contours, faintest = self.flame.contours, self.flow.fan.flow.faintest
 
@@ -45,13 +48,13 @@ class TurnedFire(Fire):
         # Where the free flame is thinned, what is left of it counts in place of its body.
         thinned = within(turned.with_free(self.flame.richness(points) * (free > 0), faintest))
         thinned *= smoothstep(4 * (1 - turned.share))
-        return np.max(
-            [free * turned.share**4, thinned, within(turned.with_free(0 * free, faintest))], axis=0
-        )
+        alone = within(turned.with_free(0 * free, faintest))
+        immersion[rows] = np.max([free * turned.share**4, thinned, alone], axis=0)
+        return immersion
 
     def outline(self) -> Array:
         assert self.flow is not None
-        puffs, burning = self.flow.puffs, self.flow.peaks > 0.7
+        puffs, burning = self.flow.puffs, self.flow.peaks > _BURNING
         centres = puffs.centres[burning] + self.flow.surroundings.hole
         margins = 2 * puffs.deviations[burning, None]
         turned = [centres + margins * way for way in np.vstack([np.eye(3), -np.eye(3)])]

@@ -16,8 +16,10 @@ from pv_jetfire.fields.deflection.fan import Fan
 from pv_jetfire.fields.deflection.puffs import Puffs
 from pv_jetfire.fields.deflection.streamlines import THICKNESS, turned_tracks
 from pv_jetfire.fields.deflection.surroundings import Surroundings
+from pv_jetfire.geometry.ball_cover import BallCover
 from pv_jetfire.geometry.raycast.rays import TOUCHING
 from pv_jetfire.physics.vectors import Array, smoothstep
+from pv_jetfire.runtime.cache import Cache
 
 _UNAFFECTED = 6.0  # deviations nearer to an unturned line than to a turned one's free line
 _SLIGHT = 5e-4  # of the density where it lies, below which a puff is dropped
@@ -89,20 +91,28 @@ class TurnedFlow:
         rich = (np.sqrt(squared) >= _FAINT * flow.faintest) & (self.puffs.peaks > _SLIGHT * squared)
         self.puffs.keep(rich)
         self._carried = np.stack([ceilings, peaks])[:, rich]
+        self._covers: Cache[BallCover] = Cache(4)
 
     @property
     def peaks(self) -> Array:
         """The richness at each puff."""
         return self._carried[1]
 
+    def may_reach(self, points: Array, least: float = 0.0) -> Array:
+        """False for (N, 3) world points, m, that only puffs leaner than `least` can reach."""
+        cover = self._covers.get(least, lambda: self.puffs.cover(self.peaks >= least))
+        return cover.holds(points - self.surroundings.hole)
+
     def at(self, points: Array, wanted: Array, rounding: Array) -> Turned:
         """At (N, 3) world points, m. The share is worked out only where it is `wanted`."""
-        offsets = points - self.surroundings.hole
+        columns, rows = np.zeros((4, len(points))), wanted | self.may_reach(points)
+        offsets = points[rows] - self.surroundings.hole
         # Samples on a mesh share their corners.
         keys = offsets.round(7) @ (1.0, math.pi, math.e)
         _, firsts, owners = np.unique(keys, return_index=True, return_inverse=True)
-        found = self._at(offsets[firsts], np.bincount(owners, wanted) > 0, rounding)
-        return Turned(*(column[owners] for column in found))
+        found = self._at(offsets[firsts], np.bincount(owners, wanted[rows]) > 0, rounding)
+        columns[0], columns[:, rows] = 1.0, np.array(found)[:, owners]
+        return Turned(*columns)
 
     def _at(self, offsets: Array, wanted: Array, rounding: Array) -> Turned:
         slack, ground = np.array([TOUCHING, *rounding]), self.surroundings.ground

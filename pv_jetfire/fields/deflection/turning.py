@@ -127,9 +127,7 @@ class Turning:
         """Elsewhere the flammability factor is below 1e-9, and is not worth working out."""
         near = free_factor > _NO_GAS
         for flow in self.flows:
-            near |= flow.puffs.reaches(
-                points - flow.surroundings.hole, flow.peaks > _LEAN * self.release.jet.limits[0]
-            )
+            near |= flow.may_reach(points, _LEAN * self.release.jet.limits[0])
         return near
 
     def spine(self, least: float) -> Array:

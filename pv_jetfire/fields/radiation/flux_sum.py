@@ -129,6 +129,17 @@ def flux(
     return result
 
 
+def upper_bound(sources: Sources, points: Array) -> Array:
+    """kW/m2 at (N, 3) points, if they could face every source at once through clear air."""
+    fire, result = _Fire(sources, np.float32), np.empty(len(points))
+    step = max(_PAIRS_AT_ONCE // (8 * len(sources.table)), 16)
+    for start in range(0, len(points), step):
+        squares = fire.squares(fire.local(points[start : start + step]))
+        np.maximum(squares, sources.nearest**2, out=squares)
+        result[start : start + step] = (fire.intensities / squares).sum(axis=0)
+    return result
+
+
 def product(left: Array, right: Array) -> Array:
     """left @ right, on the calling thread."""
     if len(left) == 1:  # BLAS shares out far smaller products of this shape

@@ -222,7 +222,11 @@ class _Job:
         # Shadows are slow enough to be worth an even share for each thread.
         together = min(max(_RAYS_AT_ONCE // sources, 64), _RECEIVERS_AT_ONCE)
         rounds = max(round(len(self._points) / together), 1)
-        size = max(-(-len(self._points) // (rounds * self._threads)), min(together // 8, 4096))
+        # In numpy each share would cost a pass over the triangles, and threads gain little.
+        threads = self._threads if backend.embree() else 1
+        size = max(-(-len(self._points) // (rounds * threads)), min(together // 8, 4096))
+        if threads == 1 and rounds > 1:
+            size = together // self._threads + 1
         return evaluate(self._points, self._field, 1 + both, size)
 
     def _far_then_near(self, points: Array, place: slice) -> list[Array]:
@@ -294,10 +298,10 @@ class _Job:
         """What scales one fire's emitters so that no facing gets more than its emissive power."""
         one, flat = self._radiators[index], np.zeros(len(points), dtype=bool)
         assert one.fire is not None
-        meshes, most = one.fire.mesh_for(points), np.empty(len(points))
+        meshes, most = one.fire.mesh_for(points), np.zeros(len(points))
         for mesh in np.unique(meshes):
-            rows = np.flatnonzero(meshes == mesh)
-            alone = self._alone(index, int(mesh))
+            rows, alone = np.flatnonzero(meshes == mesh), self._alone(index, int(mesh))
+            rows = rows[flux_sum.upper_bound(one.meshes[mesh], points[rows]) > one.fire.inside_flux]
             most[rows] = self._kernel(alone, points[rows], None, flat[rows], None, None)
         return np.minimum(one.fire.inside_flux / np.maximum(most, 1e-30), 1.0)
 
@@ -324,6 +328,7 @@ class _Job:
         if self._shadows is None:
             return [unshaded]
         passing = np.empty((scene.size, len(points)), dtype=np.float32)
+        dimmed = np.zeros(len(points), dtype=bool)
         for index, (one, mesh) in enumerate(zip(self._radiators, choice)):
             wanted = rays_that_matter(one.meshes[mesh].emitters, points, normals, two_sided)
             if shares is not None:
@@ -334,8 +339,16 @@ class _Job:
                     passing[first:last] = 1.0
                 else:
                     sources = one.meshes[mesh].emitters.positions + one.step
-                    shadows.passing(sources, points, wanted, passing[first:last])
-        shaded = self._kernel(scene, points, normals, two_sided, shares, passing)
+                    dimmed |= shadows.passing(sources, points, wanted, passing[first:last])
+        shaded, rows = unshaded.copy(), np.flatnonzero(dimmed)
+        shaded[rows] = self._kernel(
+            scene,
+            points[rows],
+            None if normals is None else normals[rows],
+            two_sided[rows],
+            None if shares is None else shares.take(rows, axis=1),
+            passing.take(rows, axis=1),
+        )
         # The search for the best facing may come nearer the top with fewer sources. Only so small
         # an excess is levelled: a larger one would be a fault, and must show.
         within_search = shaded * (1 - FACING_TOLERANCE) <= unshaded

@@ -22,19 +22,26 @@ class Shadows:
         self._solid = obstacles.solid_tracer() if len(obstacles.solid) else None
         self._shields = obstacles.shield_tracer if len(obstacles.shields) else None
 
-    def passing(self, sources: Array, points: Array, wanted: Array, out: Array) -> None:
-        """Fill `out`, (M, N), with shares from 0 to 1; it is 0 where not `wanted`."""
+    def passing(self, sources: Array, points: Array, wanted: Array, out: Array) -> Array:
+        """Fill `out`, (M, N), with shares from 0 to 1; it is 0 where not `wanted`.
+
+        Gives the points that may get less than they would in the open.
+        """
+        dimmed = np.full(len(points), self._shields is not None)
         origin = self._obstacles.origin
         rays = Rays(sources - origin, points - origin, wanted, self._rounding)
         split = 1.0 if self._shields is None else 0.5
         if self._solid is not None:
             with progress.stage(0, split):
-                wanted &= ~self._solid.blocked(rays)
+                blocked = self._solid.blocked(rays)
+            dimmed |= blocked.any(axis=0)
+            wanted &= ~blocked
         out[:] = wanted
         if self._shields is not None:
             with progress.stage(split, 1):
                 for meetings in self._shields.meetings(rays):
                     self._dim(rays, *meetings, out)
+        return dimmed
 
     def _dim(self, rays: Rays, met: Array, sources: Array, points: Array, out: Array) -> None:
         """A shield counts once, however many of its faces a ray crosses; so does a seam."""

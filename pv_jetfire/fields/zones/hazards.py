@@ -88,8 +88,11 @@ class Radiation(Hazard):
 
     def zone(self, level: float) -> Zone:
         shaded = self.obstacles is not None and self.obstacles.casts_shadows
-        ceiling = Radiation(self.releases, self.options, self._unshaded).values if shaded else None
-        return dataclasses.replace(super().zone(level), ceiling=ceiling)
+        return dataclasses.replace(super().zone(level), ceiling=self._ceiling if shaded else None)
+
+    def _ceiling(self, points: Any) -> Array:
+        options = dataclasses.asdict(self.options)
+        return incident_radiation(points, self.releases, obstacles=self._unshaded, **options)
 
     def lattices(self, level: float, cells: int) -> list[Lattice]:
         """Boxes that together hold every point at or above the level."""

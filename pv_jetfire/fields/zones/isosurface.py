@@ -3,12 +3,16 @@
 An octree is graded towards seed points, then refined wherever the level is crossed, however far
 that leads from them. The field is sampled at the leaves' centres, and the dual grid that joins
 them is contoured, which leaves no cracks between leaves of different sizes.
+
+A call of a field with shadows has a large fixed cost. So the work on a zone is a generator, which
+yields the points that it needs, and several zones share each call.
 """
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -30,6 +34,13 @@ _SHORT = 0.05  # of a zone's length; a warning is given if more is known to be m
 _MOST_DOUBLINGS = 10
 MOST_LEAVES = 12_000_000
 _ROOT_STEPS, _INTERPOLATED_STEPS = 8, 3
+_SHADED_ROOT_STEPS = 4  # they find a shadow's edge to a thirtieth of a leaf, or so
+_LEVELS_AT_ONCE = 8  # at 48 cells; each holds its octree
+_SKETCH = 10  # cells along a zone, where only its size is wanted
+
+Surface = tuple[Array, Array]  # vertices, m, and outward triangles
+_Result = TypeVar("_Result")
+_Work = Generator[tuple[Field, Array], Array, _Result]  # it is sent each field at those points
 
 
 @dataclasses.dataclass(frozen=True)
@@ -46,23 +57,42 @@ class Zone:
     ceiling: Field | None = None
     place: Callable[[Array], Array] | None = None
 
-    def surface(self, cells: int) -> tuple[Array, Array]:
-        """Vertices, m, and outward triangles, with at least about `cells` along the zone."""
+    def surface(self, cells: int) -> Surface:
+        """With at least about `cells` along the zone."""
+        return surfaces([self], cells)[0]
+
+    def _drawn(self, cells: int) -> _Work[Surface]:
         cubes = [_cube(seeds.bounds(), 1.2) for seeds in self.seeds]
-        for _ in range(_MOST_DOUBLINGS * len(cubes)):
-            cubes, samplings = _apart(cubes), []
+        if self.ceiling is not None:
+            cubes = yield from self._fitted(cubes, cells)
+        pieces = []
+        for sampling in (yield from self._sampled(cubes, cells)):
+            pieces.append((yield from sampling.surface()))
+        vertices, triangles = joined(pieces)
+        self._warn_if_short(vertices)
+        return self.place(vertices) if self.place else vertices, triangles
+
+    def _fitted(self, cubes: list[Array], cells: int) -> _Work[list[Array]]:
+        """Cubes that halve to just the wanted leaves; others need up to four times the rays."""
+        assert self.ceiling is not None
+        sketches = yield from Zone(self.ceiling, self.level, self.seeds)._sampled(cubes, _SKETCH)
+        fitted = []
+        for sketch in sketches:
+            cube, leaf = sketch.cube, sketch.length / cells
+            excess = np.log2(np.ptp(cube[:, 0]) / leaf) if np.isfinite(leaf) else 0.0
+            fitted.append(_cube(cube, 2 ** (np.ceil(excess) - excess)))
+        return fitted
+
+    def _sampled(self, cubes: list[Array], cells: int) -> _Work[list[_Sampling]]:
+        for _ in range(_MOST_DOUBLINGS * len(self.seeds)):
+            cubes, samplings = _apart(list(cubes)), []
             for index, cube in enumerate(cubes):
-                with progress.stage(index / len(cubes), (index + 1) / len(cubes)):
-                    sampling = _Sampling(self, cube, cells)
-                    if not sampling.refine():
-                        cubes[index] = _cube(cube, 2.0)
-                        break
-                samplings.append(sampling)
+                samplings.append(_Sampling(self, cube, cells))
+                if not (yield from samplings[-1].refine()):
+                    cubes[index] = _cube(cube, 2.0)
+                    break
             else:
-                with progress.listening(None):
-                    vertices, triangles = joined([one.surface() for one in samplings])
-                    self._warn_if_short(vertices)
-                return self.place(vertices) if self.place else vertices, triangles
+                return samplings
         raise InputError(f"The zone of the level {self.level:g} has no end. Choose a higher level.")
 
     def _warn_if_short(self, vertices: Array) -> None:
@@ -81,10 +111,42 @@ class Zone:
             )
 
 
-def joined(surfaces: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
-    """Several (vertices, triangles) as one."""
+def surfaces(zones: Sequence[Zone], cells: int) -> list[Surface]:
+    """As `Zone.surface`, for each."""
+    found: list[Surface] = []
+    together = max(_LEVELS_AT_ONCE * 48**3 // cells**3, 1)
+    for start in range(0, len(zones), together):
+        with progress.stage(start / len(zones), min((start + together) / len(zones), 1.0)):
+            found += _in_step(zones[start : start + together], cells)
+    return found
+
+
+def _in_step(zones: Sequence[Zone], cells: int) -> list[Surface]:
+    works, done = [zone._drawn(cells) for zone in zones], {}
+    asked = {index: next(work) for index, work in enumerate(works)}
+    ceilings, calls = {zone.ceiling for zone in zones}, 0
+    while asked:
+        progress.report(calls / (calls + 15))
+        # Ceilings go first, so that more zones wait for each call of the costly field.
+        field = min((field for field, _ in asked.values()), key=lambda one: one not in ceilings)
+        sets = {index: points for index, (wanted, points) in asked.items() if wanted == field}
+        starts = np.cumsum([len(points) for points in sets.values()])[:-1]
+        with progress.listening(None):
+            for index, values in zip(
+                sets, np.split(field(np.concatenate([*sets.values()])), starts)
+            ):
+                try:
+                    asked[index] = works[index].send(values)
+                except StopIteration as end:
+                    done[index] = end.value
+                    del asked[index]
+        calls += 1
+    return [done[index] for index in range(len(zones))]
+
+
+def joined(pieces: Sequence[Surface]) -> Surface:
     vertices, triangles = np.empty((0, 3)), np.empty((0, 3), dtype=np.int64)
-    for points, corners in surfaces:
+    for points, corners in pieces:
         triangles = np.concatenate([triangles, corners + len(vertices)])
         vertices = np.concatenate([vertices, points])
     return vertices, triangles
@@ -108,7 +170,7 @@ class _Sampling:
     def __init__(self, zone: Zone, cube: Array, cells: int) -> None:
         from scipy.spatial import cKDTree
 
-        self._zone, self._cells = zone, cells
+        self._zone, self.cube, self._cells = zone, cube, cells
         self._tree = tree = Octree(cube[0], float(cube[1, 0] - cube[0, 0]))
         seeds = cKDTree(np.concatenate([np.c_[one.points, one.radii] for one in zone.seeds]))
         self._scales, fresh = np.zeros(len(tree)), np.ones(len(tree), dtype=bool)
@@ -125,39 +187,53 @@ class _Sampling:
         self._scales = self._scales[parents]
         return parents, chosen[parents]
 
-    def refine(self) -> bool:
+    @property
+    def length(self) -> float:
+        """Of what is at the level so far, m; infinite if nothing is."""
+        return self._extent(self._values >= self._zone.level)
+
+    def refine(self) -> _Work[bool]:
         """False if the zone reaches the root's faces."""
         tree, zone = self._tree, self._zone
-        leaves, rounds = np.arange(len(tree)), 0
+        leaves = np.arange(len(tree))
+        yield from self._sample(leaves)
+        while zone.ceiling is not None:  # no rays are spent on leaves that are sure to be split
+            length = _LEEWAY * _SEARCH * self._extent(self._possible)
+            if not len(leaves := self._halve(self._possible & (tree.sides * self._cells > length))):
+                leaves = np.arange(len(tree))
+                break
+            yield from self._sample(leaves)
         while len(leaves):
-            progress.report(rounds / (rounds + 5))
-            with progress.listening(None):
-                self._sample(leaves)
+            if len(lit := leaves[self._possible[leaves]]):  # elsewhere the ceiling serves
+                self._values[lit] = yield zone.field, tree.centres[lit]
             if tree.on_root_faces(leaves[self._values[leaves] >= zone.level]).any():
                 return False
             chosen = self._too_coarse(leaves)
             if not chosen.any() and len(leaves) < len(tree):  # old leaves have new neighbours
                 chosen = self._too_coarse(np.arange(len(tree)))
-            if len(tree) + 7 * np.count_nonzero(chosen) > MOST_LEAVES:
-                raise InputError(
-                    f"The zone of the level {zone.level:g} needs over {MOST_LEAVES:,} cells. "
-                    "Lower resolution (Resolution), or draw fewer releases together."
-                )
-            parents, fresh = self._split(chosen)
-            self._values, self._possible = self._values[parents], self._possible[parents]
-            leaves, rounds = np.flatnonzero(fresh), rounds + 1
+            if len(leaves := self._halve(chosen)):
+                yield from self._sample(leaves)
         return True
 
-    def _sample(self, leaves: Array) -> None:
-        zone, points = self._zone, self._tree.centres[leaves]
-        if zone.ceiling is None:
-            self._values[leaves] = zone.field(points)
-            return
-        values = zone.ceiling(points)
-        self._possible[leaves] = possible = values >= zone.level
-        if possible.any():  # elsewhere the ceiling serves, and spares the rays
-            values[possible] = zone.field(points[possible])
-        self._values[leaves] = values
+    def _halve(self, chosen: Array) -> Array:
+        """The new leaves."""
+        if len(self._tree) + 7 * np.count_nonzero(chosen) > MOST_LEAVES:
+            raise InputError(
+                f"The zone of the level {self._zone.level:g} needs over {MOST_LEAVES:,} cells. "
+                "Lower resolution (Resolution), or draw fewer releases together."
+            )
+        if not chosen.any():
+            return np.empty(0, dtype=int)
+        parents, fresh = self._split(chosen)
+        self._values, self._possible = self._values[parents], self._possible[parents]
+        return np.flatnonzero(fresh)
+
+    def _sample(self, leaves: Array) -> _Work[None]:
+        """With the ceiling, if there is one."""
+        zone = self._zone
+        self._values[leaves] = yield zone.ceiling or zone.field, self._tree.centres[leaves]
+        if zone.ceiling is not None:
+            self._possible[leaves] = self._values[leaves] >= zone.level
 
     def _too_coarse(self, leaves: Array) -> Array:
         """A mask over the tree, of these leaves and their neighbours."""
@@ -174,9 +250,7 @@ class _Sampling:
         # The length, m, that is to have `cells` leaves along it.
         length = np.full(len(tree), np.inf)
         length[self._possible] = _SEARCH * self._extent(self._possible)
-        length[on_surface] = np.minimum(
-            self._extent(self._values >= level), _SCALES_A_ZONE * self._scales[on_surface]
-        )
+        length[on_surface] = np.minimum(self.length, _SCALES_A_ZONE * self._scales[on_surface])
         thin = leaves[thin]
         length[thin] = np.minimum(length[thin], _SCALES_A_ZONE / _THIN * self._scales[thin])
         chosen = tree.sides * self._cells > _LEEWAY * length
@@ -191,16 +265,16 @@ class _Sampling:
         centres, half = self._tree.centres[chosen].T.copy(), self._tree.sides[chosen] / 2
         return float(((centres + half).max(axis=1) - (centres - half).min(axis=1)).max())
 
-    def surface(self) -> tuple[Array, Array]:
+    def surface(self) -> _Work[Surface]:
         tree, zone = self._tree, self._zone
         finer = tree.volumes <= tree.volumes[self._around]
         cells = tree.dual_cells(self._crossed & finer, np.arange(len(tree)))
         inner, outer, triangles = triangulate(cells, self._values >= zone.level)
         ends = np.array([inner, outer])
-        return _crossings(zone, tree.centres[ends], self._values[ends]), triangles
+        return (yield from _crossings(zone, tree.centres[ends], self._values[ends])), triangles
 
 
-def _crossings(zone: Zone, ends: Array, values: Array) -> Array:
+def _crossings(zone: Zone, ends: Array, values: Array) -> _Work[Array]:
     """Where the field itself crosses the level between (2, N, 3) ends, inside and outside.
 
     False position on the field's logarithm settles most in a step or two; bisection finds the
@@ -219,11 +293,11 @@ def _crossings(zone: Zone, ends: Array, values: Array) -> Array:
     shares = np.repeat([[0.0], [1.0]], len(start), axis=1)
     result, rows = np.empty(len(start)), np.arange(len(start))
     tolerance = 0.1 * np.minimum(np.abs(excesses).min(axis=0), 0.2)
-    for step in range(_ROOT_STEPS):
+    for step in range(_ROOT_STEPS if zone.ceiling is None else _SHADED_ROOT_STEPS):
         if not len(rows):
             break
-        trial = between(rows, step < _INTERPOLATED_STEPS)
-        found = excess(zone.field(start[rows] + trial[:, None] * span[rows]))
+        trial = between(rows, step < (_INTERPOLATED_STEPS if zone.ceiling is None else 1))
+        found = excess((yield zone.field, start[rows] + trial[:, None] * span[rows]))
         side = (found < 0).astype(int)
         shares[side, rows], excesses[side, rows] = trial, found
         settled = np.abs(found) < tolerance[rows]

@@ -7,14 +7,15 @@ in small clusters, and a cluster with no ray behind it is never opened.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
-from pv_jetfire.geometry.mesh_topology import area_vectors, spans
+from pv_jetfire.geometry.mesh_topology import area_vectors, orient, run_starts, spans
 from pv_jetfire.geometry.morton import morton_codes
 from pv_jetfire.geometry.raycast.direction_bins import NEAR, PAIRS_AT_ONCE, Projection, side_planes
-from pv_jetfire.geometry.raycast.rays import Mesh, Rays
+from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh, Rays
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
 
@@ -27,7 +28,8 @@ _FEW = 4096  # triangles
 class BinnedRays:
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
-        self._tiers = [_Clusters(mesh, members) for members in _tiers(mesh)]
+        boxes = mesh.boxes()
+        self._tiers = [_Clusters(boxes, members) for members in _tiers(mesh)]
         self._vertices = np.ascontiguousarray(mesh.vertices.T)
         self._corners = np.ascontiguousarray(mesh.triangles.T)
 
@@ -41,7 +43,7 @@ class BinnedRays:
                 some = targets[start : start + PAIRS_AT_ONCE]
                 some = some[self._meets(fan.origin, fan.blockers[some], fan.offsets(some))]
                 fan.open[fan.counted(self._mesh, fan.blockers[some], some)[1]] = False
-            for met, targets in self._through(fan):
+            for met, targets in self._through(fan, self._shells.may_face(fan.origin)):
                 fan.open[targets], fan.blockers[targets] = False, met
             (blocked.T if fan.backwards else blocked)[fan.index] = ~fan.open
         return blocked & rays.wanted
@@ -53,12 +55,18 @@ class BinnedRays:
                 met, targets = (np.concatenate(column) for column in zip(*found))
                 yield (met, *fan.ends(targets))
 
-    def _through(self, fan: _Fan) -> Iterator[tuple[Array, Array]]:
-        """Triangles, and the open rays that they block."""
+    @cached_property
+    def _shells(self) -> _Shells:
+        return _Shells(self._mesh)
+
+    def _through(
+        self, fan: _Fan, counts: Callable[[Array], Array] | None = None
+    ) -> Iterator[tuple[Array, Array]]:
+        """Triangles, of those that `counts`, and the open rays that they block."""
         for tier in self._tiers:
             targets = np.flatnonzero(fan.open)
             for view, members in _views(fan.origin, fan.offsets(targets)):
-                for triangles, bins in tier.seen_in(view):
+                for triangles, bins in tier.seen_in(view, counts):
                     for met, dots in view.meetings(self._corners_from(fan.origin, triangles), bins):
                         yield fan.counted(self._mesh, triangles[met], targets[members[dots]])
 
@@ -146,23 +154,51 @@ def _tiers(mesh: Mesh) -> list[Array]:
     return np.split(order, [large]) if len(mesh) > _FEW and sums[large] > sums[-1] / 2 else [order]
 
 
+class _Shells:
+    """A ray from outside a closed shell enters it before it leaves, so the far side is spared."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        wound, shells, is_open = orient(mesh.vertices, mesh.triangles)
+        vectors = area_vectors(mesh.vertices, wound)
+        outward = np.sign(np.einsum("ij,ij->i", vectors, mesh.planes[:, :3]))
+        self._planes, self._outward = mesh.planes, (outward * ~is_open).astype(np.int8)
+        order = np.argsort(shells, kind="stable")
+        starts, (low, high) = run_starts(shells[order]), mesh.boxes()
+        self._shells = np.searchsorted(shells[order[starts]], shells).astype(np.int32)
+        self._low = np.minimum.reduceat(low.take(order, axis=1), starts, axis=1).T - 2 * TOUCHING
+        self._high = np.maximum.reduceat(high.take(order, axis=1), starts, axis=1).T + 2 * TOUCHING
+
+    def may_face(self, origin: Array) -> Callable[[Array], Array]:
+        inside, place = ((self._low < origin) & (origin < self._high)).all(axis=1), [*origin, 1.0]
+
+        def counts(triangles: Array) -> Array:
+            heights = np.einsum("ij,j->i", self._planes.take(triangles, axis=0), place)
+            return (heights * self._outward[triangles] >= 0) | inside[self._shells[triangles]]
+
+        return counts
+
+
 class _Clusters:
     """Some of a mesh's triangles, in small groups of near ones of like size."""
 
-    def __init__(self, mesh: Mesh, members: Array) -> None:
-        order, self._starts = _cluster(*(corner.take(members, axis=1) for corner in mesh.boxes))
+    def __init__(self, boxes: tuple[Array, Array], members: Array) -> None:
+        order, self._starts = _cluster(*(corner.take(members, axis=1) for corner in boxes))
         self._members, self._sizes = members[order], np.diff(self._starts, append=len(members))
-        self._low, self._high = (corner.take(self._members, axis=1) for corner in mesh.boxes)
-        self._cluster_low = np.minimum.reduceat(self._low, self._starts, axis=1)
-        self._cluster_high = np.maximum.reduceat(self._high, self._starts, axis=1)
+        self._low, self._high = (corner.take(self._members, axis=1) for corner in boxes)
+        self._cluster_low = np.minimum.reduceat(self._low, self._starts, axis=1).astype(float)
+        self._cluster_high = np.maximum.reduceat(self._high, self._starts, axis=1).astype(float)
 
-    def seen_in(self, view: Projection) -> Iterator[tuple[Array, Array]]:
+    def seen_in(
+        self, view: Projection, counts: Callable[[Array], Array] | None
+    ) -> Iterator[tuple[Array, Array]]:
         """The triangles that may meet a ray, and their bins."""
         clusters, _ = view.covering(self._cluster_low, self._cluster_high)
         places = spans(self._starts[clusters], self._sizes[clusters])
         for start in range(0, len(places), _TRIANGLES_AT_ONCE):
             some = places[start : start + _TRIANGLES_AT_ONCE]
-            kept, bins = view.covering(self._low.take(some, axis=1), self._high.take(some, axis=1))
+            some = some if counts is None else some[counts(self._members[some])]
+            boxes = (corner.take(some, axis=1).astype(float) for corner in (self._low, self._high))
+            kept, bins = view.covering(*boxes)
             if len(kept):
                 yield self._members[some[kept]], bins
 

@@ -1,9 +1,10 @@
-"""Rays through Embree. Only `backend` imports this."""
+"""Rays through Embree, whichever way it was reached."""
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
-from embreex import mesh_construction, rtcore_scene
 
 from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh, Rays
 from pv_jetfire.physics.vectors import Array, row_norms
@@ -12,21 +13,36 @@ from pv_jetfire.runtime import backend, progress
 _AT_ONCE = 32768
 
 
-class EmbreeRays:
-    @backend.guarded("embreex")
-    def __init__(self, mesh: Mesh) -> None:
-        self._mesh = mesh
-        # Only a robust scene is watertight along shared edges.
-        self._scene = rtcore_scene.EmbreeScene(robust=True)
-        mesh_construction.TriangleMesh(
-            self._scene, mesh.vertices.astype(np.float32), mesh.triangles.astype(np.int32)
-        )
-        # The first ray builds the scene, which threads must not do together.
-        self._scene.run(np.zeros((1, 3), dtype=np.float32), np.ones((1, 3), dtype=np.float32))
+class Scene(Protocol):
+    """All in float32 and int32. A ray ends at `reaches` times its span."""
 
-    @backend.guarded("embreex")
+    accelerator: str
+
+    def __init__(self, vertices: Array, triangles: Array) -> None: ...
+
+    def first_met(self, starts: Array, spans: Array, reaches: Array) -> Array:
+        """Each ray's first triangle, or -1."""
+
+    def first_hits(self, starts: Array, spans: Array, reaches: Array) -> tuple[Array, Array]:
+        """The same, and how many spans away it is."""
+
+
+class EmbreeRays:
+    def __init__(self, mesh: Mesh, kind: type[Scene]) -> None:
+        self._mesh, self._guarded = mesh, backend.guarded(kind.accelerator)
+        arrays = mesh.vertices.astype(np.float32), mesh.triangles.astype(np.int32, copy=False)
+        self._scene = self._guarded(kind)(*arrays)
+
     def blocked(self, rays: Rays) -> Array:
         """(M, N)"""
+        return self._guarded(self._blocked)(rays)
+
+    def first_met(self, starts: Array, spans: Array) -> Array:
+        """The first triangle along each of (N, 3) segments, or -1."""
+        arrays = (values.astype(np.float32) for values in (starts, spans, np.ones(len(starts))))
+        return self._guarded(self._scene.first_met)(*arrays)
+
+    def _blocked(self, rays: Rays) -> Array:
         count = len(rays.points)
         blocked = np.zeros(rays.wanted.size, dtype=bool)
         wanted = rays.wanted.ravel()
@@ -41,7 +57,7 @@ class EmbreeRays:
             points = numbers - sources * count
             origins = sources32.take(sources, axis=0)
             spans = points32.take(points, axis=0) - origins
-            met = self._scene.run(origins, spans, dists=reaches[points])
+            met = self._scene.first_met(origins, spans, reaches[points])
             hits = np.flatnonzero(met >= 0)
             met, sources, points = met[hits], sources[hits], points[hits]
             counted = rays.count(self._mesh, met, sources, points)
@@ -49,12 +65,6 @@ class EmbreeRays:
             counted[passed] = self._blocked_later(rays, sources[passed], points[passed])
             blocked[numbers[hits[counted]]] = True
         return blocked.reshape(rays.wanted.shape)
-
-    @backend.guarded("embreex")
-    def first_met(self, starts: Array, spans: Array) -> Array:
-        """The first triangle along each of (N, 3) segments, or -1."""
-        ones = np.ones(len(starts), dtype=np.float32)
-        return self._scene.run(starts.astype(np.float32), spans.astype(np.float32), dists=ones)
 
     def _blocked_later(self, rays: Rays, sources: Array, points: Array) -> Array:
         """Follow rays whose first triangle did not count, from one triangle to the next."""
@@ -65,14 +75,12 @@ class EmbreeRays:
         units, gone = spans / lengths[:, None], np.zeros(len(sources))
         going, steps = np.arange(len(sources)), np.full(len(sources), TOUCHING / 2)
         while len(going):
-            found = self._scene.run(
+            met, ahead = self._scene.first_hits(
                 (starts[going] + gone[going, None] * units[going]).astype(np.float32),
                 units[going].astype(np.float32),
-                dists=(lengths[going] - gone[going]).astype(np.float32),
-                output=True,
+                (lengths[going] - gone[going]).astype(np.float32),
             )
-            hit = found["primID"] >= 0
-            going, met, ahead = going[hit], found["primID"][hit], found["tfar"][hit]
+            going, ahead, met = going[met >= 0], ahead[met >= 0], met[met >= 0]
             blocked[going] = rays.count(self._mesh, met, sources[going], points[going])
             # A ray that skims a plane meets it again and again, so its steps grow.
             steps[going] = np.where(ahead < 4 * steps[going], 2 * steps[going], TOUCHING / 2)
@@ -81,12 +89,12 @@ class EmbreeRays:
         return blocked
 
 
-def self_test() -> None:
-    """A wall blocks the ray that passes it, but not the ray that stops short."""
+def self_test(kind: type[Scene]) -> None:
+    """From either side, a wall blocks the rays that pass it, but not those that stop short."""
     corners = np.array([[1.0, -1, -1], [1, 1, -1], [1, 0, 1]])
     plane, zero = np.array([[1.0, 0, 0, -1]]), np.zeros(1, dtype=int)
-    wall = Mesh(corners, np.array([[0, 1, 2]]), plane, zero, zero)
-    points = np.array([[2.0, 0, 0], [0.5, 0, 0], [1, 0, 0]])
-    blocked = EmbreeRays(wall).blocked(Rays(np.zeros((1, 3)), points, np.ones((1, 3), dtype=bool)))
-    if blocked.tolist() != [[True, False, False]]:
+    wall = EmbreeRays(Mesh(corners, np.array([[0, 1, 2]]), plane, zero, zero), kind)
+    points = np.tile([[2.0, 0, 0], [0.5, 0, 0], [1, 0, 0]], (12, 1))
+    blocked = wall.blocked(Rays(np.array([[0.0, 0, 0], [3, 0, 0]]), points, np.ones((2, 36), bool)))
+    if blocked.tolist() != [[True, False, False] * 12, [False, True, False] * 12]:
         raise RuntimeError("it gave a wrong answer for a test ray")

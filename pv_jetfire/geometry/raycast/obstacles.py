@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.errors import InputError, warn
-from pv_jetfire.geometry import mesh_topology
+from pv_jetfire.geometry import flat_patches, mesh_topology
 from pv_jetfire.geometry.raycast.binned_rays import BinnedRays
+from pv_jetfire.geometry.raycast.embree_rays import EmbreeRays
 from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh
 from pv_jetfire.geometry.raycast.segments import SegmentTracer
 from pv_jetfire.physics.vectors import Array, row_norms
@@ -69,8 +70,13 @@ class Obstacles:
         # Rays are traced about this point, so that float32 serves in map coordinates too.
         self.origin = np.median(used, axis=0)
         vertices = np.nan_to_num(vertices - self.origin)
+        self._names = list(names or ())
+        named = np.searchsorted(np.cumsum([count for _, count in self._names]), kept, "right")
+        kinds = np.cumsum(np.diff(transmission, prepend=0) != 0) + named
+        vertices, triangles, sources = flat_patches.merged(vertices, triangles, kinds)
+        transmission = transmission[sources]
         opaque = transmission == 0
-        self._names, self._places = list(names or ()), kept[opaque]
+        self._named = named[sources[opaque]].astype(np.int32)  # of `solid`, but for its strips
         self.casts_shadows = True
         self._shared: dict[Any, Any] = {}  # the tracers of `solid`, which a twin has too
         self.solid = _sealed(vertices, triangles[opaque], transmission[opaque], 0)
@@ -92,10 +98,9 @@ class Obstacles:
 
     def name_of(self, triangle: int) -> str:
         """Of the part that holds a triangle of `solid`."""
-        if triangle >= len(self._places):  # a strip along one of its edges
+        if triangle >= len(self._named):  # a strip along one of its edges
             triangle = int(np.argmax(self.solid.parts == self.solid.parts[triangle]))
-        ends = np.cumsum([count for _, count in self._names])
-        index = int(np.searchsorted(ends, self._places[triangle], side="right"))
+        index = int(self._named[triangle])
         if index < len(self._names) and self._names[index][0]:
             return repr(self._names[index][0])
         return self.derived.get(
@@ -123,18 +128,18 @@ class Obstacles:
             kept = solid.parts != solid.parts[triangle]
             each = (solid.triangles, solid.planes, solid.parts, solid.transmission)
             twin.solid = Mesh(solid.vertices, *(values[kept] for values in each))
-            twin._places, twin.derived = self._places[kept[: len(self._places)]], Cache(64)
+            twin._named, twin.derived = self._named[kept[: len(self._named)]], Cache(64)
             twin._shared = {}
             return twin
 
         rest = self.derived.get(("without", int(self.solid.parts[triangle])), make)
         return rest if len(rest) else None
 
-    def _tracer(self, kind: Any) -> Any:
+    def _tracer(self, kind: Any, *scene: Any) -> Any:
         with _building:  # the threads of one job may all ask at once
-            if kind not in self._shared:
-                self._shared[kind] = kind(self.solid)
-        return self._shared[kind]
+            if (key := (kind, *scene)) not in self._shared:
+                self._shared[key] = kind(self.solid, *scene)
+        return self._shared[key]
 
     @property
     def segment_tracer(self) -> SegmentTracer:
@@ -148,7 +153,7 @@ class Obstacles:
             far = np.abs(starts).max(initial=0) > _EMBREE_REACH
             if slack is None or far or len(starts) < _FEW or (embree := backend.embree()) is None:
                 return self.segment_tracer.first_hits(starts, ends, slack)
-            tracer = self._tracer(embree.EmbreeRays)
+            tracer = self._tracer(EmbreeRays, embree.Scene)
             return self.segment_tracer.first_hits_with(tracer, starts, ends, slack)
 
         return backend.with_fallback(job)
@@ -162,7 +167,9 @@ class Obstacles:
 
     def solid_tracer(self) -> Any:
         embree = backend.embree()
-        return self._tracer(BinnedRays if embree is None else embree.EmbreeRays)
+        return (
+            self._tracer(BinnedRays) if embree is None else self._tracer(EmbreeRays, embree.Scene)
+        )
 
     @cached_property
     def shield_tracer(self) -> BinnedRays:

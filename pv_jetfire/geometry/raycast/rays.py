@@ -29,24 +29,14 @@ class Mesh:
     def part_count(self) -> int:
         return int(self.parts.max(initial=-1)) + 1
 
-    @cached_property
     def boxes(self) -> tuple[Array, Array]:
-        """The low and the high corner of each triangle's box, each (3, T)."""
-        low, high = np.empty((2, 3, len(self)))
-        for axis, column in enumerate(self.vertices.T):
+        """The low and the high corner of each triangle's box, each (3, T), rounded outwards."""
+        low, high = np.empty((2, 3, len(self)), dtype=np.float32)
+        for axis, column in enumerate(self.vertices.T.astype(np.float32)):
             corners = np.stack([column[corner] for corner in self.triangles.T])
-            low[axis], high[axis] = corners.min(axis=0), corners.max(axis=0)
+            low[axis] = np.nextafter(corners.min(axis=0), -np.float32("inf"))
+            high[axis] = np.nextafter(corners.max(axis=0), np.float32("inf"))
         return low, high
-
-    def within(self, low: Array, high: Array) -> Mesh:
-        """The triangles whose boxes meet this one."""
-        lows, highs = self.boxes
-        kept = np.flatnonzero((lows[0] <= high[0]) & (highs[0] >= low[0]))
-        for axis in (1, 2):
-            kept = kept[(lows[axis, kept] <= high[axis]) & (highs[axis, kept] >= low[axis])]
-        used, triangles = np.unique(self.triangles[kept].ravel(), return_inverse=True)
-        each = (self.planes[kept], self.parts[kept], self.transmission[kept])
-        return Mesh(self.vertices[used], triangles.reshape(-1, 3), *each)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -17,35 +17,26 @@ from pv_jetfire.physics.vectors import Array, row_norms
 GRAZE = 1e-9  # m; a segment that ends this near a triangle has met it
 _BRANCHES = 8
 _OVERLAP = 1e-7  # of a triangle, by which it is widened so that no shared edge leaks
-_AT_ONCE = 8192
+_AT_ONCE, _MOST_BALLS = 2048, 8192
 
 
 class SegmentTracer:
-    """A bounding volume hierarchy over triangles in Morton's order, searched a level at a time."""
+    """A bounding volume hierarchy, searched a level at a time."""
 
     def __init__(self, mesh: Mesh) -> None:
-        low, high = mesh.boxes
-        centres = (low + high) / 2
-        centres -= centres.min(axis=1, keepdims=True)
-        codes = morton_codes(centres * ((2**18 - 1) / max(float(centres.max()), GRAZE)))
-        # A deck among bolts would swell every box above it, so like sizes are kept together.
-        sizes = (np.log2(np.maximum((high - low).max(axis=0), 1e-6)) // 3).astype(np.int64)
-        self._order = np.lexsort((codes, sizes))
-        boxes = np.concatenate([low - 1e-6, high + 1e-6]).take(self._order, axis=1)
-        self._levels: list[Array] = []  # from the root; (6, nodes, branches), NaN where empty
+        self._mesh = mesh
+        boxes = np.concatenate(mesh.boxes())
+        self._order = _tree_order(boxes[:3], boxes[3:])
+        margin = 1e-6 + 2e-6 * float(np.abs(mesh.vertices).max())  # the search is in float32
+        boxes = boxes.take(self._order, axis=1)
+        boxes += np.repeat([-margin, margin], 3)[:, None]
+        self._levels: list[Array] = []  # from the root; (6, branches, nodes), NaN where empty
         while not self._levels or boxes.shape[1] > 1:
             padding = ((0, 0), (0, -boxes.shape[1] % _BRANCHES))
             level = np.pad(boxes, padding, constant_values=np.nan).reshape(6, -1, _BRANCHES)
-            self._levels.insert(0, level)
-            boxes = np.concatenate([np.fmin.reduce(level[:3], 2), np.fmax.reduce(level[3:], 2)])
-        self.bounds = boxes.reshape(2, 3)
-        self._planes = mesh.planes
-        corners = mesh.vertices[mesh.triangles]
-        self._corners, sides = corners[:, 0], corners[:, 1:] - corners[:, :1]
-        normals = np.cross(sides[:, 0], sides[:, 1])
-        normals /= np.maximum(np.einsum("tk,tk->t", normals, normals), 1e-300)[:, None]
-        # Their dot products with a point's offset are its barycentric coordinates.
-        self._duals = np.stack([np.cross(sides[:, 1], normals), np.cross(normals, sides[:, 0])], 1)
+            self._levels.insert(0, level := np.ascontiguousarray(level.transpose(0, 2, 1)))
+            boxes = np.concatenate([np.fmin.reduce(level[:3], 1), np.fmax.reduce(level[3:], 1)])
+        self.bounds = boxes.reshape(2, 3).astype(float)
 
     def first_hits(self, starts: Array, ends: Array, slack: Array | None) -> tuple[Array, Array]:
         """For (N, 3) segments: the share of the way, or infinity, and the triangle, or -1.
@@ -63,7 +54,7 @@ class SegmentTracer:
             origins, spans = starts[some], ends[some] - starts[some]
             rays, met = self._candidates(origins, spans)
             rays, met, share = self._crossings(origins, spans, rays, met, slack)
-            order = np.argsort(-share)  # of several writes to one place, the last stays
+            order = np.lexsort((met, -share))  # of several writes to one place, the last stays
             shares[some[rays[order]]], triangles[some[rays[order]]] = share[order], met[order]
         return shares, triangles
 
@@ -86,43 +77,64 @@ class SegmentTracer:
         """Whether any triangle's box meets one of these balls."""
         balls, nodes = np.arange(len(radii)), np.zeros(len(radii), dtype=np.intp)
         for level in self._levels:
-            boxes, at = level[:, nodes], centres[balls].T[..., None]
+            boxes, at = level.take(nodes, axis=2), centres[balls].T[:, None]
             gaps = np.maximum(np.maximum(boxes[:3] - at, at - boxes[3:]), 0)
             with np.errstate(invalid="ignore"):
-                pairs, branches = np.nonzero((gaps * gaps).sum(axis=0) <= radii[balls, None] ** 2)
+                branches, pairs = np.nonzero((gaps * gaps).sum(axis=0) <= radii[balls] ** 2)
             balls, nodes = balls[pairs], nodes[pairs] * _BRANCHES + branches
-            if len(balls) > _AT_ONCE:
+            if len(balls) > _MOST_BALLS:
                 break
         return bool(len(balls))
 
     def _candidates(self, origins: Array, spans: Array) -> tuple[Array, Array]:
         """Pairs of a segment and a triangle whose box it meets."""
-        origins, rates = origins.T.copy(), 1 / np.where(spans == 0, 1e-200, spans).T.copy()
+        rates = 1 / np.where(np.abs(spans) < 1e-20, 1e-20, spans)
+        ways = np.concatenate([origins.T, rates.T]).astype(np.float32)
         rays, nodes = np.arange(len(spans)), np.zeros(len(spans), dtype=np.intp)
         for level in self._levels:
-            enters, leaves = np.zeros(1), np.ones(1)
-            for axis in range(3):
-                origin, rate = origins[axis].take(rays)[:, None], rates[axis].take(rays)[:, None]
-                low = (level[axis].take(nodes, axis=0) - origin) * rate
-                high = (level[3 + axis].take(nodes, axis=0) - origin) * rate
-                enters = np.maximum(np.minimum(low, high), enters)
-                leaves = np.minimum(np.maximum(low, high), leaves)
-            with np.errstate(invalid="ignore"):
-                pairs, branches = np.nonzero(enters <= leaves)
+            boxes, own = level.take(nodes, axis=2), ways.take(rays, axis=1)
+            boxes = boxes.reshape(2, 3, _BRANCHES, -1)
+            with np.errstate(invalid="ignore", over="ignore"):
+                boxes -= own[:3, None]
+                boxes *= own[3:, None]
+                enters = np.minimum(*boxes).max(axis=0, initial=0)
+                leaves = np.maximum(*boxes).min(axis=0, initial=1)
+                found = np.flatnonzero(enters * (1 - 2e-6) <= leaves)
+            branches, pairs = np.divmod(found, max(len(rays), 1))
             rays, nodes = rays[pairs], nodes[pairs] * _BRANCHES + branches
         return rays, self._order[nodes]
 
     def _crossings(
         self, origins: Array, spans: Array, rays: Array, met: Array, slack: Array | None
     ) -> tuple[Array, Array, Array]:
-        planes, origins, spans = self._planes[met], origins[rays], spans[rays]
+        planes, origins, spans = self._mesh.planes[met], origins[rays], spans[rays]
         height = np.einsum("ij,ij->i", planes[:, :3], origins) + planes[:, 3]
         drop = -np.einsum("ij,ij->i", planes[:, :3], spans) * np.sign(height)
         least = 0.0 if slack is None else slack[0] + np.abs(planes[:, :3]) @ slack[1:]
         height = np.abs(height)
         kept = np.flatnonzero((height > least) & (drop > 0) & (height - drop < GRAZE))
         met, share = met[kept], np.minimum(height[kept] / drop[kept], 1.0)
-        offsets = origins[kept] + share[:, None] * spans[kept] - self._corners[met]
-        u, v = np.einsum("isk,ik->si", self._duals[met], offsets)
+        first, second, third = self._mesh.vertices[self._mesh.triangles[met].T]
+        sides = origins[kept] + share[:, None] * spans[kept], second, third
+        offset, second, third = (np.ascontiguousarray((side - first).T) for side in sides)
+        normals = _cross(second, third)
+        normals /= np.maximum((normals * normals).sum(axis=0), 1e-300)
+        u, v = ((_cross(*pair) * normals).sum(0) for pair in ((offset, third), (second, offset)))
         within = (u >= -_OVERLAP) & (v >= -_OVERLAP) & (u + v <= 1 + _OVERLAP)
         return rays[kept[within]], met[within], share[within]
+
+
+def _cross(first: Array, second: Array) -> Array:
+    """Of (3, N) vectors."""
+    on, back = [1, 2, 0], [2, 0, 1]
+    return first[on] * second[back] - first[back] * second[on]
+
+
+def _tree_order(low: Array, high: Array) -> Array:
+    """Of (3, T) boxes: Morton's order, in which each run of them is close together."""
+    centres = (low + high) / 2
+    centres -= centres.min(axis=1, keepdims=True)
+    codes = morton_codes(centres * ((2**18 - 1) / max(float(centres.max()), GRAZE)))
+    # A deck among bolts would swell every box above it, so like sizes are kept together.
+    sizes = np.log2(np.maximum((high - low).max(axis=0), 1e-6)) // 3 + 8
+    return np.argsort(codes | sizes.astype(np.int64) << 54, kind="stable").astype(np.int32)
