@@ -26,6 +26,7 @@ class Octree:
 
     def __init__(self, corner: Array, side: float) -> None:
         """The root's least corner and its side, m. It starts as eight leaves."""
+        self._corner, self._side = corner, side
         self.volumes = np.full(8, 8 ** (DEPTH - 1), dtype=np.int64)
         self.codes = np.arange(8) * self.volumes
         self.sides = np.full(8, side / 2)  # m
@@ -50,6 +51,13 @@ class Octree:
 
     def _holding(self, codes: Array) -> Array:
         return np.searchsorted(self.codes, codes, side="right") - 1
+
+    def leaves_at(self, points: Array) -> Array:
+        """For those of (N, 3) points, m, that are in the root."""
+        shares = (points - self._corner) / self._side
+        cells = (shares[((shares >= 0) & (shares < 1)).all(axis=1)] * 2**DEPTH).astype(np.int64)
+        bits = np.arange(DEPTH)[:, None, None]
+        return self._holding(((cells >> bits & 1) << 3 * bits + np.arange(3)).sum(axis=(0, 2)))
 
     def neighbours(self, leaves: Array) -> Array:
         """(2, 3, N): a leaf across the lower and the upper face on each axis.

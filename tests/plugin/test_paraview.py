@@ -144,11 +144,11 @@ def test_a_bad_value_gives_one_message_an_empty_output_and_a_failing_exit(paravi
 @pytest.mark.slow
 def test_a_stretched_model_warns_once_and_a_usual_one_never(paraview):
     script = """
-        release = JetRelease(Pressure=60e5, Direction=[1, 0, {}])
+        release = JetRelease(Pressure=60e5, WindSpeed={})
         IncidentRadiation(Input=FlameOccurrence(Input=Sphere(Center=[0, 20, 0]), Release=release),
                           Release=release).UpdatePipeline()
     """
-    quiet, loud = (paraview.launch("pvpython", paraview.script(script.format(z))) for z in (0, -1))
+    quiet, loud = (paraview.launch("pvpython", paraview.script(script.format(u))) for u in (0, 20))
     assert (quiet.returncode, quiet.stdout + quiet.stderr) == (0, "")
     assert loud.returncode == 0 and (loud.stdout + loud.stderr).count("outside its range") == 1
 

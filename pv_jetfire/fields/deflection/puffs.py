@@ -18,7 +18,7 @@ from pv_jetfire.physics.vectors import Array, row_norms
 CUT_OFF = 3.5  # deviations
 _SIZES = 1.5  # the largest deviation in a group of puffs, over the least
 _CELL = 1.5  # deviations; pieces of like size in one such cube make one puff
-_NEIGHBOURS, _NEAREST = (20, 64), 12
+_NEIGHBOURS, _NEAREST = (20, 64), 20
 _LOOKS_AGAIN = 4
 _FAINT = 2.8  # deviations, beyond which the puffs that are left out add little
 _AT_ONCE = 16384

@@ -179,6 +179,7 @@ class _Sampling:
             fresh = self._split(tree.sides > _COARSEST * self._scales)[1]
         self._values = np.zeros(len(tree))
         self._possible = np.zeros(len(tree), dtype=bool)  # whether the ceiling is at the level
+        self._known_inside = np.empty((0, 3))
 
     def _split(self, chosen: Array) -> tuple[Array, Array]:
         """Each leaf's former index, and whether it is new."""
@@ -197,6 +198,9 @@ class _Sampling:
         tree, zone = self._tree, self._zone
         leaves = np.arange(len(tree))
         yield from self._sample(leaves)
+        if zone.ceiling is None:
+            seeds = np.concatenate([one.points for one in zone.seeds])
+            self._known_inside = seeds[(yield zone.field, seeds) >= zone.level]
         while zone.ceiling is not None:  # no rays are spent on leaves that are sure to be split
             length = _LEEWAY * _SEARCH * self._extent(self._possible)
             if not len(leaves := self._halve(self._possible & (tree.sides * self._cells > length))):
@@ -251,7 +255,9 @@ class _Sampling:
         length = np.full(len(tree), np.inf)
         length[self._possible] = _SEARCH * self._extent(self._possible)
         length[on_surface] = np.minimum(self.length, _SCALES_A_ZONE * self._scales[on_surface])
-        thin = leaves[thin]
+        # A layer on a surface may hold a seed, and yet miss the centre of the seed's leaf.
+        seeded = tree.leaves_at(self._known_inside)
+        thin = np.concatenate([leaves[thin], seeded[self._values[seeded] < level]])
         length[thin] = np.minimum(length[thin], _SCALES_A_ZONE / _THIN * self._scales[thin])
         chosen = tree.sides * self._cells > _LEEWAY * length
         # A sheet or a thread would be lost where it ran into far larger leaves.

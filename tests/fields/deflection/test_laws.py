@@ -36,12 +36,13 @@ def test_with_nothing_in_the_way_the_fields_are_the_free_ones(field):
 def test_nothing_jumps_as_a_growing_flame_reaches_a_wall():
     obstacles = jf.Obstacles(*wall(20.0))
     gauges = [(20, 0, 3), (20, 2, 3), (20, 5, 3), (17, 0, 2), (10, 12, 0), (19, -9, 6)]
-    flames = [FIRE.replace(hole_diameter=size) for size in np.geomspace(0.0095, 0.022, 57)]
+    sizes = np.r_[np.geomspace(0.0095, 0.013, 12)[:-1], np.geomspace(0.013, 0.022, 71)]
+    flames = [FIRE.replace(hole_diameter=size) for size in sizes]
     assert flames[0].flame.length < 12 and flames[-1].flame.length > 23
     occurrence = np.array([jf.flame_occurrence(gauges, one, obstacles) for one in flames])
     flux = np.array([jf.incident_radiation(gauges[4:], one, obstacles=obstacles) for one in flames])
-    # In a step the flame grows by 1.4 %, which moves the free one's occurrence by up to 0.06.
-    assert np.abs(np.diff(occurrence, axis=0)).max() < 0.1
+    # Near the wall it grows by 0.7 % a step, which moves the free one's occurrence by up to 0.03.
+    assert np.abs(np.diff(occurrence, axis=0)).max() < 0.07
     assert np.abs(np.diff(np.log(flux), axis=0)).max() < 0.1
     assert occurrence[0].max() < 1e-6 and occurrence[-1, 0] > 0.5
 
