@@ -69,6 +69,7 @@ $(VENV)/installed: pyproject.toml
 $(VENV)/installed-test: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[test]"
 	-$(BIN)/python -m pip install --quiet --editable ".[step]"
+	-$(BIN)/python -m pip install --quiet --editable ".[cad]"
 	$(BIN)/python -c "open('$@', 'w')"
 
 $(VENV)/installed-%: $(VENV)/installed

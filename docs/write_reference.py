@@ -43,7 +43,10 @@ TOPICS = {
     "Scenario Wind",
     "Measured flames": "derive_radiant_fraction convert_radiant_fraction RadiantFraction "
     "normalised_flux analyse_frames FrameAnalysis FlameFit",
-    "Files": "read_scenarios read_wind_rose read_radiometers Radiometers ModelFrame run_study",
+    "Files": (
+        "read_geometry Part read_scenarios read_wind_rose read_radiometers Radiometers ModelFrame "
+        "run_study"
+    ),
     "Errors and warnings": "InputError Cancelled JetFireWarning RangeWarning",
 }
 METHODS = {

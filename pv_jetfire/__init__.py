@@ -27,6 +27,7 @@ from pv_jetfire.fields.radiation.incident import incident_radiation
 from pv_jetfire.fields.total_flux import total_heat_flux
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
+from pv_jetfire.io.meshes.parts import Part, read_geometry
 from pv_jetfire.io.tables.radiometers import Radiometers, read_radiometers
 from pv_jetfire.io.tables.scenarios import read_scenarios
 from pv_jetfire.io.tables.wind_rose import read_wind_rose
@@ -49,6 +50,7 @@ __all__ = [
     "JetFireWarning",
     "ModelFrame",
     "Obstacles",
+    "Part",
     "RadiantFraction",
     "RadiationOptions",
     "Radiometers",
@@ -72,6 +74,7 @@ __all__ = [
     "incident_radiation",
     "mean_concentration",
     "normalised_flux",
+    "read_geometry",
     "read_radiometers",
     "read_scenarios",
     "read_wind_rose",

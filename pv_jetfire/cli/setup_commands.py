@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from pv_jetfire.errors import InputError
+from pv_jetfire.io.meshes.isolated import libraries
 from pv_jetfire.plugin import build, install, launch
 from pv_jetfire.plugin.probe import probe
 from pv_jetfire.runtime import backend
@@ -29,7 +30,11 @@ def add_to(commands: Any) -> None:
         "install", help="set up the plugin, numba and Embree for a ParaView"
     )
     parser.add_argument("--paraview", type=Path, metavar="PATH", help=_PARAVIEW_HELP)
-    parser.add_argument("--no-accelerators", action="store_true", help="fetch nothing")
+    parser.add_argument(
+        "--no-accelerators", action="store_true", help="do not fetch numba and Embree"
+    )
+    parser.add_argument("--cad", action="store_true", help="add the IFC and Draco readers")
+    parser.add_argument("--step", action="store_true", help="add the STEP reader")
     parser.add_argument("--undo", action="store_true", help="remove what install wrote")
     parser.set_defaults(run=_install)
 
@@ -48,10 +53,12 @@ def _install(arguments: argparse.Namespace) -> int:
         print(f"Removed {install.uninstall(pvpython)}")
         return 0
     pvpython = launch.find_program("pvpython", arguments.paraview)
-    plugin, missing = install.install(pvpython, not arguments.no_accelerators)
+    extras = [extra for extra in ("cad", "step") if getattr(arguments, extra)]
+    plugin, missing = install.install(pvpython, not arguments.no_accelerators, extras)
     for package, reason in missing.items():
-        print(f"{package} could not be fetched; the plugin works without it, more slowly. {reason}")
-    healthy = _describe(pvpython)
+        loss = "more slowly" if package in install.ACCELERATORS else "but for that format"
+        print(f"{package} could not be fetched; the plugin works without it, {loss}. {reason}")
+    healthy = _describe(pvpython) and set(missing) <= set(install.ACCELERATORS)
     print(
         f"Start it with `pv-jetfire paraview`, or load {plugin} under Tools > Manage Plugins and "
         "tick Auto Load. `pv-jetfire install --undo` removes it."
@@ -90,6 +97,13 @@ def _describe(pvpython: Path) -> bool:
     else:
         print(f"  installed: {plugin}")
     _print_accelerators(facts.accelerators)
+    for library in libraries.LIBRARIES:
+        if library.package in facts.readers:
+            state = "installed"
+        else:
+            state = "through the launchers only" if libraries.folder_of(library) else "missing"
+            state += f"; `pv-jetfire install --{library.extra}` adds it"
+        print(f"  {library.package}: {state}")
     return not facts.fault
 
 

@@ -1,4 +1,4 @@
-"""Give one ParaView a folder with the plugin and accelerators that suit its Python and numpy."""
+"""Give one ParaView a folder with the plugin, and packages that suit its Python and numpy."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from pv_jetfire.errors import InputError
+from pv_jetfire.io.meshes.isolated.libraries import LIBRARIES
 from pv_jetfire.plugin import launch
 from pv_jetfire.plugin.build import write_plugin
 from pv_jetfire.plugin.loader import packages_name
-from pv_jetfire.plugin.probe import probe
+from pv_jetfire.plugin.probe import ParaViewFacts, probe
 
 ACCELERATORS = ("numba", "embreex")
 _RECORD = "pvpython.txt"  # which ParaView the folder is for
@@ -35,32 +37,43 @@ def _fetch(package: str, python: str, numpy: str, target: Path) -> None:
         _pip("install", *wheels, "--no-deps", "--no-compile", "--target", target, *suiting)
 
 
-def install(pvpython: Path, accelerators: bool = True) -> tuple[Path, dict[str, str]]:
-    """The plugin's file, and why each accelerator that is missing could not be fetched.
+def install(
+    pvpython: Path, accelerators: bool = True, extras: Sequence[str] = ()
+) -> tuple[Path, dict[str, str]]:
+    """The plugin's file, and why each package that is missing could not be fetched.
 
-    An earlier installation stays until the new one is whole, and keeps its accelerators if
-    they cannot be fetched again.
+    `extras` name the optional readers to add. An earlier installation stays until the new one is
+    whole, and keeps the packages that are not, or cannot be, fetched again.
     """
     facts = probe(pvpython)
     if facts.fault or facts.numpy is None:
         raise InputError(f"The plugin cannot run in {pvpython}: {facts.fault}")
     folder = launch.installation_of(pvpython)
-    packages = folder / packages_name(facts.python, facts.numpy)
+    name = packages_name(facts.python, facts.numpy)
     plugin = write_plugin(folder)
     (folder / _RECORD).write_text(str(pvpython), encoding="utf-8")
+    missing = _renew(folder / name, ACCELERATORS if accelerators else (), facts)
+    for extra in extras:
+        packages = [library.package for library in LIBRARIES if library.extra == extra]
+        missing.update(_renew(folder / "readers" / extra / name, packages, facts))
+    return plugin, missing
+
+
+def _renew(target: Path, packages: Sequence[str], facts: ParaViewFacts) -> dict[str, str]:
     missing = {}
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         fresh = Path(scratch) / "fresh"
-        for package in ACCELERATORS if accelerators else ():
+        for package in packages:
             try:
-                _fetch(package, facts.python, facts.numpy, fresh)
+                _fetch(package, facts.python, str(facts.numpy), fresh)
             except InputError as error:
                 missing[package] = str(error)
-        if fresh.exists() and not (missing and packages.exists()):
-            if packages.exists():
-                packages.rename(Path(scratch) / "earlier")
-            fresh.rename(packages)
-    return plugin, missing
+        if fresh.exists() and not (missing and target.exists()):
+            if target.exists():
+                target.rename(Path(scratch) / "earlier")
+            fresh.rename(target)
+    return missing
 
 
 def uninstall(pvpython: Path) -> Path:

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pv_jetfire.errors import InputError
+from pv_jetfire.io.meshes.isolated.libraries import launcher_settings
 from pv_jetfire.plugin.build import write_plugin
 from pv_jetfire.plugin.loader import INSTALLATION
 
@@ -73,7 +74,7 @@ def _prepend(environment: dict[str, str], name: str, folder: Path) -> None:
 
 def plugin_environment(program: Path, folder: Path, load: bool = True) -> dict[str, str]:
     """Fill `folder`, and give the environment in which `program` can load the plugin, or does."""
-    environment = paraview_environment(program)
+    environment = {**paraview_environment(program), **launcher_settings()}
     startup = folder / "startup"
     startup.mkdir(parents=True, exist_ok=True)
     shutil.copyfile(Path(__file__).with_name("startup.py"), startup / "sitecustomize.py")

@@ -47,14 +47,15 @@ def packages_name(python: str, numpy: str) -> str:
     return "packages-python{}.{}-numpy{}.{}".format(*python.split(".")[:2], *numpy.split(".")[:2])
 
 
-def _offer_accelerators() -> None:
-    """Last on the path, so that they hide nothing of ParaView's."""
+def _offer_packages() -> None:
+    """Accelerators and readers. Last on the path, so that they hide nothing of ParaView's."""
     import numpy
 
     name = packages_name("{}.{}".format(*sys.version_info), numpy.__version__)
     folder = Path(os.environ.get(INSTALLATION) or Path(__file__).parent) / name
-    if folder.is_dir() and str(folder) not in sys.path:
-        sys.path.append(str(folder))
+    for found in (folder, *sorted(folder.parent.glob(f"readers/*/{name}"))):
+        if found.is_dir() and str(found) not in sys.path:
+            sys.path.append(str(found))
 
 
 def _load(archive: str, version: str) -> dict[str, Any]:
@@ -63,7 +64,7 @@ def _load(archive: str, version: str) -> dict[str, Any]:
             "JetFire needs scipy, which this ParaView's Python lacks. On Debian and Ubuntu it is "
             "the package python3-scipy."
         )
-    _offer_accelerators()
+    _offer_packages()
     loaded = getattr(sys.modules.get(_PACKAGE), "__version__", None)
     if loaded is None:
         sys.meta_path.insert(0, _EmbeddedPackage(base64.b64decode(archive)))

@@ -170,10 +170,12 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
     if algorithm.inputs and algorithm.inputs[0].name == "Release":
         SubElement(hints, "Visibility", replace_input="0")
     elements = [documentation, *_ports(algorithm)]
-    if kind := getattr(algorithm, "opens", None):  # a reader with times, for File > Open
-        extensions = " ".join(getattr(by_name["file_name"], "extensions", ()))
+    if kind := getattr(algorithm, "opens", None):  # a reader, for File > Open
+        endings = getattr(by_name["file_name"], "extensions", ())
+        extensions = " ".join(getattr(algorithm, "opened_endings", endings))
         SubElement(hints, "ReaderFactory", extensions=extensions, file_description=kind)
-        elements.append(_time_steps())
+        if getattr(algorithm, "has_times", True):
+            elements.append(_time_steps())
     elements += [_property(member, by_name) for members in groups.values() for member in members]
     elements += [element for group in groups.items() for element in _group(*group)]
     return "\n".join(tostring(element, encoding="unicode") for element in [*elements, hints])

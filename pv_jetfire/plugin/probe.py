@@ -33,11 +33,14 @@ found = {
     and "import getargspec" in inspect.getsource(pythonalgorithm),
     "fault": None,
     "accelerators": [],
+    "readers": [],
 }
 try:
     warnings.simplefilter("ignore")
     pythonalgorithm.load_plugin(sys.argv[1])
     found["accelerators"] = importlib.import_module("pv_jetfire.runtime.backend").describe()
+    libraries = importlib.import_module("pv_jetfire.io.meshes.isolated.libraries")
+    found["readers"] = [one.package for one in libraries.LIBRARIES if libraries.folder_of(one)]
 except Exception as error:
     found["fault"] = str(error)
 with open(sys.argv[2], "w") as file:
@@ -54,6 +57,7 @@ class ParaViewFacts:
     needs_launcher: bool  # it loads no Python plugin when started by itself
     fault: str | None  # why the plugin does not load
     accelerators: list[tuple[str, str | None, str | None]]  # name, version, why it is not used
+    readers: list[str]  # the optional readers' packages that it has
 
 
 def probe(pvpython: Path) -> ParaViewFacts:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from pathlib import Path
 from typing import Any
 
+from paraview import servermanager
 from paraview.util.vtkAlgorithm import smproperty, smproxy
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from pv_jetfire import filters
+from pv_jetfire.errors import InputError
 from pv_jetfire.filters.pipeline.base import Algorithm
+from pv_jetfire.io.meshes.isolated import libraries
 from pv_jetfire.plugin import colours, panel
-from pv_jetfire.plugin.launch import FAILURE_LOG, STOP_FILE
+from pv_jetfire.plugin.launch import FAILURE_LOG, STOP_FILE, find_program
 
 
 def _show_warning(self: Algorithm, warning: Warning) -> None:
@@ -33,8 +37,19 @@ def _asked_to_stop(self: Algorithm) -> bool:
     return bool(asked) or Algorithm.asked_to_stop(self)
 
 
+def _name_own_python() -> None:
+    """For the readers that run in a process of their own. On macOS it is not beside the window."""
+    module = servermanager.vtkProcessModule.GetProcessModule()
+    folder = Path(module.GetSelfDir() if module else "")
+    for place in (folder, folder.parent, None):
+        with contextlib.suppress(InputError):
+            libraries.own_python = str(find_program("pvpython", place))
+            return
+
+
 def proxies(module_name: str) -> dict[str, Any]:
     """By name, to be put in the plugin's module, where ParaView will look their classes up."""
+    _name_own_python()
     colours.offer_colours()
     colours.show_zones_translucent()
     found = {}

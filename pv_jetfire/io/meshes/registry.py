@@ -12,38 +12,44 @@ from pv_jetfire.io import vtk_files
 from pv_jetfire.io.cfd.fds import FDSResult
 from pv_jetfire.io.files import opened_plain, stem_and_ending
 from pv_jetfire.io.meshes.gltf import read_gltf
-from pv_jetfire.io.meshes.named_meshes import NamedMeshes, named_leaves
+from pv_jetfire.io.meshes.hierarchy import PART_LEVEL, Block, grouped
+from pv_jetfire.io.meshes.isolated.runner import read_ifc, read_step
+from pv_jetfire.io.meshes.named_meshes import NamedMeshes, leaves, merged
 from pv_jetfire.io.meshes.obj import read_obj
 from pv_jetfire.io.meshes.ply import read_ply
-from pv_jetfire.io.meshes.step import read_step
+from pv_jetfire.io.meshes.rvm.reader import read_rvm
 from pv_jetfire.io.meshes.stl import read_stl
 
 
 @dataclasses.dataclass(frozen=True)
 class MeshFormat:
     # Takes the unzipped file, and the file that was named, beside which any others lie.
-    read: Callable[[Path, Path], NamedMeshes]
+    read: Callable[[Path, Path], list[Block]]
     # The length_unit and up_axis of what `read` gives, where the format settles them.
     convention: dict[str, str] = dataclasses.field(default_factory=dict)
+    own_unit: bool = False  # each file declares it, so that nobody may state another
+    of_plant: bool = False  # its names are a plant's tags, and its groups the plant's own
 
     def frame(self, otherwise: ModelFrame) -> ModelFrame:
         return dataclasses.replace(otherwise, **self.convention)
 
 
-def _read_vtk(plain: Path, named: Path) -> NamedMeshes:
+def _read_vtk(plain: Path, named: Path) -> list[Block]:
     with vtk_files.on_one_rank():
         reader = vtk_files.open_reader(plain, stem_and_ending(named)[1])
-        return named_leaves(vtk_files.read_at(reader))
+        return leaves(vtk_files.read_at(reader))
 
 
-def _read_fds(plain: Path, named: Path) -> NamedMeshes:
+def _read_fds(plain: Path, named: Path) -> list[Block]:
     result = FDSResult(plain)
     for message in result.warnings:
         warn(message)
-    return named_leaves(result.read(result.times[-1]))
+    return leaves(result.read(result.times[-1]))
 
 
-STEP = MeshFormat(lambda plain, _: read_step(plain), {"length_unit": "m"})
+_WORLD = {"length_unit": "m", "up_axis": "Z"}
+_STEP = MeshFormat(lambda plain, _: read_step(plain), {"length_unit": "m"}, own_unit=True)
+_RVM = MeshFormat(lambda plain, _: read_rvm(plain), _WORLD, own_unit=True, of_plant=True)
 _GLTF = MeshFormat(
     lambda plain, named: read_gltf(plain, named.parent), {"length_unit": "m", "up_axis": "Y"}
 )
@@ -51,8 +57,10 @@ FORMATS = {
     ".stl": MeshFormat(lambda plain, _: read_stl(plain)),
     ".obj": MeshFormat(lambda plain, _: read_obj(plain)),
     ".ply": MeshFormat(lambda plain, _: read_ply(plain)),
-    **dict.fromkeys((".stp", ".step"), STEP),
+    **dict.fromkeys((".stp", ".step"), _STEP),
     **dict.fromkeys((".gltf", ".glb"), _GLTF),
+    **dict.fromkeys((".rvm", ".rev"), _RVM),
+    ".ifc": MeshFormat(lambda plain, _: read_ifc(plain), _WORLD, own_unit=True, of_plant=True),
     **dict.fromkeys(vtk_files.ENDINGS, MeshFormat(_read_vtk)),
     ".smv": MeshFormat(_read_fds),
 }
@@ -66,14 +74,23 @@ def format_of(path: Path) -> MeshFormat:
     return found
 
 
-def read_meshes(path: Path) -> NamedMeshes:
+def read_blocks(path: Path, part_level: str | int = PART_LEVEL.default) -> list[Block]:
     """The parts that have cells, in the file's own axes and at its last time.
 
-    A lone part loses its name, which is often the exporter's.
+    A lone part loses its name where that is often the exporter's.
     """
-    read = format_of(path).read
+    kind, level = format_of(path), PART_LEVEL.check(part_level)
     with opened_plain(path, may_be_empty=stem_and_ending(path)[1] == ".foam") as plain:
-        parts = [(name, mesh) for name, mesh in read(plain, path) if mesh.GetNumberOfCells()]
-        if not parts:
+        blocks = [block for block in kind.read(plain, path) if block.mesh.GetNumberOfCells()]
+        if not blocks:
             raise InputError("it holds no cells: it is empty or cut short.")
-    return parts if len(parts) > 1 else [("", parts[0][1])]
+    if len(blocks) == 1 and not kind.of_plant:
+        return [Block("", blocks[0].mesh)]
+    if level == "item":
+        return blocks
+    return [block._replace(mesh=merged(found)) for block, found in grouped(blocks, level)]
+
+
+def read_meshes(path: Path) -> NamedMeshes:
+    """As `read_blocks`, without the groups."""
+    return [(block.name, block.mesh) for block in read_blocks(path)]

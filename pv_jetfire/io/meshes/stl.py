@@ -10,7 +10,9 @@ import numpy as np
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.geometry import mesh_topology
-from pv_jetfire.io.meshes.named_meshes import NamedMeshes, parse_vertices
+from pv_jetfire.io.meshes.hierarchy import Block
+from pv_jetfire.io.meshes.named_meshes import parse_vertices
+from pv_jetfire.io.meshes.size_limit import refuse_too_many
 from pv_jetfire.io.tables.text import decode
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.vectors import Array
@@ -23,12 +25,13 @@ def _welded(corners: Array) -> Any:
     return meshes.surface(vertices, places.reshape(-1, 3))
 
 
-def read_stl(path: Path) -> NamedMeshes:
+def read_stl(path: Path) -> list[Block]:
     data = path.read_bytes()
     count = int.from_bytes(data[80:84], "little")
     spare = len(data) - 84 - count * _BINARY_FACET.itemsize
     if 0 <= spare < _BINARY_FACET.itemsize:
-        return [("", _welded(np.frombuffer(data, _BINARY_FACET, count, 84)["corners"]))]
+        refuse_too_many(count)
+        return [Block("", _welded(np.frombuffer(data, _BINARY_FACET, count, 84)["corners"]))]
     if b"\0" in data[:1000] and data[:2] not in (b"\xff\xfe", b"\xfe\xff"):
         held = max(len(data) - 84, 0) // _BINARY_FACET.itemsize
         raise InputError(
@@ -45,4 +48,5 @@ def read_stl(path: Path) -> NamedMeshes:
         if not whole or len(found) != 3 * body.count("facet normal"):
             raise InputError(f"the solid {name!r} is cut short or has a damaged facet.")
         rows.setdefault(name, []).extend(found)
-    return [(name, _welded(parse_vertices(found))) for name, found in rows.items()]
+    refuse_too_many(sum(map(len, rows.values())) // 3)
+    return [Block(name, _welded(parse_vertices(found)), (name,)) for name, found in rows.items()]

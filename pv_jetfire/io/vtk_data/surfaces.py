@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkGenericCell, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
-from pv_jetfire.geometry import mesh_topology
+from pv_jetfire.geometry import mesh_topology, polygons
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.cell_types import cell_types
@@ -53,7 +53,7 @@ def _outer_faces(dataset: Any) -> Any:
     return outer.GetOutput()
 
 
-def _triangulated(faces: Any) -> tuple[Array, Array]:
+def _triangulated_by_vtk(faces: Any) -> tuple[Array, Array]:
     triangulate = vtkTriangleFilter()
     triangulate.SetInputData(faces)
     triangulate.PassLinesOff()
@@ -65,6 +65,26 @@ def _triangulated(faces: Any) -> tuple[Array, Array]:
     points = vtk_to_numpy(result.GetPointData().GetArray("point"))
     cells = vtk_to_numpy(result.GetCellData().GetArray("cell")).copy()
     return points[meshes.triangle_corners(result)], cells
+
+
+def _triangulated(faces: Any) -> tuple[Array, Array]:
+    """Past four corners a polygon may have a bridged hole, of which VTK loses a part."""
+    if not faces.GetNumberOfPolys() or faces.GetPolys().GetMaxCellSize() <= 4:
+        return _triangulated_by_vtk(faces)
+    sizes = np.diff(vtk_to_numpy(faces.GetPolys().GetOffsetsArray()))
+    corners = vtk_to_numpy(faces.GetPolys().GetConnectivityArray())
+    found, owners = polygons.triangulate(meshes.coordinates(faces), corners, sizes)
+    points = vtk_to_numpy(faces.GetPointData().GetArray("point"))
+    first = faces.GetNumberOfVerts() + faces.GetNumberOfLines()
+    all_cells = vtk_to_numpy(faces.GetCellData().GetArray("cell"))
+    triangles, cells = points[found], all_cells[first + owners]
+    if not faces.GetNumberOfStrips():
+        return triangles, cells
+    lengths = np.diff(vtk_to_numpy(faces.GetStrips().GetOffsetsArray()))
+    along = vtk_to_numpy(faces.GetStrips().GetConnectivityArray())
+    strips = points[polygons.strip_triangles(along, lengths)]
+    of_strips = np.repeat(all_cells[-len(lengths) :], np.maximum(lengths - 2, 0))
+    return np.concatenate([triangles, strips]), np.concatenate([cells, of_strips])
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

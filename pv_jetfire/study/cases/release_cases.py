@@ -126,9 +126,8 @@ class ReleaseCase:
 
     def _equipment(self) -> None:
         values = dict(self._study.equipment.values)
-        left_out = values.pop("leave_out")
-        parts = [(name, mesh) for name, mesh in self._plant.parts if name not in left_out]
-        if not parts:
+        del values["leave_out"], values["enabled"]
+        if not (parts := self._study.tabled):
             return
         if "split_pieces" not in self._study.equipment.given:
             values["split_pieces"] = self._plant.nameless and not values["part_array"]

@@ -9,23 +9,29 @@ import numpy as np
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.meshes.hierarchy import PART_LEVEL, Block
 from pv_jetfire.io.meshes.named_meshes import NamedMeshes
-from pv_jetfire.io.meshes.registry import STEP, format_of, read_meshes
+from pv_jetfire.io.meshes.registry import format_of, read_blocks
 from pv_jetfire.io.vtk_data import meshes
 
 
 def file_frame(path: Path, study: ModelFrame, stated: dict[str, str]) -> ModelFrame:
     """What the study states of a file, else what its format does, else the study's own."""
     kind = format_of(path)
-    if kind is STEP and "length_unit" in stated:
-        raise InputError("A STEP file declares its own unit, so leave length_unit out.")
+    if kind.own_unit and "length_unit" in stated:
+        raise InputError("A STEP, IFC or RVM file declares its own unit, so leave length_unit out.")
     return dataclasses.replace(kind.frame(study), **stated)
 
 
 def read_geometry(path: Path) -> NamedMeshes:
+    """As `read_parts`, without the groups."""
+    return [(part.name, part.mesh) for part in read_parts(path)]
+
+
+def read_parts(path: Path, part_level: str | int = PART_LEVEL.default) -> list[Block]:
     """As the file has them. A lone part has no name."""
-    parts = read_meshes(path)
-    for name, mesh in parts:
+    parts = read_blocks(path, part_level)
+    for name, mesh, *_ in parts:
         # A wall with a broken corner would cast no shadow, and nothing would show it.
         if mesh.IsA("vtkPointSet") and not np.isfinite(meshes.coordinates(mesh)).all():
             raise InputError(f"{path}: {name or 'it'} has coordinates that are not numbers (NaN).")

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import fnmatch
+import re
 from functools import cached_property
 from typing import Any
 
@@ -15,10 +17,11 @@ from pv_jetfire.filters.ports.obstacles import obstacles_of
 from pv_jetfire.geometry.mesh_topology import area_vectors
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.files import split_name
-from pv_jetfire.io.meshes.named_meshes import NamedMeshes, as_blocks, named_leaves, placed
+from pv_jetfire.io.meshes.hierarchy import PART_LEVEL, Block
+from pv_jetfire.io.meshes.named_meshes import NamedMeshes, as_blocks, leaves, placed
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import surface_of
-from pv_jetfire.parameters import Choice, FilePath, Parameter, Switch, Vector
+from pv_jetfire.parameters import Choice, FilePath, Parameter, Switch, Vector, suggestion
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.study.config import geometry
 from pv_jetfire.study.config.document import Document, Section
@@ -34,6 +37,7 @@ _KEYS = (
     ),
     *FRAME_PARAMETERS.values(),
     Vector("offset", (0.0, 0.0, 0.0), "How far it is moved.", "m"),
+    PART_LEVEL,
 )
 
 
@@ -46,6 +50,21 @@ class Plant:
     nameless: bool  # it is one file, which names no parts
     frame: ModelFrame
     shadows: Section
+    # By a part's name: what its file calls it, and the groups that hold it.
+    aliases: dict[str, tuple[str, ...]] = dataclasses.field(default_factory=dict)
+
+    def matching(self, pattern: str) -> set[str]:
+        """The part of that very name, or else those whose name or group fits, in any case."""
+        if pattern in self.aliases:
+            return {pattern}
+        wanted = pattern.casefold()
+        fits = re.compile(f"{re.escape(wanted)}\\Z|{fnmatch.translate(wanted)}").match
+        known = {word for name, others in self.aliases.items() for word in (name, *others)}
+        # Tags in RVM start with a slash, which people leave out.
+        fitting = {w for w in known if fits(w.casefold()) or fits(w.casefold().removeprefix("/"))}
+        if not fitting:
+            raise InputError(f"No part is called {pattern!r}.{suggestion(pattern, known)}")
+        return {name for name, others in self.aliases.items() if fitting & {name, *others}}
 
     @cached_property
     def blocks(self) -> Any:
@@ -96,47 +115,60 @@ class Plant:
 
 
 def read_plant(document: Document, frame: ModelFrame, shadows: Section) -> Plant:
-    found: dict[str, NamedMeshes] = {"plant": [], "receivers": []}
+    found: dict[str, list[Block]] = {"plant": [], "receivers": []}
     named = False
     for heading, typed in document.tables("geometry"):
         section = document.checked(heading, typed, _KEYS, bare_units={"offset": frame.length_unit})
         with document.faults.at(section.where):
             if section.sound:
-                found[section["role"]] += _meshes(section, frame)
-                named |= section["role"] == "plant" and bool(section["name"])
+                blocks, has_name = _meshes(section, frame)
+                found[section["role"]] += blocks
+                named |= section["role"] == "plant" and has_name
     parts, receivers = (
-        list(zip(numbered([printable(name) for name, _ in group]), (mesh for _, mesh in group)))
+        list(zip(numbered([printable(one.name) for one in group]), (one.mesh for one in group)))
         for group in found.values()
     )
-    return Plant(parts, receivers, len(parts) == 1 and not named, frame, shadows)
+    aliases = {name: (one.name, *one.path) for (name, _), one in zip(parts, found["plant"])}
+    return Plant(parts, receivers, len(parts) == 1 and not named, frame, shadows, aliases)
 
 
-def _meshes(section: Section, frame: ModelFrame) -> NamedMeshes:
+def _meshes(section: Section, frame: ModelFrame) -> tuple[list[Block], bool]:
+    """Its parts, and whether the study or the file names them."""
     path, name = section["file"], section["name"]
     stated = {key: value for key, value in section.given.items() if key in FRAME_PARAMETERS}
     if section["example_plant"] == (path is not None):
         raise InputError("It needs either the key file, or example_plant = true.")
     if path is None:
         own, stem = ModelFrame(**stated), "example plant"
-        parts = named_leaves(ExamplePlant(cell_size=2.0).apply())  # a study refines it
+        parts = leaves(ExamplePlant(cell_size=2.0).apply())  # a study refines it
     else:
         own, stem = geometry.file_frame(path, frame, stated), split_name(path)[0]
-        parts = geometry.read_geometry(path)
+        parts = geometry.read_parts(path, section["part_level"])
     section.values.update(dataclasses.asdict(own))  # the report shows them as understood
-    own.warn_if_implausible(meshes.longest_side([mesh for _, mesh in parts]), stem)
+    own.warn_if_implausible(meshes.longest_side([part.mesh for part in parts]), stem)
     if section["role"] == "plant":
         _check_surfaces(parts, own, stated="role" in section.given)
     offset = np.array(section["offset"]) / frame.scale
-    return [
-        ("/".join(filter(None, (name, part))) or stem, placed(mesh, own, frame, offset))
-        for part, mesh in parts
+    blocks = [
+        Block(
+            "/".join(filter(None, (name, part.name))) or stem,
+            placed(part.mesh, own, frame, offset),
+            tuple(filter(None, (name, *part.path))),
+        )
+        for part in parts
     ]
+    return blocks, bool(name or parts[0].name)
 
 
-def _check_surfaces(parts: NamedMeshes, frame: ModelFrame, stated: bool) -> None:
+def _has_polygons(mesh: Any) -> bool:
+    return bool(mesh.IsA("vtkPolyData") and mesh.GetNumberOfPolys())
+
+
+def _check_surfaces(parts: list[Block], frame: ModelFrame, stated: bool) -> None:
     """A CFD domain taken for a solid would put everything in shade."""
-    surfaces = [surface_of(mesh, frame) for _, mesh in parts]
-    if not any(len(surface.triangles) for surface in surfaces):
+    others = [one.mesh for one in parts if not _has_polygons(one.mesh)]
+    surfaces = [surface_of(mesh, frame) for mesh in others]
+    if len(others) == len(parts) and not any(len(surface.triangles) for surface in surfaces):
         raise InputError('It has only points or lines. Give it role = "receivers".')
     if not stated and any(surface.of_volume for surface in surfaces):
         raise InputError(

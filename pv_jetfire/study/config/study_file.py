@@ -19,8 +19,9 @@ from pv_jetfire.filters.equipment.parts import parts_of
 from pv_jetfire.filters.ports.obstacles import TRANSMISSION_PARAMETERS
 from pv_jetfire.filters.ports.receivers import FACING, FACING_DIRECTION
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.tables.compass import bearing_of, direction_of
-from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch, suggestion
+from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch
 from pv_jetfire.physics.harm.people import EXPOSURE_TIME, PROBIT
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.release import PARAMETERS, Release
@@ -58,7 +59,11 @@ _ZONES = (
     *(Numbers(name, (), "Levels.", hazard.unit.strip()) for name, hazard in HAZARDS.items()),
     _declared(HazardZones, "resolution"),
 )
-_EQUIPMENT = (*EXPOSURE_PARAMETERS, Names("leave_out", (), "Parts that get no row."))
+_EQUIPMENT = (
+    *EXPOSURE_PARAMETERS,
+    Names("leave_out", (), "Parts or groups that get no row; * and ? stand for any letters."),
+    Switch("enabled", True, "The study has an equipment table."),
+)
 _PEOPLE = (
     dataclasses.replace(distances.HEIGHT, minimum=-500.0, maximum=500.0),
     EXPOSURE_TIME,
@@ -85,6 +90,7 @@ class Study:
     risk: RiskCase | None
     cfd: list[CFDCase]
     flares: list[FlareCase]
+    tabled: NamedMeshes  # the parts that get a row in the equipment table
 
 
 def read_study(path: Path) -> Study:
@@ -104,7 +110,9 @@ def read_study(path: Path) -> Study:
     before = len(document.faults)
     plant = read_plant(document, frame, document.section("shadows", _SHADOWS))
     equipment = document.section("equipment", _EQUIPMENT)
+    tabled: NamedMeshes = []
     if len(document.faults) == before:  # or names would be missed because their file was
+        tabled = _tabled(document, plant, equipment)
         _check_names(document, plant, equipment)
     surfaces, people = document.section("surfaces", _SURFACES), document.section("people", _PEOPLE)
     setting = Setting(frame, plant, options, surfaces, people, model[_GROUND.name])
@@ -124,6 +132,7 @@ def read_study(path: Path) -> Study:
         risk_case.read(document, setting, weather),
         cfd_cases.read(document, setting, weather),
         flare_cases.read(document, setting, cases),
+        tabled,
     )
     if not any(document.tables(key) for key in _CHAPTERS):
         document.faults.add(path.name, "It needs a [[release]], a [risk] or a CFD section.")
@@ -195,12 +204,15 @@ def _on_the_ground(case: list[tuple[str, Release]], setting: Setting) -> list[tu
         ]
 
 
+def _tabled(document: Document, plant: Plant, equipment: Section) -> NamedMeshes:
+    left_out: set[str] = set()
+    for pattern in equipment["leave_out"]:
+        with document.faults.at(f"{equipment.where}, leave_out"):
+            left_out |= plant.matching(pattern)
+    return [part for part in plant.parts if equipment["enabled"] and part[0] not in left_out]
+
+
 def _check_names(document: Document, plant: Plant, equipment: Section) -> None:
-    names = [name for name, _ in plant.parts]
-    for name in equipment["leave_out"]:
-        if name not in names:
-            message = f"No part is called {name!r}.{suggestion(name, names)}"
-            document.faults.add(f"{equipment.where}, leave_out", message)
     with document.faults.at(plant.shadows.where):
         plant.shade()
     if equipment["part_array"]:

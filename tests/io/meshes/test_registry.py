@@ -150,8 +150,8 @@ def test_gltf_nodes_are_turned_scaled_and_named(tmp_path):
     parts = dict(read(tmp_path, "a.gltf", json.dumps(scene).encode()))
     assert list(parts) == ["tank", "twin"]
     assert corners(parts["twin"]).ravel() == pytest.approx([0, 0, 0, 0, 2.5, 0, -2.5, 0, 0.5])
-    scene["extensionsUsed"] = ["KHR_draco_mesh_compression"]
-    with pytest.raises(InputError, match="KHR_draco"):
+    scene["extensionsRequired"] = ["EXT_meshopt_compression"]
+    with pytest.raises(InputError, match="EXT_meshopt_compression"):
         read(tmp_path, "a.gltf", json.dumps(scene).encode())
 
 

@@ -1,0 +1,82 @@
+"""IFC models through IfcOpenShell, as a mesh for each element, in metres."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import ifcopenshell
+import ifcopenshell.geom
+import numpy as np
+
+# These have shapes, but are air or drawings. A site's shape is its terrain, which stays.
+_NOT_SOLID = (
+    "IfcSpatialElement IfcSpatialStructureElement IfcFeatureElementSubtraction IfcVirtualElement "
+    "IfcAnnotation IfcGrid IfcPositioningElement IfcPort IfcStructuralItem IfcStructuralActivity"
+)
+_NOT_BODIES = "axis footprint box annotation clearance lighting profile reference cog"
+
+
+def read(subject: str, answer: Any) -> None:
+    answer.check_whole(Path(subject), "it", "IFC")
+    ifcopenshell.get_log()
+    model = ifcopenshell.open(subject, ".ifc")
+    faults = [line for line in ifcopenshell.get_log().splitlines() if "[error]" in line.lower()]
+    answer.warn("It has faults, so parts may be missing or misplaced", faults[:3])
+    units = [unit for found in model.by_type("IfcUnitAssignment") for unit in found.Units]
+    if not any(getattr(unit, "UnitType", None) == "LENGTHUNIT" for unit in units):
+        answer.warn("It declares no unit of length, so this is assumed", ["metres"])
+    wanted = {one.id(): one for one in model.by_type("IfcProduct") if _is_solid(one)}
+    if not wanted:
+        answer.refuse("it has no element with a body. Spaces and openings do not count.")
+    shapes = ifcopenshell.geom.iterator(
+        ifcopenshell.geom.settings(), model, os.cpu_count() or 1, include=list(wanted.values())
+    )
+    meshes: dict[str, int | None] = {}
+    found: dict[int, list[Any]] = {}
+    more = shapes.initialize()
+    while more:
+        shape = shapes.get()
+        if (key := shape.geometry.id) not in meshes:
+            vertices = np.frombuffer(shape.geometry.verts_buffer, "d").reshape(-1, 3)
+            triangles = np.frombuffer(shape.geometry.faces_buffer, "i").reshape(-1, 3)
+            meshes[key] = answer.mesh(vertices, triangles) if len(triangles) else None
+        if meshes[key] is not None:
+            matrix = np.reshape(shape.transformation.matrix, (4, 4)).T[:3].tolist()
+            found.setdefault(shape.id, []).append((meshes[key], matrix))
+        more = shapes.next()
+    for number in sorted(found):  # threads finish in any order
+        lineage = _lineage(model.by_id(number))
+        path, ids = [_name(one) for one in lineage], [one.id() for one in lineage]
+        for mesh, matrix in found[number]:
+            answer.part(mesh, matrix, path[-1], path, ids)
+    missing = [_name(one) for number, one in wanted.items() if number not in found]
+    answer.warn("These elements could not be meshed, and are missing", missing)
+
+
+def _is_solid(product: Any) -> bool:
+    if not product.Representation:
+        return False
+    if not product.is_a("IfcSite") and any(map(product.is_a, _NOT_SOLID.split())):
+        return False
+    kinds = {
+        (s.RepresentationIdentifier or "").lower() for s in product.Representation.Representations
+    }
+    return bool(kinds - set(_NOT_BODIES.split()))
+
+
+def _name(entity: Any) -> str:
+    return (entity.Name or getattr(entity, "Tag", None) or "").strip() or entity.is_a()
+
+
+def _lineage(entity: Any) -> list[Any]:
+    """From the site down to the element, through its storey and any assemblies."""
+    found: list[Any] = []
+    while entity is not None and not entity.is_a("IfcProject") and entity not in found:
+        found.append(entity)
+        wholes = [*getattr(entity, "Decomposes", ()), *getattr(entity, "Nests", ())]
+        places = getattr(entity, "ContainedInStructure", ())
+        parents = [one.RelatingObject for one in wholes] + [one.RelatingStructure for one in places]
+        entity = parents[0] if parents else None
+    return found[::-1]

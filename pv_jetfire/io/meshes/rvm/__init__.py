@@ -1,0 +1,1 @@
+"""RVM, the review format of AVEVA E3D and PDMS."""
