@@ -15,6 +15,7 @@ import numpy as np
 from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.resolution import Scale
 from pv_jetfire.fields.total_flux import with_convection
+from pv_jetfire.geometry.mesh_topology import distinct_rows
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.refinement import refuse_too_many
 from pv_jetfire.geometry.surface_quadrature import Panels
@@ -26,13 +27,14 @@ from pv_jetfire.runtime import progress
 Flux = Callable[[Array, Array], tuple[Array, Array]]
 _RADIATION, _OCCURRENCE, _FLAMMABILITY, _HEAT = range(4)
 _NEGLIGIBLE = np.array([2e-3, 1e-5, 1e-5, 2e-3])  # differences in each, kW/m2 or probability
-# These bound the error; it is several times smaller. All are at a resolution of 1.
-_TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.16, 0.04, 0.25
+# At a resolution of 1. The errors of a part's panels add as random ones do, in quadrature.
+_TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.04, 0.04, 0.08
 _FINEST = 64  # the first panels over the smallest
 # A turned flame has small steps at the edges of surfaces, which are no peaks to be searched for.
 _FINEST_TURNED, _NEGLIGIBLE_TURNED = 4, np.array([2e-2, 1e-2, 1e-2, 2e-2])
 _TINY = 4  # a panel this many times smaller than it need be has its radiation sampled once
-_BATCH = 10_000  # triangles, which may become a hundred times as many panels
+_BATCH = 60_000  # triangles
+_GLIMPSE = 1.25  # a place may see this much more of the flame than the samples near it do
 
 
 @dataclasses.dataclass(frozen=True)
@@ -86,12 +88,16 @@ class _Sampled:
     once: Array  # (N,)
     slack: Array  # (N,): how many times smaller it is than the first panels
 
-    def replacing(self, old: Array, new: _Sampled) -> _Sampled:
+    def __getitem__(self, chosen: Array) -> _Sampled:
+        return _Sampled(*(getattr(self, field.name)[chosen] for field in dataclasses.fields(self)))
+
+    @staticmethod
+    def joined(sets: list[_Sampled]) -> _Sampled:
         arrays = [
-            np.concatenate([getattr(self, field.name)[~old], getattr(new, field.name)])
-            for field in dataclasses.fields(self)[1:]
+            np.concatenate([getattr(one, field.name) for one in sets])
+            for field in dataclasses.fields(_Sampled)[1:]
         ]
-        return _Sampled(Panels.joined([self.panels[~old], new.panels]), *arrays)
+        return _Sampled(Panels.joined([one.panels for one in sets]), *arrays)
 
 
 def _bend(values: Array) -> Array:
@@ -113,7 +119,7 @@ class _Batch:
         starts = np.flatnonzero(np.diff(self._parts, prepend=-1))
         low = np.minimum.reduceat(corners.min(axis=1), starts)
         high = np.maximum.reduceat(corners.max(axis=1), starts)
-        self._count, self._spans = len(starts), row_norms(high - low)
+        self._count, self._lows, self._spans = len(starts), low, row_norms(high - low)
         crossed = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         self._areas = self._sum(self._parts, row_norms(crossed) / 2)
 
@@ -132,7 +138,8 @@ class _Batch:
 
     def _sample(self, panels: Panels, sparing: bool = False) -> _Sampled:
         exposure, points, weights = self._exposure, panels.samples(), panels.weights()
-        slack = self._longest(panels) / panels.lengths()
+        longest = self._longest(panels)
+        slack = longest / panels.lengths()
         minor = weights.sum(axis=1) < 1e-3 * self._areas[self._parts[panels.triangles]]
         once = sparing & minor & (slack > _TINY)
         wanted = ~once[:, None] | (np.arange(points.shape[1]) == 0)
@@ -160,7 +167,23 @@ class _Batch:
         values = np.stack([radiation, occurrence, flammability, heat], axis=1)
         spread = 2 / (slack * exposure.resolution)  # of a flux that falls with distance squared
         unseen, lit = once * radiation[:, 0] * spread, _ceiling(unshaded) * (1 + once * spread)
+        if once.any():
+            seen = radiation.max(axis=1) / np.maximum(unshaded.max(axis=1), 1e-30)
+            nearby = self._most_nearby(panels, longest, seen)
+            lit[once] *= np.minimum(_GLIMPSE * nearby[once], 1.0)
         return _Sampled(panels, values, weights, unseen, lit, once, slack)
+
+    def _most_nearby(self, panels: Panels, sides: Array, values: Array) -> Array:
+        """For each panel, the greatest value of its part in a cube with about these sides, m."""
+        parts, octaves = self._parts[panels.triangles], np.round(np.log2(sides))
+        places, result = (panels.middles() - self._lows[parts]) / 2 ** octaves[:, None], values
+        for shift in (0.25, 0.75):  # or a shadow's edge could lie along the face of a cube
+            cells = np.floor(places + shift).astype(np.int64)
+            cells[:, 0] += (parts << 40) + (octaves.astype(np.int64) + 64 << 32)
+            cubes, most = distinct_rows(cells)[1], np.zeros(len(values))
+            np.maximum.at(most, cubes, values)
+            result = np.maximum(result, most[cubes])
+        return result
 
     def _doubtful(self, sampled: _Sampled) -> Array:
         parts, resolution = self._parts[sampled.panels.triangles], self._exposure.resolution
@@ -179,6 +202,7 @@ class _Batch:
             if field != _FLAMMABILITY:
                 errors = areas * bend * (bend > negligible)
                 totals = self._sum(parts, (values * weights).sum(axis=1))
+                totals += negligible * self._areas
                 searched |= self._worst(parts, errors, totals * _TOTAL_DOUBT / resolution)
             doubtful |= searched & (sampled.slack < finest)
         for threshold in self._exposure.thresholds:
@@ -191,22 +215,25 @@ class _Batch:
 
     def _worst(self, parts: Array, errors: Array, allowed: Array) -> Array:
         """The larger errors of each part whose errors add up to more than is allowed."""
-        totals = self._sum(parts, errors)
-        typical = totals / np.maximum(self._sum(parts, errors > 0), 1)
-        return (totals > allowed)[parts] & (errors > typical[parts] / 2)
+        squares = self._sum(parts, errors * errors)
+        typical = squares / np.maximum(self._sum(parts, errors), 1e-300)
+        return (squares > allowed**2)[parts] & (errors > typical[parts] / 2)
 
     def converge(self) -> list[Array]:
         """`Exposure.columns`, in turn."""
         panels = Panels.of(self._corners).no_longer_than(self._longest)
         with progress.stage(0, 0.5):
             sampled = self._sample(panels, sparing=True)
-        done = 0.5
+        done, settled, added = 0.5, [], 0
         while (doubtful := self._doubtful(sampled)).any():
-            refuse_too_many(len(sampled.panels) + int(doubtful.sum()) - len(panels))
+            refuse_too_many(added := added + int(doubtful.sum()))
             with progress.stage(done, done := done + (1 - done) / 5):
                 halves = self._sample(sampled.panels[doubtful].halved())
-            sampled = sampled.replacing(doubtful, halves)
-        return self._summary(sampled)
+            parts = self._parts[sampled.panels.triangles]
+            busy = (self._sum(parts, doubtful) > 0)[parts]
+            settled.append(sampled[~busy])
+            sampled = _Sampled.joined([sampled[busy & ~doubtful], halves])
+        return self._summary(_Sampled.joined([*settled, sampled]))
 
     def _summary(self, sampled: _Sampled) -> list[Array]:
         parts, values = self._parts[sampled.panels.triangles], sampled.values
