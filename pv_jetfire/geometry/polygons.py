@@ -5,6 +5,7 @@ A polygon may be concave, and its holes may be rings of their own or bridged to 
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -46,16 +47,12 @@ def triangulate(
                 owners.append(np.repeat(some[rows], size - 2))
                 some[rows] = -1
             hard += some[some >= 0].tolist()
-    known: dict[tuple[bytes, bytes], tuple[Array, bool]] = {}  # a plant repeats its profiles
     crossed = 0
     for polygon in hard:
         own = sizes[firsts[polygon] : firsts[polygon] + rings[polygon]]
         ids = corners[starts[firsts[polygon]] :][: own.sum()]
         points = vertices[ids].astype(float)
-        points -= points[:1]
-        if (key := (points.tobytes(), own.tobytes())) not in known:
-            known[key] = _clipped(points, own)
-        triangles, sound = known[key]
+        triangles, sound = _clipped((points - points[:1]).tobytes(), tuple(own.tolist()))
         found.append(ids[triangles])
         owners.append(np.full(len(triangles), polygon))
         crossed += not sound
@@ -96,8 +93,10 @@ def _fans(vertices: Array, ids: Array) -> Iterator[tuple[Array, Array]]:
             return
 
 
-def _clipped(points: Array, sizes: Array) -> tuple[Array, bool]:
+@functools.lru_cache(4096)  # a plant repeats its profiles
+def _clipped(packed: bytes, sizes: tuple[int, ...]) -> tuple[Array, bool]:
     """One polygon's triangles, and whether they cover it once."""
+    points = np.frombuffer(packed).reshape(-1, 3)
     rings = [ring for ring in np.split(np.arange(len(points)), np.cumsum(sizes)) if len(ring) > 2]
     if not rings or not np.isfinite(points).all() or not points.any():
         return np.array([ring[:3] for ring in rings], dtype=int).reshape(-1, 3), True

@@ -10,7 +10,6 @@ import numpy as np
 from pv_jetfire.errors import InputError
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.meshes.hierarchy import PART_LEVEL, Block
-from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.meshes.registry import format_of, read_blocks
 from pv_jetfire.io.vtk_data import meshes
 
@@ -21,11 +20,6 @@ def file_frame(path: Path, study: ModelFrame, stated: dict[str, str]) -> ModelFr
     if kind.own_unit and "length_unit" in stated:
         raise InputError("A STEP, IFC or RVM file declares its own unit, so leave length_unit out.")
     return dataclasses.replace(kind.frame(study), **stated)
-
-
-def read_geometry(path: Path) -> NamedMeshes:
-    """As `read_parts`, without the groups."""
-    return [(part.name, part.mesh) for part in read_parts(path)]
 
 
 def read_parts(path: Path, part_level: str | int = PART_LEVEL.default) -> list[Block]:

@@ -19,7 +19,7 @@ from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.meshes.registry import read_meshes
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import triangles_of
-from pv_jetfire.study.config.geometry import read_geometry
+from pv_jetfire.study.config.geometry import read_parts
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 LOCAL = np.array([[0, 0, 0], [1.25, 0, 0], [0, 2.5, 0.5]])
@@ -178,7 +178,7 @@ def test_a_cut_exodus_file_does_not_read_as_zeros(tmp_path):
 def test_a_study_refuses_nan_coordinates(tmp_path, name):
     (tmp_path / name).write_bytes(FILES[name].replace(b"939.57", b"nan"))
     with pytest.raises(InputError, match=r"NaN|damaged"):
-        read_geometry(tmp_path / name)
+        read_parts(tmp_path / name)
 
 
 def test_the_size_limit_counts_after_unzipping(tmp_path, monkeypatch):

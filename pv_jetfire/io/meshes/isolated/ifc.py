@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ _NOT_SOLID = (
     "IfcSpatialElement IfcSpatialStructureElement IfcFeatureElementSubtraction IfcVirtualElement "
     "IfcAnnotation IfcGrid IfcPositioningElement IfcPort IfcStructuralItem IfcStructuralActivity"
 )
+_GEOMETRIC = "IfcProduct IfcObjectPlacement IfcPlacement IfcMappedItem IfcUnitAssignment"
 _NOT_BODIES = "axis footprint box annotation clearance lighting profile reference cog"
 
 
@@ -22,8 +24,11 @@ def read(subject: str, answer: Any) -> None:
     answer.check_whole(Path(subject), "it", "IFC")
     ifcopenshell.get_log()
     model = ifcopenshell.open(subject, ".ifc")
-    faults = [line for line in ifcopenshell.get_log().splitlines() if "[error]" in line.lower()]
-    answer.warn("It has faults, so parts may be missing or misplaced", faults[:3])
+    faults = _logged_errors()
+    for fault in faults:  # the library puts an element whose place is lost at the origin
+        user = re.search(r"used by instance #(\d+)", fault)
+        if user and any(map(model.by_id(int(user[1])).is_a, _GEOMETRIC.split())):
+            answer.refuse(f"it is damaged. {fault}")
     units = [unit for found in model.by_type("IfcUnitAssignment") for unit in found.Units]
     if not any(getattr(unit, "UnitType", None) == "LENGTHUNIT" for unit in units):
         answer.warn("It declares no unit of length, so this is assumed", ["metres"])
@@ -53,6 +58,14 @@ def read(subject: str, answer: Any) -> None:
             answer.part(mesh, matrix, path[-1], path, ids)
     missing = [_name(one) for number, one in wanted.items() if number not in found]
     answer.warn("These elements could not be meshed, and are missing", missing)
+    faults += _logged_errors()
+    answer.warn("It has faults, so some faces or holes may be missing", faults[:3])
+
+
+def _logged_errors() -> list[str]:
+    """Since the last call."""
+    found = re.findall(r"(?im)^\[error\](?: \[.*?\])* *(.*)", ifcopenshell.get_log())
+    return list(dict.fromkeys(line[:200].rstrip(".") for line in found))
 
 
 def _is_solid(product: Any) -> bool:

@@ -33,7 +33,7 @@ _SAG = 0.01  # of an edge's size
 _METRES = 1e-3  # OpenCASCADE converts every file's unit to mm
 # What CAD programs, and OpenCASCADE itself, call an instance that nobody named.
 _UNNAMED = re.compile(r"(?i)(NAUO)?[\d\s]*$|=>|next assembly|(none|unknown|unspecified)$")
-_COUNTER = r"(?:[_.]|:+|\s*<)(\d+)>?"  # after its product's name, as in nut_1 or Bolt:2
+_COUNTER = r"(?:([- ])|[_.]|:+|\s*[<(]|(?=0))(\d+)[>)]?"  # after its product's, as in nut_1
 _SHAPES = re.compile(r"(COMPOUND|SOLID|SHELL|FACE|ASSEMBLY)?$")  # nor these, a shape
 
 
@@ -56,6 +56,7 @@ def read(subject: str, answer: Any) -> None:
     _put_tags_first(reader.Reader().StepModel())
     if not reader.Transfer(document):
         answer.refuse("OpenCASCADE finds no shape in it.")
+    _report_faults(path, reader, answer)
     leaves = _leaves(document)
     meshes: dict[str, tuple[int, int, int]] = {}
     holed, names_of, solid = [], {}, set()
@@ -94,7 +95,21 @@ def _check_part_files(path: Path, reader: Any, answer: Any, seen: set[Path]) -> 
         inner = STEPCAFControl.STEPCAFControl_Reader()
         if inner.ReadFile(str(file)) != IFSelect.IFSelect_RetDone:
             answer.refuse(f"its part file {name} is damaged.")
+        _report_faults(file, inner, answer)
         _check_part_files(file, inner, answer, seen)
+
+
+def _report_faults(path: Path, reader: Any, answer: Any) -> None:
+    """OpenCASCADE leaves out what it cannot read or build, and carries on."""
+    session, faults = reader.Reader().WS(), {}
+    process = session.TransferReader().TransientProcess()
+    for checks in (session.ModelCheckList(False), *([process.CheckList(True)] if process else [])):
+        checks.Start()
+        while checks.More():
+            if checks.Value().HasFailed():
+                faults[_text(checks.Value().Fail(1))[:100]] = None
+            checks.Next()
+    answer.warn(f"Faces or parts of {path.name} may be missing or misplaced", list(faults)[:3])
 
 
 def _put_tags_first(model: Any) -> None:
@@ -151,13 +166,14 @@ def _named(lineages: list[list[_Node]]) -> list[tuple[str, list[str], list[int],
     nodes = {node.number: node for lineage in lineages for node in lineage}
     for node in nodes.values():
         if counted := re.fullmatch(re.escape(node.product) + _COUNTER, node.instance, re.I):
-            counters[node.product].append((int(counted[1]), node))
+            counters[node.product].append((int(counted[2]), bool(counted[1]), node))
         elif not _UNNAMED.match(node.instance) and not _is_plain(node):
             tags[node.number] = node.instance
     for found in counters.values():  # or Tank_2 could be numbered as Tank 1
-        counts = [count for count, _ in found]
-        if len(set(counts)) == len(counts) > 1 and counts != list(range(1, len(counts) + 1)):
-            tags.update({node.number: node.instance for _, node in found})
+        counts = [count for count, *_ in found]
+        telling = len(counts) > 1 or found[0][1]  # a lone Tank-7 was typed, unlike a lone Bolt:7
+        if telling and len(set(counts)) == len(counts) and counts != [*range(1, len(counts) + 1)]:
+            tags.update({node.number: node.instance for *_, node in found})
     products = {tuple(node.number for node in one if node.product) for one in lineages}
     sizes = collections.Counter(number for product in products for number in product)
     result = []
