@@ -4,13 +4,14 @@ import shutil
 
 import numpy as np
 import pytest
-import pyvista
 
 from pv_jetfire import InputError, JetFireWarning
 from pv_jetfire.cli.main import main
 from pv_jetfire.io.vtk_files import open_reader, read_at, times_of
 from pv_jetfire.study import run_study
 from tests.io.fds_files import FDSRun
+
+pyvista = pytest.importorskip("pyvista")
 
 CLOUD = """[[cfd_flammability]]
 name = "c"

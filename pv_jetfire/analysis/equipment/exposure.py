@@ -28,7 +28,7 @@ Flux = Callable[[Array, Array], tuple[Array, Array]]
 _RADIATION, _OCCURRENCE, _FLAMMABILITY, _HEAT = range(4)
 _NEGLIGIBLE = np.array([2e-3, 1e-5, 1e-5, 2e-3])  # differences in each, kW/m2 or probability
 # At a resolution of 1. The errors of a part's panels add as random ones do, in quadrature.
-_TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.04, 0.04, 0.08
+_TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.03, 0.04, 0.08
 _FINEST = 64  # the first panels over the smallest
 # A turned flame has small steps at the edges of surfaces, which are no peaks to be searched for.
 _FINEST_TURNED, _NEGLIGIBLE_TURNED = 4, np.array([2e-2, 1e-2, 1e-2, 2e-2])

@@ -19,7 +19,7 @@ CUT_OFF = 3.5  # deviations
 _SIZES = 1.5  # the largest deviation in a group of puffs, over the least
 _CELL = 1.5  # deviations; pieces of like size in one such cube make one puff
 _NEIGHBOURS, _NEAREST = (20, 64), 20
-_LOOKS_AGAIN = 4
+_LOOKS_AGAIN, _LOOKS_FROM_A_SKIN = 4, 12
 _FAINT = 2.8  # deviations, beyond which the puffs that are left out add little
 _AT_ONCE = 16384
 _OCTANT = np.array([[0.8, 0.36, 0.48], [0.28, 0.768, 0.576]])
@@ -194,7 +194,7 @@ class Puffs:
         seen = ranks > -np.inf
         # From a pipe's own skin its facets are met from within, and their planes hide too much.
         rows = np.flatnonzero(touching & ~seen.any(axis=1))
-        for column in range(min(_NEAREST, found.shape[1])):
+        for column in range(min(_LOOKS_FROM_A_SKIN, found.shape[1])):
             if not len(rows := rows[wanted[rows, column:].any(axis=1)]):
                 break
             ends = self.anchors[found[rows, column]]

@@ -103,6 +103,11 @@ class TurnedFlow:
         cover = self._covers.get(least, lambda: self.puffs.cover(self.peaks >= least))
         return cover.holds(points - self.surroundings.hole)
 
+    def unhidden(self, points: Array) -> tuple[Array, Array]:
+        """The turned richness, and its layer's peak, if no surface hid a puff. It needs no rays."""
+        squared, peaks = self.puffs.sums(points - self.surroundings.hole, self._carried[1:], None)
+        return np.sqrt(squared), peaks / np.maximum(squared, 1e-300)
+
     def at(self, points: Array, wanted: Array, rounding: Array) -> Turned:
         """At (N, 3) world points, m. The share is worked out only where it is `wanted`."""
         columns, rows = np.zeros((4, len(points))), wanted | self.may_reach(points)

@@ -28,6 +28,7 @@ from pv_jetfire.runtime.cached_models import Solved
 
 STREAMLINES, FEW_STREAMLINES = 1280, 192
 _NO_GAS = 1e-9  # mole fraction
+_NO_CHANCE = 1e-7
 _LEAN = 0.2  # of the lower limit
 _count = contextvars.ContextVar("streamlines", default=STREAMLINES)
 _on_bare_ground: Cache[Solved[Turning]] = Cache(16)
@@ -124,10 +125,15 @@ class Turning:
         return means, factors
 
     def may_ignite(self, points: Array, free_factor: Array) -> Array:
-        """Elsewhere the flammability factor is below 1e-9, and is not worth working out."""
-        near = free_factor > _NO_GAS
+        """Elsewhere the flammability factor is below 1e-7, and is not worth working out."""
+        near, jet = free_factor > _NO_CHANCE, self.release.jet
         for flow in self.flows:
-            near |= flow.may_reach(points, _LEAN * self.release.jet.limits[0])
+            rows = np.flatnonzero(~near & flow.may_reach(points, _LEAN * jet.limits[0]))
+            own, centre = jet.profile(points[rows] - jet.hole)
+            turned, peak = flow.unhidden(points[rows])
+            mean = np.minimum(np.hypot(own, turned), 1.0)
+            fraction, factor = jet.flammability(mean, np.clip(np.maximum(centre, peak), mean, 1.0))
+            near[rows] = (factor > _NO_CHANCE) | (fraction > jet.limits[0])
         return near
 
     def spine(self, least: float) -> Array:
@@ -201,7 +207,8 @@ def _turned(
     radii = WIDEST * flow.path.half_widths + np.gradient(flow.ages)
     if not surroundings.may_reach(flow.path.offsets[:count], radii[:count]):
         return None
-    fan = Fan(flow, surroundings, _count.get())
+    # Gas goes on for many more strikes than flame, and each makes its sample rougher.
+    fan = Fan(flow, surroundings, _count.get() * (2 if kind == "gas" else 1))
     forsaken = fan.pieces(before=False)[2]
     if not (flow.richness_at(forsaken) >= flow.faintest).any() and not fan.hidden.any():
         return None

@@ -34,7 +34,7 @@ _SHORT = 0.05  # of a zone's length; a warning is given if more is known to be m
 _MOST_DOUBLINGS = 10
 MOST_LEAVES = 12_000_000
 _ROOT_STEPS, _INTERPOLATED_STEPS = 8, 3
-_SHADED_ROOT_STEPS = 4  # they find a shadow's edge to a thirtieth of a leaf, or so
+_SHADED_ROOT_STEPS = 5  # they find a shadow's edge to a sixtieth of a leaf
 _LEVELS_AT_ONCE = 8  # at 48 cells; each holds its octree
 _SKETCH = 10  # cells along a zone, where only its size is wanted
 
@@ -290,9 +290,9 @@ def _crossings(zone: Zone, ends: Array, values: Array) -> _Work[Array]:
     def excess(found: Array) -> Array:
         return np.log(np.maximum(found.astype(float) / zone.level, 1e-3))
 
-    def between(rows: Array, interpolated: bool) -> Array:
+    def between(rows: Array, interpolated: Array | bool) -> Array:
         above, below = excesses[:, rows]
-        share = np.clip(above / (above - below), 0.02, 0.98) if interpolated else 0.5
+        share = np.where(interpolated, np.clip(above / (above - below), 0.02, 0.98), 0.5)
         return shares[0, rows] + share * (shares[1, rows] - shares[0, rows])
 
     start, span, excesses = ends[0], ends[1] - ends[0], excess(values)
@@ -302,7 +302,10 @@ def _crossings(zone: Zone, ends: Array, values: Array) -> _Work[Array]:
     for step in range(_ROOT_STEPS if zone.ceiling is None else _SHADED_ROOT_STEPS):
         if not len(rows):
             break
-        trial = between(rows, step < (_INTERPOLATED_STEPS if zone.ceiling is None else 1))
+        if zone.ceiling is None:
+            trial = between(rows, step < _INTERPOLATED_STEPS)
+        else:  # across a shadow's edge, interpolation would waste a step
+            trial = between(rows, (step == 0) & (np.ptp(excesses[:, rows], axis=0) < 0.3))
         found = excess((yield zone.field, start[rows] + trial[:, None] * span[rows]))
         side = (found < 0).astype(int)
         shares[side, rows], excesses[side, rows] = trial, found
