@@ -43,6 +43,7 @@ def test_file_open_gives_rvm_to_parts_reader_and_its_tags_become_rows(paraview, 
     assert done.answers["areas"] == pytest.approx({"/V-1": 12, "/P-1": 6})
 
 
+@pytest.mark.slow
 def test_the_window_outlives_a_reader_that_crashes(paraview, files, monkeypatch):
     (paraview.folder / "libraries").mkdir()
     (paraview.folder / "libraries" / "ifcopenshell.py").write_text("import os; os.abort()")

@@ -101,7 +101,8 @@ def _check_part_files(path: Path, reader: Any, answer: Any, seen: set[Path]) -> 
 
 def _report_faults(path: Path, reader: Any, answer: Any) -> None:
     """OpenCASCADE leaves out what it cannot read or build, and carries on."""
-    session, faults = reader.Reader().WS(), {}
+    session = reader.Reader().WS()
+    faults: dict[str, None] = {}
     process = session.TransferReader().TransientProcess()
     for checks in (session.ModelCheckList(False), *([process.CheckList(True)] if process else [])):
         checks.Start()
