@@ -129,11 +129,11 @@ def flammability(
             for jet, table, turning in zip(jets, tables, turnings):
                 free = jet.fields(chunk) if table is None else kernels.flammability(table, chunk)
                 if turning.flows and with_mean:
-                    free = turning.flammability(chunk, free, rounding)
+                    free = turning.flammability(chunk, free, rounding, True)
                 elif turning.flows:
-                    near, factors = turning.may_ignite(chunk, free[1]), np.zeros(len(chunk))
+                    near, factors = turning.near_rich_gas(chunk, free[1]), np.zeros(len(chunk))
                     some = (free[0][near], free[1][near])
-                    factors[near] = turning.flammability(chunk[near], some, rounding)[1]
+                    factors[near] = turning.flammability(chunk[near], some, rounding, False)[1]
                     free = (free[0], factors)
                 each.append(free)
             means, chances = zip(*each)

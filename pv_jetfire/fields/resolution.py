@@ -37,6 +37,7 @@ class Scale:
                 spines.append(turned_gas(release, obstacles).spine(0.4 * release.jet.limits[0]))
         for spine in spines[len(paths) :]:
             spine[:, 3] *= _BLUR
+        self.origin = np.array(releases[0].position, dtype=float)
         self.is_turned = any(map(len, spines[len(paths) :]))
         # With the radius as a fourth coordinate, the scale is the way to the nearest station.
         self._stations = cKDTree(np.concatenate(spines), leafsize=32)

@@ -11,6 +11,7 @@ from pv_jetfire.filters.ports.coarse_cells import warn_if_coarse
 from pv_jetfire.filters.ports.obstacles import OBSTACLES, TURNING_PARAMETERS, read_obstacles
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.geometry.points import JoinedPoints
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
@@ -46,6 +47,28 @@ def with_arrays(
     return output
 
 
+def input_points(request: Request, frame: ModelFrame) -> JoinedPoints:
+    datasets = meshes.datasets(request.inputs["Input"])
+    return JoinedPoints([meshes.points_of(dataset, frame) for dataset in datasets])
+
+
+def with_joined_arrays(
+    request: Request,
+    frame: ModelFrame,
+    points: JoinedPoints,
+    arrays: Mapping[str, Array],
+    releases: Sequence[Release],
+    obstacles: Any,
+) -> Any:
+    """As `with_arrays`, from arrays at all of the `input_points`."""
+    blocks = (
+        {name: values[start:stop] for name, values in arrays.items()}
+        for start, stop in zip(points.starts, points.starts[1:])
+    )
+    with progress.stage(1, 1):
+        return with_arrays(request, frame, lambda _: next(blocks), releases, obstacles)
+
+
 class FlammabilityFactor(ReleaseFilter):
     """Adds flammability_factor, the share of time that the unignited gas could ignite at each
     point, and mean_concentration, its mean volume fraction. Obstacles turn the jet, and with Self
@@ -58,14 +81,10 @@ class FlammabilityFactor(ReleaseFilter):
     def compute(self, request: Request) -> Any:
         releases, frame = read_releases(request)
         obstacles = read_obstacles(request, frame)
-
-        def arrays_for(dataset: Any) -> dict[str, Array]:
-            mean, factor = probabilities.flammability(
-                meshes.points_of(dataset, frame), releases, obstacles
-            )
-            return {"flammability_factor": factor, "mean_concentration": mean}
-
-        return with_arrays(request, frame, arrays_for, releases, obstacles)
+        points = input_points(request, frame)
+        mean, factor = probabilities.flammability(points, releases, obstacles)
+        arrays = {"flammability_factor": factor, "mean_concentration": mean}
+        return with_joined_arrays(request, frame, points, arrays, releases, obstacles)
 
 
 class FlameOccurrence(ReleaseFilter):
@@ -79,11 +98,7 @@ class FlameOccurrence(ReleaseFilter):
     def compute(self, request: Request) -> Any:
         releases, frame = read_releases(request)
         obstacles = read_obstacles(request, frame)
-
-        def arrays_for(dataset: Any) -> dict[str, Array]:
-            probability = probabilities.flame_occurrence(
-                meshes.points_of(dataset, frame), releases, obstacles
-            )
-            return {"flame_occurrence_probability": probability}
-
-        return with_arrays(request, frame, arrays_for, releases, obstacles)
+        points = input_points(request, frame)
+        probability = probabilities.flame_occurrence(points, releases, obstacles)
+        arrays = {"flame_occurrence_probability": probability}
+        return with_joined_arrays(request, frame, points, arrays, releases, obstacles)

@@ -8,19 +8,17 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.fields.radiation.incident import radiation_with_and_without
-from pv_jetfire.filters.field_filter import with_arrays
+from pv_jetfire.filters.field_filter import input_points, with_joined_arrays
 from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
 from pv_jetfire.filters.ports.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
 from pv_jetfire.filters.ports.receivers import FACING_PARAMETERS, read_normals, with_split_edges
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.geometry.hole_sides import Hole
 from pv_jetfire.geometry.normals import joined_normals
-from pv_jetfire.geometry.points import JoinedPoints
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Switch
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.runtime import progress
 
 SPLIT_SHARP_EDGES = Switch(
     "split_sharp_edges",
@@ -55,7 +53,7 @@ class IncidentRadiation(ReleaseFilter):
         datasets = meshes.datasets(request.inputs["Input"])
         holes = [Hole(one.position, one.flame.direction) for one in releases]
         normals = read_normals(request, datasets, frame, holes)
-        points = JoinedPoints([meshes.points_of(dataset, frame) for dataset in datasets])
+        points = input_points(request, frame)
         flux, unshaded = radiation_with_and_without(
             points, releases, options, joined_normals(normals), obstacles
         )
@@ -63,12 +61,7 @@ class IncidentRadiation(ReleaseFilter):
         if obstacles is not None:
             arrays["unshaded_radiation"] = unshaded
             arrays["unshaded_share"] = _share(flux, unshaded, options.solar)
-        blocks = (
-            {name: values[start:stop] for name, values in arrays.items()}
-            for start, stop in zip(points.starts, points.starts[1:])
-        )
-        with progress.stage(1, 1):
-            return with_arrays(request, frame, lambda _: next(blocks), releases, obstacles)
+        return with_joined_arrays(request, frame, points, arrays, releases, obstacles)
 
 
 def _share(flux: Array, unshaded: Array, solar: float) -> Array:

@@ -16,7 +16,8 @@ class BallCover:
 
     def __init__(self, centres: Array, radii: Array) -> None:
         lows, highs = centres - radii[:, None], centres + radii[:, None]
-        self._low, high = (lows.min(0), highs.max(0)) if len(radii) else (np.zeros(3), np.ones(3))
+        self._low: Array = lows.min(axis=0) if len(radii) else np.zeros(3)
+        high = highs.max(axis=0) if len(radii) else np.ones(3)
         self._rates = (_CELLS - 1e-6) / (high - self._low)
         # Each box is marked at its corners alone, and the running sums fill it.
         ends = (self._cells(lows), [cells + 1 for cells in self._cells(highs)])

@@ -40,6 +40,15 @@ def spans(starts: Array, counts: Array) -> Array:
     return np.repeat(starts - ends + counts, counts) + np.arange(ends[-1] if len(ends) else 0)
 
 
+def whole_runs(ends: Array, most: int) -> list[slice]:
+    """Slices of up to `most` items, or of one run, from the rising ends of runs of items."""
+    starts = [0]
+    while starts[-1] < ends[-1] or len(starts) == 1:
+        first, beyond = np.searchsorted(ends, (starts[-1], starts[-1] + most), "right").tolist()
+        starts.append(int(ends[min(max(beyond - 1, first), len(ends) - 1)]))
+    return [slice(start, stop) for start, stop in zip(starts, starts[1:])]
+
+
 def is_sound(vertices: Array) -> Array:
     return (np.abs(vertices) < FARTHEST).all(axis=1)
 

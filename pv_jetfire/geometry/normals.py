@@ -17,6 +17,7 @@ from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
 
 SHARP_ANGLE = 35.0  # degrees; triangles that meet at more make a sharp edge
+_INSET = 1e-3  # m; several times the distance at which a point counts as on a surface
 _SMOOTH = math.cos(math.radians(SHARP_ANGLE))
 
 
@@ -24,13 +25,15 @@ _SMOOTH = math.cos(math.radians(SHARP_ANGLE))
 class Facing:
     """A normal for each of N points; with a zero one it faces the way that gets most.
 
-    A point on a sharp edge belongs to several faces, and takes the hottest.
+    A point on a sharp edge belongs to several faces, and takes the hottest. Each has the
+    shadows of a place just inside it, since a face that another part covers may show its edge.
     """
 
     normals: Array | None  # (N, 3), of any length; None if all are zero
     two_sided: Array  # (N,)
     # The faces after the first: their points' indices and places, and their own Facing.
     further: tuple[Array, Array, Facing] | None = None
+    insets: Array | None = None  # (N, 3), m from each point into its face
 
     def units(self, place: slice) -> Array | None:
         if self.normals is None:
@@ -71,7 +74,8 @@ def joined_normals(each: Sequence[Any]) -> Any:
             joined_normals([facing for _, _, _, facing in more]),
         )
     normals = np.concatenate([one.normals for one in each])
-    return Facing(normals, np.concatenate([one.two_sided for one in each]), further)
+    insets = None if each[0].insets is None else np.concatenate([one.insets for one in each])
+    return Facing(normals, np.concatenate([one.two_sided for one in each]), further, insets)
 
 
 def as_facing(normals: Any, two_sided: Any, count: int) -> Facing:
@@ -163,6 +167,15 @@ class _Oriented:
         cosines = [-np.einsum("ij,ij->i", sides[k], sides[k - 1]) for k in range(3)]
         return np.arccos(np.clip(np.stack(cosines, axis=1), -1, 1))
 
+    def insets(self, corners: Array) -> Array:
+        """From each of these corners a short way along its bisector, m, within its triangle."""
+        here, after, before = (
+            self.vertices[self.triangles[corners // 3, (corners + k) % 3]] for k in range(3)
+        )
+        first, second = after - here, before - here
+        shorter = np.minimum(row_norms(first), row_norms(second))
+        return (_unit(first) + _unit(second)) * np.minimum(shorter / 4, _INSET)[:, None]
+
 
 class SurfaceFaces:
     """The faces that meet at each vertex of a surface; triangles that join smoothly make one."""
@@ -183,6 +196,12 @@ class SurfaceFaces:
         owners[faces] = surface.triangles.ravel()
         self._sharp = np.bincount(owners)[owners] > 1
         self._spots = np.concatenate([surface.vertices, np.zeros((1, 3))])[owners]
+        self._insets = np.zeros((len(owners), 3), dtype=np.float16)
+        widest = np.argsort(angles.ravel().astype(np.float32), kind="stable")
+        corners = np.full(len(owners), -1)
+        corners[faces[widest]] = widest  # of several writes to one place, the last stays
+        sharp = np.flatnonzero(self._sharp & (corners >= 0))
+        self._insets[sharp] = surface.insets(corners[sharp])
 
         self.places = surface.places  # of each given vertex, once welded
         self.at_corners = np.full(triangles.shape, -1)  # of the given triangles; -1 for no face
@@ -215,7 +234,10 @@ class SurfaceFaces:
         first = np.zeros(len(points), dtype=bool)
         first[mesh_topology.run_starts(points)] = True
         primary[points[first]], two_sided[points[first]] = normals[first], sheets[first]
+        insets = np.zeros((count, 3), dtype=np.float16)
+        insets[points[first]] = self._insets[faces[first]]
         if first.all():
-            return Facing(primary, two_sided)
-        rest = Facing(normals[~first], sheets[~first])
-        return Facing(primary, two_sided, (points[~first], self._spots[faces[~first]], rest))
+            return Facing(primary, two_sided, None, insets)
+        rest = Facing(normals[~first], sheets[~first], None, self._insets[faces[~first]])
+        spots = self._spots[faces[~first]]
+        return Facing(primary, two_sided, (points[~first], spots, rest), insets)

@@ -108,9 +108,11 @@ class JoinedPoints(Points):
         return int(self.starts[-1])
 
     def chunk(self, start: int, stop: int) -> Array:
+        after, end = np.searchsorted(self.starts, (start + 1, stop))
+        some = slice(after - 1, end)
         pieces = [
             part.chunk(max(start - first, 0), min(stop - first, len(part)))
-            for part, first in zip(self.parts, self.starts.tolist())
+            for part, first in zip(self.parts[some], self.starts[some].tolist())
             if first < stop and first + len(part) > start
         ]
         return pieces[0] if len(pieces) == 1 else np.concatenate([np.empty((0, 3)), *pieces])

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from pv_jetfire.errors import InputError, Note, issue, recorded_warnings
+from pv_jetfire.filters.ports.obstacles import unchanging
 from pv_jetfire.io.tables.text import PathLike
 from pv_jetfire.study.cases import cfd_cases, flare_cases, risk_case
 from pv_jetfire.study.cases.release_cases import ReleaseCase
@@ -56,7 +57,7 @@ def run_study(study: PathLike, out: PathLike) -> Outcome:
     known = checked.document.notes
     of_chapters = {f"{title}: {note}" for title, notes in known.items() for note in notes}
     general = [str(note) for note in read if str(note) not in of_chapters]
-    with folder.publishing(out) as draft:
+    with folder.publishing(out) as draft, unchanging(checked.setting.plant.obstacles):
         results = draft / folder.RESULTS
         for title, work in _jobs(checked):
             chapter = Chapter(title, file_stem(title, [one.stem for one in chapters]), results)

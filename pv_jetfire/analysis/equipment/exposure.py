@@ -2,20 +2,20 @@
 
 Panels are first made small against the flame and the jet, so that neither can slip between
 samples. Then those that leave a part's totals, greatest values or areas in doubt are halved.
+A cold, distant part gets a fixed number of samples instead.
 """
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.resolution import Scale
 from pv_jetfire.fields.total_flux import with_convection
-from pv_jetfire.geometry.mesh_topology import distinct_rows
+from pv_jetfire.geometry.mesh_topology import distinct_rows, whole_runs
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.refinement import refuse_too_many
 from pv_jetfire.geometry.surface_quadrature import Panels
@@ -32,7 +32,10 @@ _TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.03, 0.04, 0.08
 _FINEST = 64  # the first panels over the smallest
 # A turned flame has small steps at the edges of surfaces, which are no peaks to be searched for.
 _FINEST_TURNED, _NEGLIGIBLE_TURNED = 4, np.array([2e-2, 1e-2, 1e-2, 2e-2])
-_TINY = 4  # a panel this many times smaller than it need be has its radiation sampled once
+_TINY = 4  # a panel this many times smaller than it need be is sampled once
+_SHARING = 6  # cubes along a first panel, in each of which a turned field is sampled once
+_COLD, _COLD_SAMPLES = 1.0, 32  # kW/m2, which is strong sunshine; and a part, at a resolution of 1
+_GOLDEN = (5**0.5 - 1) / 2
 _BATCH = 60_000  # triangles
 _GLIMPSE = 1.25  # a place may see this much more of the flame than the samples near it do
 
@@ -68,13 +71,12 @@ class Exposure:
         """A value a part, from (M, 3, 3) triangles, m, whose parts rise from 0 with no gap."""
         if not len(parts):
             return {name: np.empty(0) for name in self.columns}
-        scale, results, start = Scale(self.releases, self.obstacles), [], 0
-        while start < len(parts):
-            stop = int(np.searchsorted(parts, parts[: _BATCH + start][-1], side="right"))
-            with progress.stage(start / len(parts), stop / len(parts)):
-                batch = _Batch(self, scale, corners[start:stop], parts[start:stop], start)
-                results.append(batch.converge())
-            start = stop
+        scale, results = Scale(self.releases, self.obstacles), []
+        for some in whole_runs(np.cumsum(np.bincount(parts)), _BATCH):
+            with progress.stage(some.start / len(parts), some.stop / len(parts)):
+                results.append(
+                    _Batch(self, scale, corners[some], parts[some], some.start).converge()
+                )
         return dict(zip(self.columns, np.concatenate(results, axis=1)))
 
 
@@ -119,16 +121,19 @@ class _Batch:
         starts = np.flatnonzero(np.diff(self._parts, prepend=-1))
         low = np.minimum.reduceat(corners.min(axis=1), starts)
         high = np.maximum.reduceat(corners.max(axis=1), starts)
-        self._count, self._lows, self._spans = len(starts), low, row_norms(high - low)
+        self._count, self._lows, self._boxes = len(starts), low, high - low
+        self._spans = row_norms(self._boxes)
         crossed = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        self._areas = self._sum(self._parts, row_norms(crossed) / 2)
+        self._sizes = row_norms(crossed) / 2  # m2
+        self._normals = crossed / (2 * self._sizes[:, None])
+        self._areas = self._sum(self._parts, self._sizes)
 
     def _longest(self, panels: Panels) -> Array:
         """m. A part far from the flame needs several panels too, or a shadow could hide."""
         span = self._spans[self._parts[panels.triangles]]
         return np.minimum(self._scale(panels.middles()), span) / self._exposure.resolution
 
-    def _sum(self, parts: Array, values: Array) -> Array:
+    def _sum(self, parts: Array, values: Array | None) -> Array:
         return np.bincount(parts, values, self._count)
 
     def _greatest(self, parts: Array, values: Array) -> Array:
@@ -138,52 +143,98 @@ class _Batch:
 
     def _sample(self, panels: Panels, sparing: bool = False) -> _Sampled:
         exposure, points, weights = self._exposure, panels.samples(), panels.weights()
-        longest = self._longest(panels)
+        longest, parts = self._longest(panels), self._parts[panels.triangles]
         slack = longest / panels.lengths()
-        minor = weights.sum(axis=1) < 1e-3 * self._areas[self._parts[panels.triangles]]
-        once = sparing & minor & (slack > _TINY)
-        wanted = ~once[:, None] | (np.arange(points.shape[1]) == 0)
-        owners = np.broadcast_to(self._first + panels.triangles[:, None], wanted.shape)
-        radiation, unshaded = np.empty((2, *wanted.shape))
-        radiation[wanted], unshaded[wanted] = exposure.flux(points[wanted], owners[wanted])
-        radiation[once], unshaded[once] = radiation[once, :1], unshaded[once, :1]
-        with progress.listening(None):
-            releases, obstacles = exposure.releases, exposure.obstacles
-            # Turned fields are slow, and no sharper than a panel that is sampled once.
-            asked = wanted if self._scale.is_turned else np.ones_like(wanted)
-
-            def sampled(field: Callable[..., Array], release: Any) -> Array:
-                values = np.zeros(asked.shape)
-                values[asked] = field(points[asked], release, obstacles)
-                return np.where(asked, values, values[:, :1])
-
-            flammability = sampled(probabilities.flammability_factor, releases)
-            occurrences = [sampled(probabilities.flame_occurrence, one) for one in releases]
-        occurrence = probabilities.union(occurrences)
-        if exposure.impingement_flux is None:
-            heat = with_convection(radiation, occurrences, releases)
-        else:
-            heat = radiation + occurrence * (exposure.impingement_flux - radiation)
-        values = np.stack([radiation, occurrence, flammability, heat], axis=1)
+        once = sparing & (weights.sum(axis=1) < 1e-3 * self._areas[parts]) & (slack > _TINY)
+        rows, columns = np.nonzero(~once[:, None] | (np.arange(points.shape[1]) == 0))
+        places, triangles, alike = points[rows, columns], panels.triangles[rows], None
+        if sparing and self._scale.is_turned:
+            # Turned fields are slow and blurred, so near places on one side of a part share them.
+            sides = np.rint(1.2 * self._normals[triangles]).astype(np.int64) @ (1, 3, 9) + 13
+            alike = self._cubes(places, 27 * parts[rows] + sides, longest[rows] / _SHARING)
+        found = np.empty((5, *weights.shape))
+        found[:, rows, columns] = self._fields(places, triangles, alike)
+        found[:, once] = found[:, once, :1]
+        radiation, unshaded = found[_RADIATION], found[-1]
         spread = 2 / (slack * exposure.resolution)  # of a flux that falls with distance squared
         unseen, lit = once * radiation[:, 0] * spread, _ceiling(unshaded) * (1 + once * spread)
         if once.any():
             seen = radiation.max(axis=1) / np.maximum(unshaded.max(axis=1), 1e-30)
             nearby = self._most_nearby(panels, longest, seen)
             lit[once] *= np.minimum(_GLIMPSE * nearby[once], 1.0)
-        return _Sampled(panels, values, weights, unseen, lit, once, slack)
+        return _Sampled(panels, found[:-1].transpose(1, 0, 2), weights, unseen, lit, once, slack)
+
+    def _fields(self, points: Array, triangles: Array, alike: Array | None = None) -> Array:
+        """(5, N): the four fields, and the unshaded radiation.
+
+        Points with the same number in `alike` take their probabilities from one of them.
+        """
+        exposure = self._exposure
+        releases, obstacles = exposure.releases, exposure.obstacles
+        radiation, unshaded = exposure.flux(points, self._first + triangles)
+        if alike is not None:
+            chosen = np.empty(alike.max() + 1, dtype=int)
+            order = np.argsort(np.arange(len(alike)) * _GOLDEN % 1)  # or the last would always win
+            chosen[alike[order]] = order
+            points = points[chosen]
+        spread = slice(None) if alike is None else alike
+        with progress.listening(None):
+            flammability = probabilities.flammability_factor(points, releases, obstacles)[spread]
+            each = [probabilities.flame_occurrence(points, r, obstacles)[spread] for r in releases]
+        occurrence = probabilities.union(each)
+        if exposure.impingement_flux is None:
+            heat = with_convection(radiation, each, releases)
+        else:
+            heat = radiation + occurrence * (exposure.impingement_flux - radiation)
+        return np.stack([radiation, occurrence, flammability, heat, unshaded])
+
+    def _cubes(self, points: Array, kinds: Array, sides: Array, shift: float = 0.25) -> Array:
+        """A number for each point, shared by those of its kind in a cube of about its side, m."""
+        octaves = np.round(np.log2(sides))
+        cells = np.floor((points - self._scale.origin) / 2 ** octaves[:, None] + shift)
+        cells = cells.astype(np.int64)
+        cells[:, 0] += (kinds << 40) + (octaves.astype(np.int64) + 64 << 32)
+        return distinct_rows(cells)[1]
 
     def _most_nearby(self, panels: Panels, sides: Array, values: Array) -> Array:
         """For each panel, the greatest value of its part in a cube with about these sides, m."""
-        parts, octaves = self._parts[panels.triangles], np.round(np.log2(sides))
-        places, result = (panels.middles() - self._lows[parts]) / 2 ** octaves[:, None], values
+        parts, middles, result = self._parts[panels.triangles], panels.middles(), values
         for shift in (0.25, 0.75):  # or a shadow's edge could lie along the face of a cube
-            cells = np.floor(places + shift).astype(np.int64)
-            cells[:, 0] += (parts << 40) + (octaves.astype(np.int64) + 64 << 32)
-            cubes, most = distinct_rows(cells)[1], np.zeros(len(values))
+            cubes, most = self._cubes(middles, parts, sides, shift), np.zeros(len(values))
             np.maximum.at(most, cubes, values)
             result = np.maximum(result, most[cubes])
         return result
+
+    def _cold(self) -> _Sampled:
+        """Even samples of the parts that are far off, and get next to nothing unshaded."""
+        ends = np.cumsum(self._sizes)
+        far = self._scale(self._lows + self._boxes / 2) > 2 * self._spans
+        count = round(_COLD_SAMPLES * self._exposure.resolution)
+        far = np.flatnonzero(far & (np.bincount(self._parts) > count))
+        # The part's own triangles in turn, by area, and an even spread of places within them.
+        starts = np.searchsorted(self._parts, far)[:, None]
+        stops = np.searchsorted(self._parts, far, "right")[:, None]
+        shares = (np.arange(count) + 0.5) / count
+        marks = ends[starts] - self._sizes[starts] + shares * self._areas[far, None]
+        triangles = np.clip(np.searchsorted(ends, marks), starts, stops - 1)
+        u, v = np.sqrt((np.arange(count) * _GOLDEN + 0.3) % 1), np.arange(count) * 2**0.5 % 1
+        blend = 0.02 + 0.94 * np.column_stack([1 - u, u * (1 - v), u * v])
+        points = np.einsum("sc,psck->psk", blend, self._corners[triangles])
+        # A few samples show most of the parts that are too warm, and spare them the rest.
+        for some in (slice(None, None, 8), slice(None)):
+            found = self._fields(points[:, some].reshape(-1, 3), triangles[:, some].ravel())
+            found = found.reshape(5, *triangles[:, some].shape)
+            level = min([_COLD, *(threshold / 2 for threshold in self._exposure.thresholds)])
+            cold = (found[-1] < level) & (found[[_OCCURRENCE, _FLAMMABILITY]] < 1e-6).all(axis=0)
+            cold = cold.all(axis=1)
+            far, points, triangles, found = far[cold], points[cold], triangles[cold], found[:, cold]
+        spots = np.broadcast_to(points.reshape(-1, 1, 1, 3), (triangles.size, 2, 2, 3))
+        values = np.repeat(found[:-1].reshape(4, -1).T[..., None], 5, axis=2)
+        weights = np.repeat(self._areas[far] / (5 * count), 5 * count).reshape(-1, 5)
+        none = np.zeros(triangles.size)
+        return _Sampled(
+            Panels(spots, triangles.ravel()), values, weights, none, none, none > 0, none
+        )
 
     def _doubtful(self, sampled: _Sampled) -> Array:
         parts, resolution = self._parts[sampled.panels.triangles], self._exposure.resolution
@@ -221,10 +272,17 @@ class _Batch:
 
     def converge(self) -> list[Array]:
         """`Exposure.columns`, in turn."""
-        panels = Panels.of(self._corners).no_longer_than(self._longest)
+        with progress.stage(0, 0):
+            settled = [self._cold()]
+        cold = self._sum(self._parts[settled[0].panels.triangles], None) > 0
+        if cold.all():
+            return self._summary(settled[0])
+        warm = np.flatnonzero(~cold[self._parts])
+        panels = Panels.of(self._corners[warm])
+        panels = Panels(panels.corners, warm[panels.triangles]).no_longer_than(self._longest)
         with progress.stage(0, 0.5):
             sampled = self._sample(panels, sparing=True)
-        done, settled, added = 0.5, [], 0
+        done, added = 0.5, 0
         while (doubtful := self._doubtful(sampled)).any():
             refuse_too_many(added := added + int(doubtful.sum()))
             with progress.stage(done, done := done + (1 - done) / 5):

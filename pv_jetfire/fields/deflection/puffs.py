@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -19,7 +20,8 @@ CUT_OFF = 3.5  # deviations
 _SIZES = 1.5  # the largest deviation in a group of puffs, over the least
 _CELL = 1.5  # deviations; pieces of like size in one such cube make one puff
 _NEIGHBOURS, _NEAREST = (20, 64), 20
-_LOOKS_AGAIN, _LOOKS_FROM_A_SKIN = 4, 12
+_LOOKS_AGAIN = 4
+_LOOKS_FROM_A_SKIN = (slice(0, 3), slice(3, 12))  # the nearest puffs, in two goes
 _FAINT = 2.8  # deviations, beyond which the puffs that are left out add little
 _AT_ONCE = 16384
 _OCTANT = np.array([[0.8, 0.36, 0.48], [0.28, 0.768, 0.576]])
@@ -39,6 +41,25 @@ def _neighbours(
                 yield some[~crowded], distances[~crowded], found[~crowded]
             if not len(some := some[crowded]):
                 break
+
+
+class Terms(NamedTuple):
+    """Of M points, and the K puffs of like size that are nearest to each."""
+
+    rows: Array  # (M,)
+    puffs: Array  # (M, K)
+    values: Array  # (M, K)
+
+
+def summed(terms: Sequence[Terms], count: int, carried: Array) -> Array:
+    """(1 + C, N): the density at `count` points, and its means of (C, puffs) values."""
+    totals = np.zeros((1 + len(carried), count))
+    for rows, puffs, values in terms:
+        totals[0, rows] += values.sum(axis=1)
+        for total, column in zip(totals[1:], carried):
+            total[rows] += np.einsum("nk,nk->n", values, column[puffs])
+    totals[1:] /= np.maximum(totals[0], 1e-300)
+    return totals
 
 
 class Puffs:
@@ -105,39 +126,36 @@ class Puffs:
         self.weights = self.weights / np.maximum(within.reshape(-1, len(_PROBES)).mean(axis=1), 0.1)
 
     @cached_property
-    def _bands(self) -> list[tuple[Array, cKDTree, float]]:
-        """Puffs of like size: their indices, a tree of them, and how far they reach, m."""
+    def _bands(self) -> list[tuple[Array, cKDTree, float, BallCover]]:
+        """Puffs of like size: their indices, a tree of them, how far they reach, m, and where."""
         octaves = np.floor(np.log2(self.deviations / self.deviations.min(initial=np.inf)) + 1e-6)
         bands = [np.flatnonzero(octaves == octave) for octave in np.unique(octaves)]
         return [
-            (own, cKDTree(self.centres[own]), CUT_OFF * float(self.deviations[own].max()))
+            (own, cKDTree(self.centres[own]), CUT_OFF * self.deviations[own].max(), self.cover(own))
             for own in bands
         ]
 
-    def sums(self, points: Array, carried: Array, slack: Array | None) -> Array:
-        """(1 + C, N): the density at points, and its sums with (C, puffs) values as weights.
-
-        With no `slack`, which is as in `SegmentTracer.first_hits`, surfaces hide nothing.
-        """
-        totals = np.zeros((1 + len(carried), len(points)))
-        peaks = self.peaks
-        for own, tree, reach in self._bands:
-            boxed = (points > tree.mins - reach) & (points < tree.maxes + reach)
-            rows = np.flatnonzero(boxed[:, 0] & boxed[:, 1] & boxed[:, 2])
-            rows = rows[np.isfinite(tree.query(points[rows], distance_upper_bound=reach)[0])]
+    def terms(self, points: Array) -> list[Terms]:
+        """What each puff in reach adds to the density at (N, 3) points, whatever lies between."""
+        terms, peaks = [], self.peaks
+        for own, tree, reach, cover in self._bands:
+            rows = np.flatnonzero(cover.holds(points))
             enough = _FAINT * float(np.median(self.deviations[own]))
             for some, distances, found in _neighbours(tree, points, rows, reach, enough):
-                found = own[np.minimum(found, len(own) - 1)]
-                shapes = np.exp(-0.5 * np.square(distances / self.deviations[found]))
-                values = peaks[found] * np.maximum(shapes - math.exp(-0.5 * CUT_OFF**2), 0)
-                if slack is not None:
-                    values *= self._seen(
-                        points[some], found, np.where(values, values, -np.inf), slack
-                    )
-                totals[0, some] += values.sum(axis=1)
-                for total, column in zip(totals[1:], carried):
-                    total[some] += (values * column[found]).sum(axis=1)
-        return totals
+                columns = np.count_nonzero(np.isfinite(distances).any(axis=0))
+                near = np.isfinite(distances[:, 0])
+                found = own[np.minimum(found[near, :columns], len(own) - 1)]
+                distances = distances[near, :columns] / self.deviations[found]
+                shapes = np.exp(-0.5 * distances * distances) - math.exp(-0.5 * CUT_OFF**2)
+                if columns:
+                    terms.append(Terms(some[near], found, peaks[found] * np.maximum(shapes, 0)))
+        return terms
+
+    def in_sight(self, points: Array, terms: Terms, wanted: Array, slack: Array) -> Terms:
+        """At the `wanted` points. `slack` is as in `SegmentTracer.first_hits`."""
+        rows, found, values = (column[wanted[terms.rows]] for column in terms)
+        seen = self._seen(points[rows], found, np.where(values, values, -np.inf), slack)
+        return Terms(rows, found, values * seen)
 
     def cover(self, chosen: Array) -> BallCover:
         """Of all that is within the cut-off of the `chosen` puffs."""
@@ -194,10 +212,12 @@ class Puffs:
         seen = ranks > -np.inf
         # From a pipe's own skin its facets are met from within, and their planes hide too much.
         rows = np.flatnonzero(touching & ~seen.any(axis=1))
-        for column in range(min(_LOOKS_FROM_A_SKIN, found.shape[1])):
-            if not len(rows := rows[wanted[rows, column:].any(axis=1)]):
+        for columns in _LOOKS_FROM_A_SKIN:
+            some, looks = np.nonzero(wanted[rows, columns])
+            if not len(some):
                 break
-            ends = self.anchors[found[rows, column]]
-            clear = wanted[rows, column] & ~self._surroundings.hits(points[rows], ends, slack).met
+            ends = self.anchors[found[rows[some], columns.start + looks]]
+            met = self._surroundings.hits(points[rows[some]], ends, slack).met
+            clear = np.bincount(some, ~met, len(rows)) > 0
             seen[rows[clear]], rows = wanted[rows[clear]], rows[~clear]
         return seen

@@ -38,8 +38,14 @@ class TurnedFire(Fire):
         immersion = self.body.immersion(points)
         rows = np.flatnonzero((immersion > 0) | self.flow.may_reach(points, _BURNING))
         points, free = points[rows], immersion[rows]
-        turned = self.flow.at(points, free > 0, np.zeros(3) if rounding is None else rounding)
         contours, faintest = self.flame.contours, self.flow.fan.flow.faintest
+        edge = contours.length / contours.contour_length(_EDGE[0])  # its richness
+        turned = self.flow.at(
+            points,
+            free > 0,
+            np.zeros(3) if rounding is None else rounding,
+            lambda some, richness, _: (free[some] > 0) | (richness >= 0.99 * edge),
+        )
 
         def within(richness: Array) -> Array:
             occurrence = contours.probability_of(1 / np.maximum(richness, 1e-30))

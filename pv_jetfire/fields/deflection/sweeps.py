@@ -31,7 +31,7 @@ def left_and_added(
     They are what is left of that, what is left of the free flame, and the whole turned flame.
     """
     free = turning.release.flame.occurrence(points)
-    turned = turning.at(points, (sector > 0) | (free > 0), rounding)
+    turned = turning.flame_at(points, (sector > 0) | (free > 0), rounding)
     return sector * turned.share, free * turned.share, turning.with_turned(points, free, turned)
 
 

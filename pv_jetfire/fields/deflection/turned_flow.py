@@ -8,12 +8,13 @@ there, plus the density of the turned streamlines' tracks.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from pv_jetfire.fields.deflection.fan import Fan
-from pv_jetfire.fields.deflection.puffs import Puffs
+from pv_jetfire.fields.deflection.puffs import Puffs, summed
 from pv_jetfire.fields.deflection.streamlines import THICKNESS, turned_tracks
 from pv_jetfire.fields.deflection.surroundings import Surroundings
 from pv_jetfire.geometry.ball_cover import BallCover
@@ -24,6 +25,8 @@ from pv_jetfire.runtime.cache import Cache
 _UNAFFECTED = 6.0  # deviations nearer to an unturned line than to a turned one's free line
 _SLIGHT = 5e-4  # of the density where it lies, below which a puff is dropped
 _FAINT = 0.5  # of the faintest richness, below which a puff is dropped
+# Of some points' indices, their turned richness and its layer's peak, if no surface hid a puff.
+Matters = Callable[[Array, Array, Array], Array]
 
 
 class Turned(NamedTuple):
@@ -81,7 +84,7 @@ class TurnedFlow:
         at_strike = on_axis * np.minimum(2 * np.exp(-(fan.radii**2) / 4), 1.0)
         ceilings = self.puffs.mean(at_strike[tracks.lines])
         centres = self.puffs.centres
-        squared = self.puffs.sums(centres, np.empty((0, len(centres))), None)[0]
+        squared = summed(self.puffs.terms(centres), len(centres), np.empty((0, len(centres))))[0]
         beside = flow.richness_at(centres)
         peaks = np.minimum(
             np.hypot(np.sqrt(squared), _counted(beside, flow.faintest) * beside), ceilings
@@ -103,29 +106,31 @@ class TurnedFlow:
         cover = self._covers.get(least, lambda: self.puffs.cover(self.peaks >= least))
         return cover.holds(points - self.surroundings.hole)
 
-    def unhidden(self, points: Array) -> tuple[Array, Array]:
-        """The turned richness, and its layer's peak, if no surface hid a puff. It needs no rays."""
-        squared, peaks = self.puffs.sums(points - self.surroundings.hole, self._carried[1:], None)
-        return np.sqrt(squared), peaks / np.maximum(squared, 1e-300)
+    def at(
+        self, points: Array, wanted: Array, rounding: Array, matters: Matters | None = None
+    ) -> Turned:
+        """At (N, 3) world points, m. The share is worked out only where it is `wanted`.
 
-    def at(self, points: Array, wanted: Array, rounding: Array) -> Turned:
-        """At (N, 3) world points, m. The share is worked out only where it is `wanted`."""
-        columns, rows = np.zeros((4, len(points))), wanted | self.may_reach(points)
+        No rays are spent on a point of which `matters` says that it does not, and it gets nothing.
+        """
+        columns, rows = np.zeros((4, len(points))), np.flatnonzero(wanted | self.may_reach(points))
         offsets = points[rows] - self.surroundings.hole
         # Samples on a mesh share their corners.
         keys = offsets.round(7) @ (1.0, math.pi, math.e)
         _, firsts, owners = np.unique(keys, return_index=True, return_inverse=True)
-        found = self._at(offsets[firsts], np.bincount(owners, wanted[rows]) > 0, rounding)
-        columns[0], columns[:, rows] = 1.0, np.array(found)[:, owners]
-        return Turned(*columns)
-
-    def _at(self, offsets: Array, wanted: Array, rounding: Array) -> Turned:
+        offsets, wanted = offsets[firsts], np.bincount(owners, wanted[rows], len(firsts)) > 0
         slack, ground = np.array([TOUCHING, *rounding]), self.surroundings.ground
-        above = offsets[:, 2] >= (-np.inf if ground is None else ground - TOUCHING - rounding[2])
-        share, sums = above.astype(float), np.zeros((3, len(offsets)))
-        share[wanted & above] = self._share(offsets[wanted & above], slack)
-        sums[:, above] = self.puffs.sums(offsets[above], self._carried, slack)
-        return Turned(share, sums[0], *(sums[1:] / np.maximum(sums[0], 1e-300)))
+        live = offsets[:, 2] >= (-np.inf if ground is None else ground - TOUCHING - rounding[2])
+        terms = self.puffs.terms(offsets)
+        if matters is not None:
+            squared, peaks = summed(terms, len(offsets), self._carried[1:])
+            live &= matters(rows[firsts], np.sqrt(squared), peaks)
+        share = live.astype(float)
+        share[wanted & live] = self._share(offsets[wanted & live], slack)
+        terms = [self.puffs.in_sight(offsets, one, live, slack) for one in terms]
+        columns[0] = 1.0
+        columns[:, rows] = np.vstack([share, summed(terms, len(offsets), self._carried)])[:, owners]
+        return Turned(*columns)
 
     def _share(self, offsets: Array, slack: Array) -> Array:
         share = np.ones(len(offsets))

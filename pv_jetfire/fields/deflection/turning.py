@@ -6,7 +6,7 @@ import contextlib
 import contextvars
 import dataclasses
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from pv_jetfire.fields.deflection import cautions, free_flow
 from pv_jetfire.fields.deflection.fan import WIDEST, Fan
 from pv_jetfire.fields.deflection.free_flow import FreeFlow
 from pv_jetfire.fields.deflection.surroundings import Surroundings
-from pv_jetfire.fields.deflection.turned_flow import Turned, TurnedFlow
+from pv_jetfire.fields.deflection.turned_flow import Matters, Turned, TurnedFlow
 from pv_jetfire.geometry.hole_places import HolePlaces
 from pv_jetfire.geometry.hole_sides import STANDOFF
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
@@ -29,7 +29,7 @@ from pv_jetfire.runtime.cached_models import Solved
 STREAMLINES, FEW_STREAMLINES = 1280, 192
 _NO_GAS = 1e-9  # mole fraction
 _NO_CHANCE = 1e-7
-_LEAN = 0.2  # of the lower limit
+_LEAN = 0.3  # of the lower limit
 _count = contextvars.ContextVar("streamlines", default=STREAMLINES)
 _on_bare_ground: Cache[Solved[Turning]] = Cache(16)
 
@@ -88,18 +88,26 @@ class Turning:
             return np.ones(len(points), dtype=bool)
         return points[:, 2] >= ground - STANDOFF
 
-    def at(self, points: Array, wanted: Array, rounding: Array) -> Turned:
+    def at(self, points: Array, wanted: Array, rounding: Array, matters: Matters | None) -> Turned:
         """As `TurnedFlow.at`."""
         columns = np.zeros((4, len(points)))
         columns[0], serving = 1.0, self.serving(points, rounding)
         for index, side in enumerate(self.sides):
             if side.flow is not None and len(rows := np.flatnonzero(serving == index)):
-                columns[:, rows] = side.flow.at(points[rows], wanted[rows], rounding)
+                own = None if matters is None else partial(_among, matters, rows)
+                columns[:, rows] = side.flow.at(points[rows], wanted[rows], rounding, own)
         return Turned(*columns)
+
+    def flame_at(self, points: Array, wanted: Array, rounding: Array) -> Turned:
+        """As `at`, but for what is too lean to be flame."""
+        faintest = self.flows[0].fan.flow.faintest
+        return self.at(
+            points, wanted, rounding, lambda rows, rich, _: wanted[rows] | (rich >= faintest)
+        )
 
     def occurrence(self, points: Array, free: Array, rounding: Array) -> Array:
         """The flame's, from the `free` flame's at the same (N, 3) points, m."""
-        return self.with_turned(points, free, self.at(points, free > 0, rounding))
+        return self.with_turned(points, free, self.flame_at(points, free > 0, rounding))
 
     def with_turned(self, points: Array, free: Array, turned: Turned) -> Array:
         """As `occurrence`, from what `at` gave."""
@@ -110,12 +118,23 @@ class Turning:
         return result
 
     def flammability(
-        self, points: Array, free: tuple[Array, Array], rounding: Array
+        self, points: Array, free: tuple[Array, Array], rounding: Array, with_mean: bool
     ) -> tuple[Array, Array]:
-        """The mean mole fraction and the flammability factor, from the `free` jet's."""
+        """The mean mole fraction and the flammability factor, from the `free` jet's.
+
+        Unless `with_mean`, both are 0 where the factor could not pass 1e-7.
+        """
         jet = self.release.jet
+
+        def may_ignite(rows: Array, turned: Array, peak: Array) -> Array:
+            own, centre = jet.profile(points[rows] - jet.hole)
+            mean = np.minimum(np.hypot(own, turned), 1.0)
+            fraction, factor = jet.flammability(mean, np.clip(np.maximum(centre, peak), mean, 1.0))
+            return (factor > _NO_CHANCE) | (fraction > jet.limits[0])
+
         means, factors = (values * (free[0] > _NO_GAS).astype(float) for values in free)
-        rows, turned = _changed(self.at(points, means > 0, rounding), means)
+        turned = self.at(points, means > 0, rounding, None if with_mean else may_ignite)
+        rows, turned = _changed(turned, means)
         own, centre = jet.profile(points[rows] - jet.hole)
         own = own * (means[rows] > 0)
         mean = np.minimum(turned.with_free(own, 0.0), 1.0)
@@ -124,16 +143,11 @@ class Turning:
         means[rows], factors[rows] = jet.flammability(mean, np.clip(centre, mean, 1.0))
         return means, factors
 
-    def may_ignite(self, points: Array, free_factor: Array) -> Array:
+    def near_rich_gas(self, points: Array, free_factor: Array) -> Array:
         """Elsewhere the flammability factor is below 1e-7, and is not worth working out."""
-        near, jet = free_factor > _NO_CHANCE, self.release.jet
+        near = free_factor > _NO_CHANCE
         for flow in self.flows:
-            rows = np.flatnonzero(~near & flow.may_reach(points, _LEAN * jet.limits[0]))
-            own, centre = jet.profile(points[rows] - jet.hole)
-            turned, peak = flow.unhidden(points[rows])
-            mean = np.minimum(np.hypot(own, turned), 1.0)
-            fraction, factor = jet.flammability(mean, np.clip(np.maximum(centre, peak), mean, 1.0))
-            near[rows] = (factor > _NO_CHANCE) | (fraction > jet.limits[0])
+            near |= flow.may_reach(points, _LEAN * self.release.jet.limits[0])
         return near
 
     def spine(self, least: float) -> Array:
@@ -144,6 +158,10 @@ class Turning:
             places = flow.puffs.anchors[rich] + flow.surroundings.hole
             spines.append(np.column_stack([places, 2 * flow.puffs.deviations[rich]]))
         return np.concatenate(spines)
+
+
+def _among(matters: Matters, rows: Array, some: Array, richness: Array, peaks: Array) -> Array:
+    return matters(rows[some], richness, peaks)
 
 
 def _changed(turned: Turned, free: Array) -> tuple[Array, Turned]:

@@ -29,6 +29,7 @@ from pv_jetfire.runtime import backend, progress
 
 SMALL_JOB = 1_000_000  # pairs of a source and a receiver; fewer are summed in float64
 _CONDENSE_FROM = 4  # small jobs; below this, checking the few sources costs what they save
+_SURVEY = 20  # times the work, to find the best facing among sources that lie all round
 _NUMPY_TIME = 4e-9  # s a pair
 _PAIRS_A_CHUNK = 4_000_000
 _RAYS_AT_ONCE, _RECEIVERS_AT_ONCE = 4_000_000, 200_000  # on all threads together, with shadows
@@ -199,6 +200,8 @@ class _Job:
         self._kernel: Callable[..., Array] = flux_sum.flux
         self._within: Callable[..., Array] = flux_sum.within
         pairs = len(points) * self._scene(self._coarse).size
+        if facing.normals is None and any(isinstance(one.fire, TurnedFire) for one in radiators):
+            pairs *= _SURVEY
         if pairs < SMALL_JOB:
             self._kernel = functools.partial(flux_sum.flux, dtype=float)
         elif compiled := backend.compiled(pairs * _NUMPY_TIME):
@@ -222,11 +225,9 @@ class _Job:
         # Shadows are slow enough to be worth an even share for each thread.
         together = min(max(_RAYS_AT_ONCE // sources, 64), _RECEIVERS_AT_ONCE)
         rounds = max(round(len(self._points) / together), 1)
-        # In numpy each share would cost a pass over the triangles, and threads gain little.
-        threads = self._threads if backend.embree() else 1
+        # In numpy each share costs a pass over the triangles, which a second thread hardly repays.
+        threads = self._threads if rounds > 1 or backend.embree() else 1
         size = max(-(-len(self._points) // (rounds * threads)), min(together // 8, 4096))
-        if threads == 1 and rounds > 1:
-            size = together // self._threads + 1
         return evaluate(self._points, self._field, 1 + both, size)
 
     def _far_then_near(self, points: Array, place: slice) -> list[Array]:
@@ -242,7 +243,9 @@ class _Job:
 
     def _field(self, points: Array, place: slice) -> list[Array]:
         normals, two_sided = self._facing.units(place), self._facing.two_sided[place]
-        shares, choices, inside = None, None, 0.0
+        shares, choices, inside, ray_ends = None, None, 0.0, points
+        if self._shadows is not None and self._facing.insets is not None:
+            ray_ends = points + self._facing.insets[place]
         if any(one.serves for one in self._radiators):
             shares, inside = self._whole(len(points))
         for index, one in enumerate(self._radiators):
@@ -270,7 +273,7 @@ class _Job:
                 # The sources of a fire add nothing to a point within it.
                 choices[near, index] = one.fire.mesh_for(close) * (immersion < 1)
         if choices is None:
-            fluxes = self._emitted(self._coarse, points, normals, two_sided, shares)
+            fluxes = self._emitted(self._coarse, points, ray_ends, normals, two_sided, shares)
             return fluxes if shares is None else [flux + inside for flux in fluxes]
 
         fluxes = [np.empty(len(points)) for _ in range(1 if self._shadows is None else 2)]
@@ -281,6 +284,7 @@ class _Job:
                 found = self._emitted(
                     choice,
                     points[rows],
+                    ray_ends[rows],
                     None if normals is None else normals[rows],
                     two_sided[rows],
                     None if shares is None else shares.take(rows, axis=1),
@@ -319,6 +323,7 @@ class _Job:
         self,
         choice: tuple[int, ...],
         points: Array,
+        ray_ends: Array,
         normals: Array | None,
         two_sided: Array,
         shares: Array | None,
@@ -339,7 +344,7 @@ class _Job:
                     passing[first:last] = 1.0
                 else:
                     sources = one.meshes[mesh].emitters.positions + one.step
-                    dimmed |= shadows.passing(sources, points, wanted, passing[first:last])
+                    dimmed |= shadows.passing(sources, ray_ends, wanted, passing[first:last])
         shaded, rows = unshaded.copy(), np.flatnonzero(dimmed)
         shaded[rows] = self._kernel(
             scene,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.analysis.equipment.exposure import Exposure, Flux
+from pv_jetfire.analysis.equipment.exposure import Exposure
 from pv_jetfire.analysis.equipment.hit_chance import hit_chance
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields.probabilities import union
@@ -24,6 +24,7 @@ from pv_jetfire.filters.ports.obstacles import (
 )
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.geometry.hole_sides import Hole
+from pv_jetfire.geometry.mesh_topology import whole_runs
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.geometry.normals import Facing, triangle_normals
 from pv_jetfire.io.vtk_data import meshes
@@ -37,6 +38,8 @@ from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import progress
 
 MAX_THRESHOLDS = 20
+# Triangles. A shell whose parts fall into two such sets counts as open, which errs high.
+_AT_ONCE = 300_000
 _WATTS = (1e3, 1e7, "Is it in W/m2?")
 # fmt: off
 EXPOSURE_PARAMETERS = (
@@ -90,28 +93,12 @@ class EquipmentExposure(ReleaseFilter):
         plant = request.inputs["Input"]
         frame.warn_if_implausible(meshes.longest_side(meshes.datasets(plant)))
         parts = parts_of(plant, frame, values["part_array"], values["split_pieces"], communicator)
-        # Every rank has the whole plant, and works on a share of its parts.
-        own = np.flatnonzero(parts.owners % communicator.size == communicator.rank)
-        corners = parts.vertices[parts.triangles[own]]
-        owners = parts.owners[own] // communicator.size
-        obstacles = read_obstacles(request, frame)
-        exposure = Exposure(
-            releases,
-            _flux(request, releases, obstacles, parts, own),
-            values["impingement_flux"],
-            thresholds,
-            values["resolution"],
-            obstacles,
-        )
-        split = 0.5 if values["any_direction"] else 1.0
-        with progress.stage(0, split):
-            columns = exposure.of_parts(corners, owners)
-        if values["any_direction"]:
-            with progress.stage(split, 1):
-                chances = _hit_chances(
-                    corners, owners, releases, values["leak_directions"], obstacles
-                )
-            columns["any_direction_hit_probability"] = chances
+        obstacles, found = read_obstacles(request, frame), []
+        for some in whole_runs(np.cumsum(np.bincount(parts.owners, minlength=1)), _AT_ONCE):
+            total = max(len(parts.owners), 1)
+            with progress.stage(some.start / total, some.stop / total):
+                found.append(_columns(request, releases, obstacles, thresholds, parts, some))
+        columns = {name: np.concatenate([one[name] for one in found]) for name in found[0]}
         shares = communicator.gather(columns)
         if not communicator.is_root:
             return None
@@ -119,18 +106,41 @@ class EquipmentExposure(ReleaseFilter):
         return table_of(_rows(parts, columns, values, releases, frame))
 
 
-def _flux(
-    request: Request, releases: list[Release], obstacles: Any, parts: Parts, own: Array
-) -> Flux:
+def _columns(
+    request: Request,
+    releases: list[Release],
+    obstacles: Any,
+    thresholds: list[float],
+    parts: Parts,
+    some: slice,
+) -> dict[str, Array]:
+    """For this rank's share of the parts that have these triangles."""
+    values, communicator = request.values, request.communicator
+    used = parts.triangles[some]
+    first = int(used.min(initial=len(parts.vertices)))
+    vertices, triangles = parts.vertices[first : used.max(initial=0) + 1], used - first
     holes = [Hole(release.position, release.flame.direction) for release in releases]
-    normals, two_sided = (a[own] for a in triangle_normals(parts.vertices, parts.triangles, holes))
+    own = np.flatnonzero(parts.owners[some] % communicator.size == communicator.rank)
+    normals, two_sided = (each[own] for each in triangle_normals(vertices, triangles, holes))
+    corners, owners = vertices[triangles[own]], parts.owners[some][own] // communicator.size
+    owners -= owners[:1]
     options = RadiationOptions(**request.pick(RADIATION_PARAMETERS))
 
-    def flux(points: Array, triangles: Array) -> tuple[Array, Array]:
-        facing = Facing(normals[triangles], two_sided[triangles])
+    def flux(points: Array, rows: Array) -> tuple[Array, Array]:
+        facing = Facing(normals[rows], two_sided[rows])
         return radiation_with_and_without(points, releases, options, facing, obstacles)
 
-    return flux
+    exposure = Exposure(
+        releases, flux, values["impingement_flux"], thresholds, values["resolution"], obstacles
+    )
+    split = 0.5 if values["any_direction"] else 1.0
+    with progress.stage(0, split):
+        columns = exposure.of_parts(corners, owners)
+    if values["any_direction"]:
+        with progress.stage(split, 1):
+            chances = _hit_chances(corners, owners, releases, values["leak_directions"], obstacles)
+        columns["any_direction_hit_probability"] = chances
+    return columns
 
 
 def _hit_chances(

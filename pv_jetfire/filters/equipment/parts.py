@@ -159,8 +159,9 @@ def parts_of(
     found = _gathered(data, frame, part_array, communicator or Communicator())
     names: list[str] = []
     broken, bare, points = [], [], 0
-    arrays = [(np.empty((0, 3)), np.empty((0, 3), dtype=int), np.empty(0, dtype=int))]
-    for name, shares in zip(_names(list(found)), found.values()):
+    arrays = [(np.empty((0, 3)), np.empty((0, 3), dtype=np.int32), np.empty(0, dtype=np.int32))]
+    for name, key in zip(_names(list(found)), list(found)):
+        shares = found.pop(key)  # freed one by one
         if not all(mesh_topology.is_sound(share.vertices).all() for share in shares):
             broken.append(name or "Input")
             continue
@@ -171,7 +172,8 @@ def parts_of(
         split = split_pieces or not name
         pieces = _pieces(vertices, triangles) if split else np.zeros(len(triangles), dtype=int)
         order, count = np.argsort(pieces, kind="stable"), pieces.max() + 1
-        arrays.append((vertices, triangles[order] + points, pieces[order] + len(names)))
+        corners, owners = triangles[order] + points, pieces[order] + len(names)
+        arrays.append((vertices, corners.astype(np.int32), owners.astype(np.int32)))
         labels = [f"{name} piece {number + 1}".strip() for number in range(count)]
         names += [name] if name and count == 1 else labels
         points += len(vertices)

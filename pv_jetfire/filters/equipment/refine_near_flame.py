@@ -19,7 +19,7 @@ from pv_jetfire.geometry.refinement import Refined, refine, refuse_too_many
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import triangles_of
 from pv_jetfire.parameters import Number
-from pv_jetfire.physics.vectors import Array
+from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
 
 # fmt: off
@@ -107,7 +107,10 @@ def refined_surface(dataset: Any, frame: ModelFrame, longest: Any, cap: float) -
         first, second, third = world[corners].transpose(1, 0, 2)
         areas = np.linalg.norm(np.cross(second - first, third - first), axis=1) / 2
     refuse_too_many(int(2 * areas[np.isfinite(areas)].sum() / cap**2) - len(corners))
-    refined = refine(world, corners, lambda points: np.minimum(longest(points), cap))
+    if _is_fine(world, corners, longest, cap):
+        refined = Refined(corners, np.arange(len(corners)), [])
+    else:
+        refined = refine(world, corners, lambda points: np.minimum(longest(points), cap))
     surface = meshes.surface(refined.interpolate(vertices), refined.triangles)
     sources = refined.interpolate(used)
     _copy_rows(dataset.GetCellData(), surface.GetCellData(), cells[refined.parents])
@@ -115,6 +118,18 @@ def refined_surface(dataset: Any, frame: ModelFrame, longest: Any, cap: float) -
     _blend(surface.GetPointData(), refined, len(used))
     surface.GetFieldData().ShallowCopy(dataset.GetFieldData())
     return surface
+
+
+def _is_fine(vertices: Array, triangles: Array, longest: Any, cap: float) -> bool:
+    """A quick test for the many small parts that are far from the flame."""
+    if not len(triangles) or not np.isfinite(vertices).all():
+        return False
+    low, high = vertices.min(axis=0), vertices.max(axis=0)
+    # The wanted length changes no faster than the place does.
+    least = longest((low + high)[None] / 2)[0] - row_norms(high - low) / 2
+    return bool(
+        row_norms(vertices[triangles] - vertices[np.roll(triangles, 1, 1)]).max() <= min(least, cap)
+    )
 
 
 def _copy_rows(source: Any, target: Any, rows: Array) -> None:

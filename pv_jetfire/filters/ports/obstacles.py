@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
+import contextvars
 import dataclasses
 import fnmatch
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from pv_jetfire.errors import InputError, warn
+from pv_jetfire.errors import InputError, issue, warn
 from pv_jetfire.filters.pipeline.base import MESH, Input, Request
 from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.filters.pipeline.content import shape_key
@@ -23,6 +25,7 @@ from pv_jetfire.io.vtk_data.surfaces import Surface, joined, surface_of
 from pv_jetfire.parameters import Number, Parameter, Switch, normal_name, suggestion
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime.cache import Cache, content_key
+from pv_jetfire.runtime.cached_models import Solved
 
 OBSTACLES = Input(
     "Obstacles", "Surfaces or solids that turn flames and jets, and cast shadows.", optional=True
@@ -62,6 +65,7 @@ TURNING_PARAMETERS = tuple(
 TRANSMISSION_ARRAY = "transmission"
 
 _recent: Cache[Obstacles] = Cache(2)
+_unchanging: contextvars.ContextVar[tuple[Any, dict[Any, Any]]] = contextvars.ContextVar("plant")
 
 
 def read_obstacles(request: Request, frame: ModelFrame) -> Obstacles | None:
@@ -85,7 +89,37 @@ def obstacles_of(
     communicator: Communicator | None = None,
 ) -> Obstacles | None:
     """What casts shadows on any rank: the `given` meshes, and any self-shading `receivers`."""
-    communicator = communicator or Communicator()
+    settings = (frame, obstacle_transmission, part_transmissions)
+    fixed, found = _unchanging.get((None, {}))
+    if given is None or given is not fixed or receivers is not None:
+        obstacles = _read(given, *settings, receivers, communicator or Communicator())
+    else:
+        if settings not in found:
+            found[settings] = Solved.of(lambda: _read(given, *settings, None, Communicator()))
+        obstacles = found[settings].model
+        for note in found[settings].notes:
+            issue(note)
+    return obstacles if shadows or obstacles is None else obstacles.without_shadows()
+
+
+@contextlib.contextmanager
+def unchanging(plant: Any) -> Iterator[None]:
+    """A promise that this tree stays as it is, so that each filter need not read it all again."""
+    token = _unchanging.set((plant, {}))
+    try:
+        yield
+    finally:
+        _unchanging.reset(token)
+
+
+def _read(
+    given: Any,
+    frame: ModelFrame,
+    obstacle_transmission: float,
+    part_transmissions: str,
+    receivers: Any,
+    communicator: Communicator,
+) -> Obstacles | None:
     rules = parse_transmissions(part_transmissions)
     if given is None and receivers is None:
         if rules or obstacle_transmission:
@@ -126,7 +160,7 @@ def obstacles_of(
         obstacles = _recent.keep(key, _built(pieces, given))
     blocks = [(port, names, has_array) for port, names, has_array, cells in uses if cells]
     _warn_of_unused(blocks, rules, obstacle_transmission)
-    return obstacles if shadows or obstacles is None else obstacles.without_shadows()
+    return obstacles
 
 
 def _warn_of_unused(
@@ -173,7 +207,10 @@ def _built(pieces: list[tuple[str, Surface, Array, str]], given: Any) -> Obstacl
     owners = np.repeat(np.arange(len(pieces)), [len(shares) for _, _, shares, _ in pieces])
     counts = np.bincount(owners[outside], minlength=len(pieces)).tolist()
     names = [(title, count) for (*_, title), count in zip(pieces, counts)]
-    return remembered(vertices, triangles[outside], transmission[outside], names)
+    pieces.clear()  # a large plant's copies add up
+    if not outside.all():
+        triangles, transmission = triangles[outside], transmission[outside]
+    return remembered(vertices, triangles, transmission, names)
 
 
 def parse_transmissions(text: str) -> list[tuple[str, float]]:

@@ -169,7 +169,8 @@ class _Shells:
         self._high = np.maximum.reduceat(high.take(order, axis=1), starts, axis=1).T + 2 * TOUCHING
 
     def may_face(self, origin: Array) -> Callable[[Array], Array]:
-        inside, place = ((self._low < origin) & (origin < self._high)).all(axis=1), [*origin, 1.0]
+        inside: Any = ((self._low < origin) & (origin < self._high)).all(axis=1)
+        place = [*origin, 1.0]
 
         def counts(triangles: Array) -> Array:
             heights = np.einsum("ij,j->i", self._planes.take(triangles, axis=0), place)

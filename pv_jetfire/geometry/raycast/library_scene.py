@@ -24,7 +24,7 @@ _ORIGIN, _DIRECTION, _FAR, _MASK, _PRIMITIVE, _GEOMETRY = slice(0, 3), slice(4, 
 _AT_ONCE = 256 * _LANES
 _HANDLE, _NUMBER, _SIZE = ctypes.c_void_p, ctypes.c_uint, ctypes.c_size_t
 
-_library = embree_library.load()
+_library: Any = embree_library.load()
 
 
 def _function(name: str, result: Any, *arguments: Any) -> Any:

@@ -19,7 +19,8 @@ from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import backend
 from pv_jetfire.runtime.cache import Cache, content_key
 
-MOST_TRIANGLES = 50_000_000
+MOST_TRIANGLES = 30_000_000
+_AT_ONCE = 500_000  # triangles; to clean them takes several times the memory that keeping them does
 
 _EMBREE_REACH, _FEW = 300.0, 32  # m, and segments
 
@@ -60,29 +61,31 @@ class Obstacles:
         self, vertices: Any, triangles: Any, transmission: Any = 0.0, names: Any = None
     ) -> None:
         vertices, triangles, transmission = _checked(vertices, triangles, transmission)
-        self._broken = int((~mesh_topology.is_sound(vertices)[triangles].all(axis=1)).sum())
-        vertices, places = mesh_topology.weld(vertices)
-        triangles = places.astype(np.int32)[triangles]
-        kept = mesh_topology.proper(vertices, triangles)
-        kept = kept[transmission[kept] < 1]
-        triangles, transmission = triangles[kept], transmission[kept]
-        used = vertices[triangles[:, 0]] if len(kept) else np.zeros((1, 3))
-        # Rays are traced about this point, so that float32 serves in map coordinates too.
-        self.origin = np.median(used, axis=0)
-        vertices = np.nan_to_num(vertices - self.origin)
         self._names = list(names or ())
-        named = np.searchsorted(np.cumsum([count for _, count in self._names]), kept, "right")
-        kinds = np.cumsum(np.diff(transmission, prepend=0) != 0) + named
-        vertices, triangles, sources = flat_patches.merged(vertices, triangles, kinds)
-        transmission = transmission[sources]
-        opaque = transmission == 0
-        self._named = named[sources[opaque]].astype(np.int32)  # of `solid`, but for its strips
+        self._broken = int((~mesh_topology.is_sound(vertices)[triangles].all(axis=1)).sum())
+        used = vertices[triangles[:: len(triangles) // _AT_ONCE + 1, 0]]
+        used = used[mesh_topology.is_sound(used)]
+        # Rays are traced about this point, so that float32 serves in map coordinates too.
+        self.origin = np.median(used, axis=0) if len(used) else np.zeros(3)
+        ends = np.cumsum([count for _, count in self._names], dtype=np.int64)
+        # Copies of a triangle must meet where they may differ in their transmission.
+        sets = [slice(0, len(triangles))]
+        if len(ends) and not transmission.any():
+            sets = mesh_topology.whole_runs(np.append(ends, len(triangles)), _AT_ONCE)
+        solids, shields = [], []
+        for some in sets:
+            given = (vertices, triangles[some], transmission[some], ends - some.start)
+            own, corners, shares, owners = _cleaned(*given, self.origin)
+            solids.append(
+                _sealed(own, corners[shares == 0], shares[shares == 0], owners[shares == 0])
+            )
+            shields.append(
+                _sealed(own, corners[shares > 0], shares[shares > 0], owners[shares > 0])
+            )
+        self.solid, self._named = _joined(solids)
+        self.shields = _joined(shields)[0]
         self.casts_shadows = True
         self._shared: dict[Any, Any] = {}  # the tracers of `solid`, which a twin has too
-        self.solid = _sealed(vertices, triangles[opaque], transmission[opaque], 0)
-        self.shields = _sealed(
-            vertices, triangles[~opaque], transmission[~opaque], self.solid.part_count
-        )
         # What fields work out for these triangles, kept here so that it is freed with them.
         self.derived: Cache[Any] = Cache(64)
 
@@ -98,8 +101,6 @@ class Obstacles:
 
     def name_of(self, triangle: int) -> str:
         """Of the part that holds a triangle of `solid`."""
-        if triangle >= len(self._named):  # a strip along one of its edges
-            triangle = int(np.argmax(self.solid.parts == self.solid.parts[triangle]))
         index = int(self._named[triangle])
         if index < len(self._names) and self._names[index][0]:
             return repr(self._names[index][0])
@@ -128,7 +129,7 @@ class Obstacles:
             kept = solid.parts != solid.parts[triangle]
             each = (solid.triangles, solid.planes, solid.parts, solid.transmission)
             twin.solid = Mesh(solid.vertices, *(values[kept] for values in each))
-            twin._named, twin.derived = self._named[kept[: len(self._named)]], Cache(64)
+            twin._named, twin.derived = self._named[kept], Cache(64)
             twin._shared = {}
             return twin
 
@@ -203,10 +204,48 @@ def _checked(vertices: Any, triangles: Any, transmission: Any) -> tuple[Array, A
     return vertices, triangles, np.broadcast_to(transmission, len(triangles))
 
 
-def _sealed(vertices: Array, triangles: Array, transmission: Array, first_part: int) -> Mesh:
+def _cleaned(
+    vertices: Array, triangles: Array, transmission: Array, ends: Array, origin: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Vertices about the origin, triangles, their transmission, and the index of each one's name.
+
+    `ends` say where the triangles of each name end.
+    """
+    first = int(triangles.min(initial=len(vertices) - 1))
+    vertices, places = mesh_topology.weld(vertices[first : triangles.max(initial=first) + 1])
+    triangles = places.astype(np.int32)[triangles - first]
+    kept = mesh_topology.proper(vertices, triangles)
+    kept = kept[transmission[kept] < 1]
+    transmission, named = transmission[kept], np.searchsorted(ends, kept, "right").astype(np.int32)
+    kinds = np.cumsum(np.diff(transmission, prepend=0) != 0) + named
+    vertices, triangles, given = flat_patches.merged(
+        np.nan_to_num(vertices - origin), triangles[kept], kinds
+    )
+    return vertices, triangles, transmission[given], named[given]
+
+
+def _joined(sets: list[tuple[Mesh, Array]]) -> tuple[Mesh, Array]:
+    """It empties `sets` as it goes."""
+    columns: list[list[Array]] = [[] for _ in range(6)]
+    vertices = parts = 0
+    while sets:
+        mesh, named = sets.pop(0)
+        shifted = (mesh.vertices, mesh.triangles + vertices, mesh.planes, mesh.parts + parts)
+        for column, values in zip(columns, (*shifted, mesh.transmission, named)):
+            column.append(values)
+        vertices, parts = vertices + len(mesh.vertices), parts + mesh.part_count
+    *arrays, shares, named = (np.concatenate(columns.pop(0)) for _ in range(6))
+    arrays.append(shares if shares.any() else np.broadcast_to(0.0, len(shares)))
+    return Mesh(*arrays), named
+
+
+def _sealed(
+    vertices: Array, triangles: Array, transmission: Array, named: Array
+) -> tuple[Mesh, Array]:
     """With a narrow strip along each free edge, which closes hairline gaps between patches."""
+    vertices = vertices if len(triangles) else vertices[:1]
     edges = mesh_topology.Edges(triangles)
-    parts = first_part + mesh_topology.components(len(triangles), *edges.touching())
+    parts = mesh_topology.components(len(triangles), *edges.touching()).astype(np.int32)
     normals = mesh_topology.area_vectors(vertices, triangles)
     normals /= row_norms(normals)[:, None]
     offsets = -np.einsum("ij,ij->i", normals, vertices[triangles[:, 0]])
@@ -221,13 +260,14 @@ def _sealed(vertices: Array, triangles: Array, transmission: Array, first_part: 
     halves = len(vertices) + 4 * np.arange(len(free))[:, None] + [0, 1, 2, 0, 2, 3]
     owners = np.concatenate([np.arange(len(triangles)), np.repeat(free // 3, 2)])
     del edges  # the largest thing here
-    return Mesh(
+    mesh = Mesh(
         np.concatenate([vertices, strips.reshape(-1, 3)]),
-        np.concatenate([triangles, halves.reshape(-1, 3)]),
+        np.concatenate([triangles, halves.reshape(-1, 3).astype(np.int32)]),
         np.column_stack([normals, offsets])[owners],
         parts[owners],
         transmission[owners],
     )
+    return mesh, named[owners]
 
 
 def remembered(

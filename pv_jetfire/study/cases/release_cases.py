@@ -22,10 +22,12 @@ from pv_jetfire.filters import (
 )
 from pv_jetfire.filters.ports.release_data import releases_to_data
 from pv_jetfire.filters.risk.routes import polylines
-from pv_jetfire.io.meshes.named_meshes import as_blocks
+from pv_jetfire.geometry.mesh_topology import whole_runs
+from pv_jetfire.io.meshes.named_meshes import as_blocks, named_leaves
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.runtime import progress
 from pv_jetfire.study.config.study_file import Study
 from pv_jetfire.study.report import ranges
 from pv_jetfire.study.report.chapters import Chapter, Layer, columns_of
@@ -36,6 +38,7 @@ from pv_jetfire.study.report.views import View, add_views, camera_on
 _ZONE_FILES = {RADIATION: "radiation", FLAME: "flame", GAS: "flammability"}
 _ZONE_OPACITY = {RADIATION: 0.2, FLAME: 0.55}
 _WORST_NAMED = 3
+_CELLS_AT_ONCE = 200_000  # to find their faces takes many times the memory that they do
 _NOTABLY_TURNED = 0.05  # of a flame's fuel
 _HIGHEST = 150.0  # m; a leak further than this from the ground is more likely a slip
 
@@ -223,9 +226,16 @@ class ReleaseCase:
         refine = RefineNearFlame(
             **surfaces.pick(("cell_size", "resolution")), **self._plant.transmissions
         )
-        fine = refine.apply(self._plant.blocks, self._data, self._plant.obstacles)
-        heated = self._with_hazards(fine, **surfaces.pick(("facing", "facing_direction")))
-        return [self._chapter.add_mesh("plant", heated, RADIATION)]
+        parts, heated = self._plant.parts, []
+        ends = np.cumsum([max(mesh.GetNumberOfCells(), 1) for _, mesh in parts])
+        with progress.on_terminal("Colouring the plant") as listener, progress.listening(listener):
+            for cells in whole_runs(ends, _CELLS_AT_ONCE):
+                some = parts[slice(*np.searchsorted(ends, (cells.start, cells.stop), "right"))]
+                with progress.stage(cells.start / ends[-1], cells.start / ends[-1]):
+                    fine = refine.apply(as_blocks(some), self._data, self._plant.obstacles)
+                    facing = surfaces.pick(("facing", "facing_direction"))
+                    heated += named_leaves(self._with_hazards(fine, **facing))
+        return [self._chapter.add_mesh("plant", as_blocks(heated), RADIATION)]
 
     def _views(self, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]) -> None:
         setting, (flame, _), (gas, cloud) = self._setting, zones[FLAME], zones[GAS]

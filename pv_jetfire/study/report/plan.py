@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
+from pv_jetfire.geometry.mesh_topology import distinct_rows
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.vtk_data import meshes
@@ -23,6 +25,7 @@ from pv_jetfire.study.report import scales
 from pv_jetfire.study.report.chapters import printable
 
 _MOST_NAMES = 25
+_DOTS_ACROSS, _GREYS = 1200, 12
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
@@ -69,29 +72,43 @@ def _label(axes: Any, text: str, place: Any, **style: Any) -> None:
     axes.annotate(plain, place[:2], **{"xytext": (0, -3), "fontsize": 9, **options, **style})
 
 
+def _told_apart(corners: Array, dot: float) -> Array:
+    """Of (N, 3, 3) triangles, the highest of those that look alike in dots of this size, m."""
+    corners = corners[np.argsort(-corners[..., 2].max(axis=1))]
+    cells = np.floor(corners[..., :2] / dot).astype(np.int64)
+    return corners[distinct_rows(np.sort((cells[..., 0] << 32) + cells[..., 1], axis=1))[0]]
+
+
+def _as_paths(outlines: Array) -> list[Path]:
+    """(N, 3, 2) triangles. A path for each would take minutes on a large plant."""
+    (ax, ay), (bx, by) = (outlines[:, 1:] - outlines[:, :1]).transpose(1, 2, 0)
+    # Wound alike, or their overlaps would be holes.
+    outlines = np.where((ax * by < ay * bx)[:, None, None], outlines[:, ::-1], outlines)
+    sets = (outlines[start : start + 2000] for start in range(0, len(outlines), 2000))
+    return [Path.make_compound_path_from_polys(some) for some in sets]
+
+
 def _draw_plant(
     axes: Any, plan: Plan, plant: NamedMeshes, frame: ModelFrame, holes: list[Array]
 ) -> None:
     """What reaches the plane is drawn over the contours, darker the higher it stands."""
     low, high = plan.bounds()[:, :2]
-    found, named = [np.empty((0, 3, 3))], []
+    found, named, dot = [np.empty((0, 3, 3))], [], (high - low).max() / _DOTS_ACROSS
     for name, mesh in plant:
         points = meshes.points_of(mesh, frame)
         corners = points.chunk(0, len(points))[triangles_of(mesh)[0]]
         seen = (corners.max(axis=1)[:, :2] > low) & (corners.min(axis=1)[:, :2] < high)
         corners = corners[seen.all(axis=1)]
-        found.append(corners)
+        found.append(_told_apart(corners, dot))
         if name and len(corners) and corners[..., 2].max() >= plan.height:
             named.append((name, np.median(corners.reshape(-1, 3), axis=0)))
     corners = np.concatenate(found)
-    corners = corners[np.argsort(corners[..., 2].mean(axis=1))]
     rise = corners[..., 2].max(axis=1) - plan.height
-    greys = np.where(rise < 0, 0.93, 0.72 - 0.4 * rise / max(rise.max(initial=0), 1e-9))
-    for chosen, layer in ((rise < 0, 0), (rise >= 0, 3)):
-        outlines: Any = corners[chosen, :, :2]
-        colours = np.repeat(greys[chosen, None], 3, axis=1)
-        shapes = PolyCollection(outlines, facecolors=colours, edgecolors=colours)
-        shapes.set(linewidth=0.7, zorder=layer)
+    tiers = np.where(rise < 0, -1, np.round(_GREYS * rise / max(rise.max(initial=0), 1e-9)))
+    for tier in np.unique(tiers):
+        grey = str(0.93 if tier < 0 else 0.72 - 0.4 * tier / _GREYS)
+        shapes = PathCollection(_as_paths(corners[tiers == tier, :, :2]), color=grey)
+        shapes.set(linewidth=0.7, joinstyle="round", zorder=0 if tier < 0 else 3)
         axes.add_collection(shapes, autolim=False)
     taken = [(hole[:2] - low) / (high - low).max() for hole in holes]  # labels keep clear of these
     for name, place in named if 1 < len(named) <= _MOST_NAMES else ():
