@@ -10,7 +10,7 @@ import sys
 from importlib import metadata, util
 from pathlib import Path
 
-from benchmarks import deflection, fields, memory, scenarios, shadows
+from benchmarks import deflection, fields, large_study, memory, scenarios, shadows, waits
 from benchmarks.timing import Row, using
 from pv_jetfire.runtime import backend
 
@@ -18,11 +18,21 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
 
 
 def _table(rows: list[Row]) -> list[str]:
-    lines = ["| work | beside | ours, s | theirs, s | ratio |", "| --- " * 5 + "|"]
+    bare = any(row.bare for row in rows)
+    lines = [
+        "| work | beside | ours, s | theirs, s | ratio |" + " bare Embree, s |" * bare,
+        "| --- " * (5 + bare) + "|",
+    ]
     for row in rows:
         figures = (f"{value:.3g}" for value in (row.ours, row.theirs))
         ratio = f"{row.ratio:.0f}" if row.ratio >= 100 else f"{row.ratio:.3g}"
-        cells = (row.work, row.beside, *figures, ratio)
+        cells = (
+            row.work,
+            row.beside,
+            *figures,
+            ratio,
+            *[f"{row.bare:.2g}" if row.bare else ""] * bare,
+        )
         lines.append("| " + " | ".join(cells) + " |")
     return lines
 
@@ -46,6 +56,7 @@ def _write(section: str, lines: list[str]) -> None:
 
 def main() -> int:
     timed = {
+        "waits": waits.rows,
         "radiation": lambda _: fields.radiation_rows(),
         "shadows": shadows.rows,
         "deflection": lambda _: deflection.rows(),
@@ -53,9 +64,15 @@ def main() -> int:
         "scaling": lambda _: fields.scaling_rows(),
         "scenarios": lambda _: scenarios.rows(),
     }
-    other = {"memory": memory.memory_table, "waiting": memory.waiting_table}
+    other = {
+        "memory": memory.memory_table,
+        "waiting": memory.waiting_table,
+        "large": large_study.table,
+    }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("samples", type=Path, help="the folder that holds buildings.obj.gz")
+    parser.add_argument(
+        "samples", type=Path, help="the folder that holds buildings.obj.gz and plant/"
+    )
     parser.add_argument("--only", nargs="+", choices=[*timed, *other], help="these tables alone")
     parser.add_argument("--no-write", action="store_true", help="only print the tables")
     arguments = parser.parse_args()

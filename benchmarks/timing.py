@@ -20,6 +20,7 @@ class Row:
     theirs: float  # s
     need: float | None = None  # the least ratio that will do
     aim: float | None = None
+    bare: float | None = None  # s that Embree alone takes for our rays
 
     @property
     def ratio(self) -> float:

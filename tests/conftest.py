@@ -131,10 +131,29 @@ def fast_path(request, monkeypatch):
     monkeypatch.setattr(probabilities, "SMALL_JOB", 0)
 
 
-@pytest.fixture(params=["numpy", "embreex"])
-def tracer(request, monkeypatch):
+def use_embree_as_a_library(monkeypatch, folder):
+    """On a mock of Kitware's layout for Linux, which holds the copy that embreex carries."""
+    pytest.importorskip("embreex.rtcore_scene")  # which loads what the library needs
+    found = sorted(Path(sys.modules["embreex"].__file__).parents[1].glob("embreex*/libembree4*"))
+    if not found:
+        pytest.skip("embreex carries no Embree 4 for Linux")
+    (folder / "lib").mkdir()
+    (folder / "lib" / "libembree4.so.4").symlink_to(found[0])
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "executable", str(folder / "bin" / "pvpython"))
+        patch.setattr(backend, "_loaded", {"embreex": None})
+        module = backend.embree()
+    assert module.Scene.accelerator == "libembree"
+    monkeypatch.setattr(backend, "_loaded", {"embreex": None, "libembree": module})
+
+
+@pytest.fixture(params=["numpy", "embreex", "libembree"])
+def tracer(request, monkeypatch, tmp_path_factory):
     if request.param == "embreex":
         pytest.importorskip("embreex")
+    if request.param == "libembree":
+        monkeypatch.setenv(backend.BACKEND, "auto")
+        use_embree_as_a_library(monkeypatch, tmp_path_factory.mktemp("paraview"))
     monkeypatch.setenv(backend.BACKEND, "numpy" if request.param == "numpy" else "auto")
 
 

@@ -357,3 +357,14 @@ def test_a_hole_on_a_vessel_heats_it_as_one_just_off_it(self_shading):
         heated = radiation.apply(tank, leak)
         fluxes.append(vtk_to_numpy(heated.GetPointData().GetArray("incident_radiation")))
     assert fluxes[0] == pytest.approx(fluxes[1], rel=0.01, abs=0.01)
+
+
+@pytest.mark.usefixtures("tracer")
+def test_a_face_that_another_part_covers_does_not_take_the_radiation_on_its_edge():
+    # The beam's end faces the fire from inside the wall, and their undersides are level.
+    wall, beam = box((15, -3, 18), (15.3, 3, 21)), box((15.15, -0.2, 18), (19, 0.2, 19))
+    tree = blocks(wall=meshes.surface(*wall), beam=meshes.surface(*beam))
+    heated = IncidentRadiation(facing="surface_normal", self_shading=True).apply(tree, RELEASE)
+    under, end = (jf.incident_radiation(beam[0][0], RELEASE, normals=n) for n in -np.eye(3)[[2, 0]])
+    assert end > 1.2 * under
+    assert values(heated.GetBlock(1))[0] == pytest.approx(under[0], rel=1e-3)

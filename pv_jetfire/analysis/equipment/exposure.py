@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from typing import Optional
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.resolution import Scale
 from pv_jetfire.fields.total_flux import with_convection
 from pv_jetfire.geometry.mesh_topology import distinct_rows, whole_runs
+from pv_jetfire.geometry.octree import CORNERS
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.refinement import refuse_too_many
 from pv_jetfire.geometry.surface_quadrature import Panels
@@ -23,8 +25,8 @@ from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
 
-# kW/m2 at (N, 3) points on these (N,) triangles: with shadows, and without.
-Flux = Callable[[Array, Array], tuple[Array, Array]]
+# kW/m2 at (N, 3) points on these (N,) triangles, or facing the fire: with shadows, and without.
+Flux = Callable[[Array, Optional[Array]], tuple[Array, Array]]
 _RADIATION, _OCCURRENCE, _FLAMMABILITY, _HEAT = range(4)
 _NEGLIGIBLE = np.array([2e-3, 1e-5, 1e-5, 2e-3])  # differences in each, kW/m2 or probability
 # At a resolution of 1. The errors of a part's panels add as random ones do, in quadrature.
@@ -206,28 +208,25 @@ class _Batch:
         return result
 
     def _cold(self) -> _Sampled:
-        """Even samples of the parts that are far off, and get next to nothing unshaded."""
-        ends = np.cumsum(self._sizes)
-        far = self._scale(self._lows + self._boxes / 2) > 2 * self._spans
-        count = round(_COLD_SAMPLES * self._exposure.resolution)
-        far = np.flatnonzero(far & (np.bincount(self._parts) > count))
+        """Even samples of the parts that are far off, and get next to nothing however they face."""
+        exposure = self._exposure
+        count = round(_COLD_SAMPLES * exposure.resolution)
+        is_far = self._scale(self._lows + self._boxes / 2) > 2 * self._spans
+        far = np.flatnonzero(is_far & (np.bincount(self._parts) > count))
+        around = (self._lows[far, None] + CORNERS * self._boxes[far, None]).reshape(-1, 3)
+        level = min([_COLD, *(threshold / 2 for threshold in exposure.thresholds)])
+        far = far[exposure.flux(around, None)[1].reshape(-1, 8).max(axis=1) < level]
         # The part's own triangles in turn, by area, and an even spread of places within them.
-        starts = np.searchsorted(self._parts, far)[:, None]
-        stops = np.searchsorted(self._parts, far, "right")[:, None]
-        shares = (np.arange(count) + 0.5) / count
+        starts, stops = (np.searchsorted(self._parts, far + step)[:, None] for step in (0, 1))
+        ends, shares = np.cumsum(self._sizes), (np.arange(count) + 0.5) / count
         marks = ends[starts] - self._sizes[starts] + shares * self._areas[far, None]
         triangles = np.clip(np.searchsorted(ends, marks), starts, stops - 1)
         u, v = np.sqrt((np.arange(count) * _GOLDEN + 0.3) % 1), np.arange(count) * 2**0.5 % 1
         blend = 0.02 + 0.94 * np.column_stack([1 - u, u * (1 - v), u * v])
         points = np.einsum("sc,psck->psk", blend, self._corners[triangles])
-        # A few samples show most of the parts that are too warm, and spare them the rest.
-        for some in (slice(None, None, 8), slice(None)):
-            found = self._fields(points[:, some].reshape(-1, 3), triangles[:, some].ravel())
-            found = found.reshape(5, *triangles[:, some].shape)
-            level = min([_COLD, *(threshold / 2 for threshold in self._exposure.thresholds)])
-            cold = (found[-1] < level) & (found[[_OCCURRENCE, _FLAMMABILITY]] < 1e-6).all(axis=0)
-            cold = cold.all(axis=1)
-            far, points, triangles, found = far[cold], points[cold], triangles[cold], found[:, cold]
+        found = self._fields(points.reshape(-1, 3), triangles.ravel()).reshape(5, *triangles.shape)
+        cold = (found[[_OCCURRENCE, _FLAMMABILITY]] < 1e-6).all(axis=(0, 2))
+        far, points, triangles, found = far[cold], points[cold], triangles[cold], found[:, cold]
         spots = np.broadcast_to(points.reshape(-1, 1, 1, 3), (triangles.size, 2, 2, 3))
         values = np.repeat(found[:-1].reshape(4, -1).T[..., None], 5, axis=2)
         weights = np.repeat(self._areas[far] / (5 * count), 5 * count).reshape(-1, 5)

@@ -126,8 +126,8 @@ def _columns(
     owners -= owners[:1]
     options = RadiationOptions(**request.pick(RADIATION_PARAMETERS))
 
-    def flux(points: Array, rows: Array) -> tuple[Array, Array]:
-        facing = Facing(normals[rows], two_sided[rows])
+    def flux(points: Array, rows: Array | None) -> tuple[Array, Array]:
+        facing = None if rows is None else Facing(normals[rows], two_sided[rows])
         return radiation_with_and_without(points, releases, options, facing, obstacles)
 
     exposure = Exposure(

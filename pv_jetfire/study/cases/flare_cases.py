@@ -32,7 +32,11 @@ _KEYS = (
     Parameter("release", "", "The flare's name, unless it is the only release."),
     LEVEL,
     Names("protect", (), "Any of plan, plant and receivers; the plan, if there are no points."),
-    Names("leave_out", (), "Parts that need no protection, such as the stack itself."),
+    Names(
+        "leave_out",
+        (),
+        "Parts that need no protection, such as the stack; * and ? stand for any letters.",
+    ),
 )
 _SAMPLES = 30  # receivers along the distance at which the flux falls to the level
 
@@ -92,14 +96,16 @@ def _meshes(section: Section, setting: Setting) -> dict[str, Any]:
     return {place: groups[place] for place in section["protect"] if place in groups}
 
 
-def _check_places(section: Section, setting: Setting) -> None:
+def _protected(section: Section, setting: Setting) -> dict[str, list[Any]]:
     groups = _meshes(section, setting)
-    names = [name for group in groups.values() for name, _ in group]
-    for name in section["leave_out"]:
-        if name not in names:
-            raise InputError(f"It has no part {name!r} to leave out.{suggestion(name, names)}")
-    for place, group in groups.items():
-        if all(name in section["leave_out"] for name, _ in group):
+    every = [named for group in groups.values() for named in group]
+    gone = {name for one in section["leave_out"] for name in setting.plant.matching(one, every)}
+    return {place: [m for name, m in group if name not in gone] for place, group in groups.items()}
+
+
+def _check_places(section: Section, setting: Setting) -> None:
+    for place, group in _protected(section, setting).items():
+        if not group:
             raise InputError(f'It needs a [[geometry]] with role = "{place}" that is not left out.')
 
 
@@ -118,8 +124,8 @@ def _receivers(case: FlareCase, setting: Setting) -> Array:
     def longest(points: Array) -> Array:
         return np.maximum(step, (row_norms(points[:, :2] - hole[:2]) - radius) / 2)
 
-    for group in _meshes(section, setting).values():
-        for mesh in (mesh for name, mesh in group if name not in section["leave_out"]):
+    for group in _protected(section, setting).values():
+        for mesh in group:
             listed = meshes.points_of(mesh, frame)
             points = listed.chunk(0, len(listed))
             found.append(refine(points, triangles_of(mesh)[0], longest).interpolate(points))

@@ -53,18 +53,21 @@ class Plant:
     # By a part's name: what its file calls it, and the groups that hold it.
     aliases: dict[str, tuple[str, ...]] = dataclasses.field(default_factory=dict)
 
-    def matching(self, pattern: str) -> set[str]:
-        """The part of that very name, or else those whose name or group fits, in any case."""
-        if pattern in self.aliases:
+    def matching(self, pattern: str, among: NamedMeshes) -> set[str]:
+        """The mesh of that very name, or else those whose name or group fits, in any case."""
+        aliases = {name: (name, *self.aliases.get(name, ())) for name, _ in among}
+        if pattern in aliases:
             return {pattern}
         wanted = pattern.casefold()
         fits = re.compile(f"{re.escape(wanted)}\\Z|{fnmatch.translate(wanted)}").match
-        known = {word for name, others in self.aliases.items() for word in (name, *others)}
+        known = {word for words in aliases.values() for word in words}
         # Tags in RVM start with a slash, which people leave out.
         fitting = {w for w in known if fits(w.casefold()) or fits(w.casefold().removeprefix("/"))}
         if not fitting:
-            raise InputError(f"No part is called {pattern!r}.{suggestion(pattern, known)}")
-        return {name for name, others in self.aliases.items() if fitting & {name, *others}}
+            raise InputError(
+                f"There is no part {pattern!r} to leave out.{suggestion(pattern, known)}"
+            )
+        return {name for name, words in aliases.items() if fitting.intersection(words)}
 
     @cached_property
     def blocks(self) -> Any:

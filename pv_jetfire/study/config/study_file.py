@@ -208,7 +208,7 @@ def _tabled(document: Document, plant: Plant, equipment: Section) -> NamedMeshes
     left_out: set[str] = set()
     for pattern in equipment["leave_out"]:
         with document.faults.at(f"{equipment.where}, leave_out"):
-            left_out |= plant.matching(pattern)
+            left_out |= plant.matching(pattern, plant.parts)
     return [part for part in plant.parts if equipment["enabled"] and part[0] not in left_out]
 
 

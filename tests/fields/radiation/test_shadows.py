@@ -247,3 +247,15 @@ def test_a_second_call_with_the_same_obstacles_warns_as_the_first():
     for _ in range(2):
         with pytest.warns(jf.RangeWarning, match="wind speed"):
             jf.incident_radiation([[0, 60, 0]], release, obstacles=obstacles)
+
+
+@pytest.mark.parametrize("source", [(-9, 0.3, 0.2), (0.1, 0.2, 0.3), (2.5, 2.6, 0.1)])
+def test_closed_shells_shade_from_outside_and_from_within_however_they_are_wound(source):
+    random = np.random.default_rng(1)
+    vertices, triangles = together(box((-3, -3, -3), (3, 3, 3)), box((-2, -1, -1), (-1, 1, 1)))
+    vertices = vertices @ Rotation.from_rotvec([0, 0, 0.7]).as_matrix()
+    triangles[::2] = triangles[::2, ::-1]
+    points = random.uniform(-5, 5, (3000, 3))
+    clear = clear_lines(vertices, triangles, np.array([source]), points)[:, 0]
+    assert 0.05 < clear.mean() < 0.95
+    assert np.array_equal(lit(source, points, (vertices, triangles)) > 0.5, clear)

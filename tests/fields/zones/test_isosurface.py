@@ -81,3 +81,26 @@ def test_noise_on_leaves_of_very_different_sizes_gives_a_surface_with_no_cracks(
     assert len(triangles) > 1000 and is_closed(triangles)
     gaps = np.abs(tree.centres[inner] - tree.centres[outer]).max(axis=1)
     assert gaps == pytest.approx((tree.sides[inner] + tree.sides[outer]) / 2)
+
+
+def test_zones_that_are_drawn_together_share_their_calls_and_are_as_when_alone():
+    calls = []
+
+    def field(points):
+        calls.append(len(points))
+        return ball((0, 0, 0), 6)(points)
+
+    zones = [Zone(field, level, [seed(0, 0, 0, reach=7)]) for level in (1, 2, 3)]
+    together, shared = isosurface.surfaces(zones, 24), len(calls)
+    for zone, (vertices, _) in zip(zones, together):
+        assert np.linalg.norm(vertices, axis=1) == pytest.approx(6 / zone.level, rel=1e-3)
+        assert np.array_equal(vertices, zone.surface(24)[0])
+    assert shared < (len(calls) - shared) / 2
+
+
+def test_an_island_is_found_from_a_seed_in_it_though_it_misses_the_first_samples():
+    def with_island(points):
+        return np.maximum(ball((0, 0, 0), 3)(points), 2.0 * (ball((8, 1, 2), 0.12)(points) > 1))
+
+    vertices, _ = Zone(with_island, 1, [seed(1, 0, 0), seed(8, 1, 2)]).surface(48)
+    assert vertices[:, 0].max() == pytest.approx(8.12, abs=0.05)

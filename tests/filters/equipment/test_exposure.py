@@ -10,7 +10,9 @@ from pv_jetfire.filters import EquipmentExposure, JetRelease
 from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.harm.steel import heating_time
+from pv_jetfire.runtime.cache import clear_all
 from pv_jetfire.study.report.chapters import columns_of
+from tests.fields import reference
 
 LEAK = {"position": (0, 0, 3), "hole_diameter": 0.02, "pressure": 60e5}
 RELEASE = jf.Release(**LEAK)
@@ -263,3 +265,36 @@ def test_in_paraview(paraview, ranks):
     assert done.answers["peak"] == pytest.approx(1)
     if ranks == 1:
         assert list(done.answers["groups"]) == ["group 0", "group 1"]
+
+
+def fine_plate(corner, first, second):
+    return meshes.surface(*reference.sheet(np.array(corner, dtype=float), first, second, 12))
+
+
+def test_a_cold_distant_part_gives_the_fine_grids_answer_within_5_percent():
+    wall, screen = ((0, 90, 0), (8, 0, 0), (0, 0, 6)), sheet((3, 89, -1), (9, 0, 0), (0, 0, 9))
+    (row,) = rows(fine_plate(*wall), obstacles=screen).values()
+    expected = fine_sums(*wall, (meshes.coordinates(screen), HALVES), (100, 100))
+    assert 0.1 < expected["max_incident_radiation"] < 1
+    assert_close(row, expected, rel=0.05)
+
+
+def test_a_distant_plate_is_not_cold_if_only_its_thin_edge_faces_the_fire():
+    plate, edge = ((9, 25, 4), (3, 0, 0), (0, 3, 0)), ((9, 25, 4), (3, 0, 0), (0, 0, 0.002))
+    (row,) = rows(as_blocks([("plate", joined(fine_plate(*plate), sheet(*edge)))])).values()
+    hot, cold = (
+        fine_sums(*one, counts=(20, 20))["max_incident_radiation"] for one in (edge, plate)
+    )
+    assert cold < 1 < 2 < hot == pytest.approx(row["max_incident_radiation"], rel=0.02)
+
+
+def test_a_plant_that_is_worked_in_sets_has_the_same_rows(monkeypatch):
+    plant = as_blocks([(f"box {x}", box((x, 8, 0), (x + 2, 9, 3))) for x in range(0, 21, 3)])
+    whole = rows(plant)
+    clear_all()
+    monkeypatch.setattr("pv_jetfire.filters.equipment.exposure._AT_ONCE", 40)
+    monkeypatch.setattr("pv_jetfire.analysis.equipment.exposure._BATCH", 30)
+    monkeypatch.setattr("pv_jetfire.geometry.raycast.obstacles._AT_ONCE", 5)
+    for name, row in rows(plant).items():
+        assert_close(row, whole.pop(name), rel=1e-3)
+    assert not whole

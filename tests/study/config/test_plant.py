@@ -39,7 +39,7 @@ def test_leave_out_takes_names_groups_and_patterns(folder, patterns, rows):
 
 
 def test_a_pattern_that_fits_nothing_and_a_unit_for_rvm_are_refused(folder):
-    with pytest.raises(InputError, match=r"leave_out.*No part is called 'X-\*'"):
+    with pytest.raises(InputError, match=r"leave_out.*no part 'X-\*' to leave out"):
         read_study(folder.write(*BY_TAG, more='[equipment]\nleave_out = ["X-*"]'))
     with pytest.raises(InputError, match="declares its own unit"):
         read_study(folder.write(BY_TAG[0], BY_TAG[1] + '\nlength_unit = "mm"'))
