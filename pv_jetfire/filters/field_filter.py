@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from pv_jetfire.fields import probabilities
 from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
 from pv_jetfire.filters.ports.coarse_cells import warn_if_coarse
 from pv_jetfire.filters.ports.obstacles import OBSTACLES, TURNING_PARAMETERS, read_obstacles
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
+from pv_jetfire.geometry.mesh_topology import whole_runs
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.geometry.points import JoinedPoints
 from pv_jetfire.io.vtk_data import meshes
@@ -69,6 +72,20 @@ def with_joined_arrays(
         return with_arrays(request, frame, lambda _: next(blocks), releases, obstacles)
 
 
+def _in_sets(
+    field: Callable[..., Any], points: JoinedPoints, releases: Sequence[Release], obstacles: Any
+) -> Any:
+    """A free field keeps double precision on small blocks. A turned one is slow to call."""
+    if obstacles is not None or len(points.parts) < 2:
+        return field(points, releases, obstacles)
+    ends, found = np.cumsum([max(len(part), 1) for part in points.parts]), []
+    for run in whole_runs(ends, probabilities.SMALL_JOB - 1):
+        first, last = np.searchsorted(ends, (run.start, run.stop), "right")
+        with progress.stage(run.start / ends[-1], run.stop / ends[-1]):
+            found.append(field(JoinedPoints(points.parts[first:last]), releases))
+    return np.concatenate(found, axis=-1)
+
+
 class FlammabilityFactor(ReleaseFilter):
     """Adds flammability_factor, the share of time that the unignited gas could ignite at each
     point, and mean_concentration, its mean volume fraction. Obstacles turn the jet, and with Self
@@ -82,7 +99,7 @@ class FlammabilityFactor(ReleaseFilter):
         releases, frame = read_releases(request)
         obstacles = read_obstacles(request, frame)
         points = input_points(request, frame)
-        mean, factor = probabilities.flammability(points, releases, obstacles)
+        mean, factor = _in_sets(probabilities.flammability, points, releases, obstacles)
         arrays = {"flammability_factor": factor, "mean_concentration": mean}
         return with_joined_arrays(request, frame, points, arrays, releases, obstacles)
 
@@ -99,6 +116,6 @@ class FlameOccurrence(ReleaseFilter):
         releases, frame = read_releases(request)
         obstacles = read_obstacles(request, frame)
         points = input_points(request, frame)
-        probability = probabilities.flame_occurrence(points, releases, obstacles)
+        probability = _in_sets(probabilities.flame_occurrence, points, releases, obstacles)
         arrays = {"flame_occurrence_probability": probability}
         return with_joined_arrays(request, frame, points, arrays, releases, obstacles)
