@@ -42,6 +42,44 @@ def test_an_ifc_element_that_cannot_be_meshed_is_named(ifc):
     assert "could not be meshed, and are missing: P-1" in str(said[0].message)
 
 
+def with_pump_drawn_as(kind, representations):
+    """#41 is the opening's shape, 0.5 by 0.5 by 4 m, as a representation of this kind."""
+    more = f"#41=IFCSHAPEREPRESENTATION(#3,'{kind}','SweptSolid',(#20));\n"
+    more += f"#42=IFCPRODUCTDEFINITIONSHAPE($,$,({representations}));\n"
+    more += "#43=IFCSHAPEREPRESENTATION(#3,'Body','SweptSolid',(#14));" * ("#43" in representations)
+    return IFC.replace("#28,#16,'P-1',$);", f"#28,#42,'P-1',$);\n{more}")
+
+
+@pytest.mark.parametrize("kind", ["Clearance", "Lighting", "Reference", "Body-FallBack"])
+def test_an_ifc_element_is_its_body_without_the_space_that_is_kept_clear(ifc, kind):
+    parts = ifc(with_pump_drawn_as(kind, "#41,#43"))
+    assert [volume(part) for part in parts] == pytest.approx([6 - 0.75, 6])
+
+
+def test_an_ifc_fallback_serves_where_there_is_no_other_body(ifc):
+    assert volume(ifc(with_pump_drawn_as("Body-FallBack", "#41"))[1]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        (with_pump_drawn_as("Reference", "#41"), "P-1"),
+        (IFC.replace("'Deck',$,$,#10,$,", "'Deck',$,$,#10,#16,"), None),
+        (
+            IFC.replace("IFCSPACE(", "IFCBUILDING(").replace("#16,$,.ELEMENT.,", "#16,$,$,$,"),
+            "Room",
+        ),
+    ],
+    ids=["no body", "a storey that holds elements", "a building as a block"],
+)
+def test_an_ifc_shape_that_is_left_out_is_named_unless_its_contents_are_read(ifc, text, name):
+    if name is None:
+        assert len(ifc(text)) == 2
+        return
+    with pytest.warns(jf.JetFireWarning, match=f"are left out: {name}\\.$"):
+        assert name not in [part.name for part in ifc(text)]
+
+
 def test_an_ifc_file_with_a_lost_line_or_end_is_not_taken_for_whole(ifc):
     with pytest.raises(jf.InputError, match="cut short"):
         ifc(IFC[:-200])

@@ -32,9 +32,17 @@ def read(subject: str, answer: Any) -> None:
     units = [unit for found in model.by_type("IfcUnitAssignment") for unit in found.Units]
     if not any(getattr(unit, "UnitType", None) == "LENGTHUNIT" for unit in units):
         answer.warn("It declares no unit of length, so this is assumed", ["metres"])
-    wanted = {one.id(): one for one in model.by_type("IfcProduct") if _is_solid(one)}
+    drawn = [one for one in model.by_type("IfcProduct") if one.Representation]
+    wanted = {one.id(): one for one in drawn if _is_solid(one) and _bodies(one)}
     if not wanted:
         answer.refuse("it has no element with a body. Spaces and openings do not count.")
+    for one in wanted.values():  # the library would mesh a clearance as it does a body
+        if len(bodies := _bodies(one)) < len(one.Representation.Representations):
+            one.Representation.Representations = bodies
+    outlines = [_name(one) for one in drawn if one.id() not in wanted and _is_missed(one)]
+    answer.warn(
+        "These are only drawn in outline, with no element's body, and are left out", outlines
+    )
     shapes = ifcopenshell.geom.iterator(
         ifcopenshell.geom.settings(), model, os.cpu_count() or 1, include=list(wanted.values())
     )
@@ -69,14 +77,24 @@ def _logged_errors() -> list[str]:
 
 
 def _is_solid(product: Any) -> bool:
-    if not product.Representation:
+    return product.is_a("IfcSite") or not any(map(product.is_a, _NOT_SOLID.split()))
+
+
+def _bodies(product: Any) -> list[Any]:
+    """Its representations that are matter. A fallback is a second copy of the body."""
+    shapes = product.Representation.Representations
+    kinds = [(shape, (shape.RepresentationIdentifier or "").lower()) for shape in shapes]
+    others = _NOT_BODIES.split() + ["body-fallback"] * any(kind == "body" for _, kind in kinds)
+    return [shape for shape, kind in kinds if kind not in others]
+
+
+def _is_missed(product: Any) -> bool:
+    """Whether one that is not meshed is a real thing, with no parts that stand for it."""
+    if getattr(product, "IsDecomposedBy", ()) or getattr(product, "ContainsElements", ()):
         return False
-    if not product.is_a("IfcSite") and any(map(product.is_a, _NOT_SOLID.split())):
-        return False
-    kinds = {
-        (s.RepresentationIdentifier or "").lower() for s in product.Representation.Representations
-    }
-    return bool(kinds - set(_NOT_BODIES.split()))
+    if product.is_a("IfcSpatialStructureElement"):  # such as a building that is one block
+        return not product.is_a("IfcSpace") and bool(_bodies(product))
+    return product.is_a("IfcElement") and _is_solid(product)
 
 
 def _name(entity: Any) -> str:
