@@ -80,6 +80,16 @@ def test_an_ifc_shape_that_is_left_out_is_named_unless_its_contents_are_read(ifc
         assert name not in [part.name for part in ifc(text)]
 
 
+@pytest.mark.parametrize(
+    ("typed", "predefined", "count"),
+    [("$", ".PROVISIONFORSPACE.", 1), ("'ProvisionForVoid'", "$", 1), ("'Kiosk'", "$", 2)],
+)
+def test_an_ifc_proxy_that_only_reserves_space_is_no_solid(ifc, typed, predefined, count):
+    text = IFC.replace("IFCPUMP(", "IFCBUILDINGELEMENTPROXY(")
+    text = text.replace("$,#28,#16,'P-1',$)", f"{typed},#28,#16,'P-1',{predefined})")
+    assert len(ifc(text)) == count
+
+
 def test_an_ifc_file_with_a_lost_line_or_end_is_not_taken_for_whole(ifc):
     with pytest.raises(jf.InputError, match="cut short"):
         ifc(IFC[:-200])

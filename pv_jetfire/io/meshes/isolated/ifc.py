@@ -17,6 +17,7 @@ _NOT_SOLID = (
     "IfcAnnotation IfcGrid IfcPositioningElement IfcPort IfcStructuralItem IfcStructuralActivity"
 )
 _GEOMETRIC = "IfcProduct IfcObjectPlacement IfcPlacement IfcMappedItem IfcUnitAssignment"
+_RESERVED = ("provisionforspace", "provisionforvoid")
 _NOT_BODIES = "axis footprint box annotation clearance lighting profile reference cog"
 
 
@@ -77,6 +78,9 @@ def _logged_errors() -> list[str]:
 
 
 def _is_solid(product: Any) -> bool:
+    if product.is_a("IfcBuildingElementProxy"):  # IFC2X3 has only the object's type to say so
+        kinds = (getattr(product, "PredefinedType", None), product.ObjectType)
+        return not any((kind or "").lower() in _RESERVED for kind in kinds)
     return product.is_a("IfcSite") or not any(map(product.is_a, _NOT_SOLID.split()))
 
 
