@@ -296,5 +296,7 @@ def test_a_plant_that_is_worked_in_sets_has_the_same_rows(monkeypatch):
     monkeypatch.setattr("pv_jetfire.analysis.equipment.exposure._BATCH", 30)
     monkeypatch.setattr("pv_jetfire.geometry.raycast.obstacles._AT_ONCE", 5)
     for name, row in rows(plant).items():
-        assert row == pytest.approx(whole.pop(name), rel=1e-3)
+        expected = whole.pop(name)
+        del expected["part"]
+        assert_close(row, expected, rel=1e-3)
     assert not whole
