@@ -176,7 +176,8 @@ class _Batch:
         radiation, unshaded = exposure.flux(points, self._first + triangles)
         if alike is not None:
             chosen = np.empty(alike.max() + 1, dtype=int)
-            order = np.argsort(np.arange(len(alike)) * _GOLDEN % 1)  # or the last would always win
+            # As if by chance, yet whatever other parts this rank has.
+            order = np.argsort((points - self._scale.origin) @ (977.3, 1409.7, 631.9) % 1)
             chosen[alike[order]] = order
             points = points[chosen]
         spread = slice(None) if alike is None else alike
@@ -218,7 +219,7 @@ class _Batch:
         far = far[exposure.flux(around, None)[1].reshape(-1, 8).max(axis=1) < level]
         # The part's own triangles in turn, by area, and an even spread of places within them.
         starts, stops = (np.searchsorted(self._parts, far + step)[:, None] for step in (0, 1))
-        ends, shares = np.cumsum(self._sizes), (np.arange(count) + 0.5) / count
+        ends, shares = np.cumsum(self._sizes), (np.arange(count) + _GOLDEN) / count
         marks = ends[starts] - self._sizes[starts] + shares * self._areas[far, None]
         triangles = np.clip(np.searchsorted(ends, marks), starts, stops - 1)
         u, v = np.sqrt((np.arange(count) * _GOLDEN + 0.3) % 1), np.arange(count) * 2**0.5 % 1
