@@ -9,10 +9,11 @@ import numpy as np
 
 from pv_jetfire.fields.deflection.free_flow import FreeFlow
 from pv_jetfire.fields.deflection.surroundings import Surroundings
-from pv_jetfire.physics.vectors import UP, Array, basis_around
+from pv_jetfire.physics.vectors import UP, Array, basis_around, row_norms
 
 WIDEST = 5.5  # deviations from the axis, about
 _STRETCH = 1.4  # more streamlines than their share lie in the tails, and carry less fuel each
+_BUNDLE = 16  # lines
 _DETOUR = 1.5  # deviations to each side, within which the flow closes again behind a thing
 _DETOURS = ((0, 2), (1, 4))  # steps back and on; a station may lie beside the thing, or in it
 
@@ -33,7 +34,7 @@ class Fan:
         spokes = self._frames * flow.path.half_widths[:, None, None]
         self.places = flow.path.offsets + np.einsum("ns,ksd->nkd", across, spokes)  # (N, K, 3)
         starts, ends = self.places[:, :-1].reshape(-1, 3), self.places[:, 1:].reshape(-1, 3)
-        hits = surroundings.hits(starts, ends)
+        hits = surroundings.hits_among(starts, ends, self._near_surfaces(angles).ravel())
         blocked = hits.met.reshape(count, last)
         self.hidden = np.zeros_like(blocked)  # the steps that are taken round something
         self.steps = self._first_turns(blocked)  # in which each is turned, or K - 1 if never
@@ -55,6 +56,16 @@ class Fan:
         steep = abs(path.tangents[0] @ UP) > 0.99
         guide = np.array([math.cos(bearing), math.sin(bearing), 0.0]) if steep else UP
         return path.frames_from(basis_around(path.tangents[0], guide)[0])
+
+    def _near_surfaces(self, angles: Array) -> Array:
+        """(N, K - 1): false for steps in open air, which are found a bundle of lines at a time."""
+        order = np.lexsort((angles % (2 * math.pi), np.arange(len(angles)) // (8 * _BUNDLE)))
+        firsts, places = np.arange(0, len(order), _BUNDLE), self.places[order]
+        low, high = np.minimum.reduceat(places, firsts), np.maximum.reduceat(places, firsts)
+        low, high = np.minimum(low[:, 1:], low[:, :-1]), np.maximum(high[:, 1:], high[:, :-1])
+        centres, radii = (low + high).reshape(-1, 3) / 2, row_norms(high - low).ravel() / 2
+        near = self._surroundings.may_reach(centres, radii).reshape(len(firsts), -1)
+        return near[np.argsort(order) // _BUNDLE]
 
     def _first_turns(self, blocked: Array) -> Array:
         last = blocked.shape[1]

@@ -62,14 +62,20 @@ class Surroundings:
             rows = rows[~self.hits(start[rows], end[rows]).met]
         return np.isin(np.arange(len(corners[0])), rows)
 
-    def may_reach(self, centres: Array, radii: Array) -> bool:
-        """False if nothing at all comes into these balls."""
-        if self.ground is not None and (centres[:, 2] - radii <= self.ground).any():
-            return True
-        if self.obstacles is None:
-            return False
-        centres = centres + self.hole - self.obstacles.origin
-        return self.obstacles.segment_tracer.any_in(centres, radii)
+    def may_reach(self, centres: Array, radii: Array) -> Array:
+        """False for those of N balls that nothing at all comes into."""
+        reached = centres[:, 2] - radii <= (-np.inf if self.ground is None else self.ground + GRAZE)
+        if self.obstacles is not None:
+            centres = centres + self.hole - self.obstacles.origin
+            reached |= self.obstacles.segment_tracer.any_in(centres, radii)
+        return reached
+
+    def hits_among(self, starts: Array, ends: Array, chosen: Array) -> Hits:
+        """As `hits`, where only the `chosen` segments may meet anything."""
+        hits = Hits(np.full(len(starts), np.inf), np.zeros(starts.shape), np.full(len(starts), -1))
+        for column, values in zip(hits, self.hits(starts[chosen], ends[chosen])):
+            column[chosen] = values
+        return hits
 
     def name_of(self, triangle: int) -> str:
         if triangle == GROUND or self.obstacles is None:

@@ -223,7 +223,7 @@ def _turned(
 ) -> TurnedFlow | None:
     count = np.count_nonzero(flow.richness >= flow.faintest) + 1
     radii = WIDEST * flow.path.half_widths + np.gradient(flow.ages)
-    if not surroundings.may_reach(flow.path.offsets[:count], radii[:count]):
+    if not surroundings.may_reach(flow.path.offsets[:count], radii[:count]).any():
         return None
     # Gas goes on for many more strikes than flame, and each makes its sample rougher.
     fan = Fan(flow, surroundings, _count.get() * (2 if kind == "gas" else 1))

@@ -268,7 +268,8 @@ class _Sampling:
         """The longest side, m, of the box around the leaves of a mask."""
         if not chosen.any():
             return np.inf
-        centres, half = self._tree.centres[chosen].T.copy(), self._tree.sides[chosen] / 2
+        rows = np.flatnonzero(chosen)
+        centres, half = self._tree.centres.take(rows, axis=0).T.copy(), self._tree.sides[rows] / 2
         return float(((centres + half).max(axis=1) - (centres - half).min(axis=1)).max())
 
     def surface(self) -> _Work[Surface]:

@@ -17,7 +17,7 @@ from pv_jetfire.physics.vectors import Array, row_norms
 GRAZE = 1e-9  # m; a segment that ends this near a triangle has met it
 _BRANCHES = 8
 _OVERLAP = 1e-7  # of a triangle, by which it is widened so that no shared edge leaks
-_AT_ONCE, _MOST_BALLS = 2048, 8192
+_AT_ONCE, _MOST_BALLS = 2048, 32768
 
 
 class SegmentTracer:
@@ -73,8 +73,8 @@ class SegmentTracer:
         shares[rest], triangles[rest] = self.first_hits(starts[rest], ends[rest], slack)
         return shares, triangles
 
-    def any_in(self, centres: Array, radii: Array) -> bool:
-        """Whether any triangle's box meets one of these balls."""
+    def any_in(self, centres: Array, radii: Array) -> Array:
+        """Which of these balls may meet a triangle's box."""
         balls, nodes = np.arange(len(radii)), np.zeros(len(radii), dtype=np.intp)
         for level in self._levels:
             boxes, at = level.take(nodes, axis=2), centres[balls].T[:, None]
@@ -84,7 +84,7 @@ class SegmentTracer:
             balls, nodes = balls[pairs], nodes[pairs] * _BRANCHES + branches
             if len(balls) > _MOST_BALLS:
                 break
-        return bool(len(balls))
+        return np.bincount(balls, minlength=len(radii)) > 0
 
     def _candidates(self, origins: Array, spans: Array) -> tuple[Array, Array]:
         """Pairs of a segment and a triangle whose box it meets."""
