@@ -29,6 +29,7 @@ def test_a_rigid_flame_gives_its_mean_over_the_sphere_however_narrow(width):
         np.testing.assert_allclose(found, expected, rtol=0.1)
 
 
+@pytest.mark.slow
 def test_a_flame_in_wind_matches_a_plain_sum_on_another_grid():
     points = WINDY.position + shell(150) * np.linspace(8, 26, 150)[:, None]
     heights, weights = np.polynomial.legendre.leggauss(56)

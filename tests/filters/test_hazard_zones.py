@@ -75,6 +75,7 @@ def assert_agrees(corners, field, level):
 
 @pytest.mark.parametrize("field", FIELDS)
 @pytest.mark.parametrize("name", RELEASES)
+@pytest.mark.slow
 def test_zones_are_closed_and_within_2_percent_of_the_true_distance(field, name):
     release, function = RELEASES[name], FIELDS[field]
     zones = by_level(filters.HazardZones(field=field).apply(release))

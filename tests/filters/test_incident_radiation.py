@@ -337,6 +337,7 @@ SPREAD_OVER_RANKS = """
 """
 
 
+@pytest.mark.slow
 def test_two_ranks_give_the_serial_answer(paraview):
     serial = paraview.run(SPREAD_OVER_RANKS)
     done = paraview.on_two_ranks(paraview.script(SPREAD_OVER_RANKS))

@@ -90,6 +90,7 @@ def test_a_wall_is_refined_where_the_flame_spreads_on_it():
 @pytest.mark.parametrize(
     ("name", "level"), [(FLAME, 0.5), ("flammability_factor", 0.1), ("mean_concentration", 0.05)]
 )
+@pytest.mark.slow
 def test_a_zone_spreads_on_the_wall_as_its_field_does(name, level):
     zones = filters.HazardZones(field=name, levels=[level], resolution=32)
     _, east, south, north, _, _ = zones.apply(LEAK, plant()).GetBounds()

@@ -178,6 +178,7 @@ def outcome(algorithm, inputs):
 
 
 @pytest.mark.parametrize("name", filters.__all__)
+@pytest.mark.slow
 def test_a_used_filter_gives_what_a_fresh_one_does(name, cases, monkeypatch):
     monkeypatch.setenv(backend.BACKEND, "numpy")  # numba, if loaded midway, changes the last bits
     assert name in cases, f"Add {name} to `cases`, with inputs and values that it accepts."
