@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -99,6 +100,8 @@ class ParaView:
         done = subprocess.run(
             command, cwd=self.folder, env=env, capture_output=True, text=True, timeout=timeout
         )
+        # Lines of progress come after half a minute, so they tell only how busy the machine is.
+        done.stderr = re.sub(r"(?m)^[\w ]+: +\d+%\n", "", done.stderr)
         done.answers = {}
         for line in done.stdout.splitlines():
             if line.startswith("ANSWER "):
