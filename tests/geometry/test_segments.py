@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import pv_jetfire as jf
+from pv_jetfire.geometry.raycast.rays import Mesh
+from pv_jetfire.geometry.raycast.segments import SegmentTracer
 from tests.fields.reference import box
 
 
@@ -32,3 +34,13 @@ def test_no_segment_leaves_a_box_by_a_corner_an_edge_or_a_diagonal(target):
     obstacles = jf.Obstacles(*box((-1, -1, -1), (1, 1, 1)))
     start, end = -obstacles.origin[None], 2 * np.array([target]) - obstacles.origin
     assert obstacles.segment_tracer.first_hits(start, end, None)[0] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 5, 9, 17, 33, 255, 257])
+def test_the_tree_holds_every_triangle_however_many_there_are(count):
+    places = np.c_[3 * np.random.default_rng(count).permutation(count), np.zeros((count, 2))]
+    corners = (places[:, None] + [(-1, -1, 0), (1, -1, 0), (0, 1, 0)]).reshape(-1, 3)
+    planes, zeros = np.tile([0.0, 0, 1, 0], (count, 1)), np.zeros(count)
+    tracer = SegmentTracer(Mesh(corners, np.arange(3 * count).reshape(-1, 3), planes, zeros, zeros))
+    shares, triangles = tracer.first_hits(places + np.array([0, 0, 1]), places - (0, 0, 3), None)
+    assert triangles.tolist() == list(range(count)) and shares == pytest.approx(0.25)

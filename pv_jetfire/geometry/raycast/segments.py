@@ -10,14 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.geometry.morton import morton_codes
 from pv_jetfire.geometry.raycast.rays import Mesh
 from pv_jetfire.physics.vectors import Array, row_norms
 
 GRAZE = 1e-9  # m; a segment that ends this near a triangle has met it
-_BRANCHES = 8
+_BRANCHES = 4
 _OVERLAP = 1e-7  # of a triangle, by which it is widened so that no shared edge leaks
-_AT_ONCE, _MOST_BALLS = 2048, 32768
+_AT_ONCE, _MOST_BALLS = 4096, 32768
 
 
 class SegmentTracer:
@@ -131,10 +130,24 @@ def _cross(first: Array, second: Array) -> Array:
 
 
 def _tree_order(low: Array, high: Array) -> Array:
-    """Of (3, T) boxes: Morton's order, in which each run of them is close together."""
-    centres = (low + high) / 2
-    centres -= centres.min(axis=1, keepdims=True)
-    codes = morton_codes(centres * ((2**18 - 1) / max(float(centres.max()), GRAZE)))
-    # A deck among bolts would swell every box above it, so like sizes are kept together.
-    sizes = np.log2(np.maximum((high - low).max(axis=0), 1e-6)) // 3 + 8
-    return np.argsort(codes | sizes.astype(np.int64) << 54, kind="stable").astype(np.int32)
+    """Of (3, T) boxes: an order in which each run that makes a node is close together.
+
+    Each run is halved across its widest spread. Sizes count as three more coordinates, since a
+    deck among bolts would swell every box above it.
+    """
+    keys, count = np.concatenate([low + high, high - low]), low.shape[1]
+    order, run = np.arange(count, dtype=np.int32), 1 << max(count - 1, 1).bit_length()
+    while run > _BRANCHES:
+        whole = count - count % run
+        for first, last, length in ((0, whole, run), (whole, count, count - whole)):
+            if last > first and length > run // 2:
+                runs = keys[:, first:last].reshape(6, -1, length)
+                starts = np.arange(0, last - first, length)
+                spreads = np.maximum.reduceat(keys[:, first:last], starts, axis=1)
+                spreads -= np.minimum.reduceat(keys[:, first:last], starts, axis=1)
+                widest = runs[spreads.argmax(axis=0), np.arange(len(starts))]
+                moves = (np.argpartition(widest, run // 2, axis=1) + starts[:, None]).ravel()
+                for column in (*keys, order):
+                    column[first:last] = column[first:last].take(moves)
+        run //= 2
+    return order
