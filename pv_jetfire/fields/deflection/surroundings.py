@@ -15,6 +15,8 @@ GROUND = -2  # in place of a triangle
 _LOOKS = fibonacci_sphere(64)
 _INDOORS = 0.9  # of the directions; a door lets a few out
 _WALLED_IN = 0.93  # of the directions; an open pipe lets a few out at its ends
+_HOLLOW = 0.5  # a part's mean normal is shorter from inside it, where its walls face each other
+_MUCH, _MOST = 0.1, 0.75  # of the directions
 
 
 class Hits(NamedTuple):
@@ -96,19 +98,36 @@ class Surroundings:
             return np.zeros(len(places), dtype=bool)
         return self._looks(places)[0].met.reshape(len(places), -1).mean(axis=1) >= _INDOORS
 
-    def solid_around_the_hole(self) -> int | None:
-        """A triangle of the part that the hole is in, unless a person could stand in there."""
+    def solids_around_the_hole(self) -> list[int]:
+        """A triangle of each part that the hole is in, unless a person could stand in there."""
         if self.obstacles is None:
-            return None
+            return []
         hits, far = self._looks(np.zeros((1, 3)))
-        walls = hits.triangles[hits.triangles >= 0]
-        parts = self.obstacles.solid.parts[walls]
-        counts = np.bincount(parts, minlength=1)
-        if counts.max() < _WALLED_IN * len(_LOOKS):
-            return None
+        looks = np.flatnonzero(hits.triangles >= 0)
+        _, firsts, owners, counts = np.unique(
+            self.obstacles.solid.parts[hits.triangles[looks]],
+            return_index=True,
+            return_inverse=True,
+            return_counts=True,
+        )
+        walls, around = hits.triangles[looks[firsts]], counts >= _WALLED_IN * len(_LOOKS)
+        near = np.count_nonzero(hits.shares[looks] * far < SMALLEST_ROOM)
+        if not around.any() and near >= _WALLED_IN * len(_LOOKS):
+            # A part may be hidden by another that reaches into it, as a tee's run is by its branch.
+            for part in np.flatnonzero(counts >= _MUCH * len(_LOOKS)):
+                alone = Surroundings(self.hole, self.obstacles.only_part_of(walls[part]), None)
+                around[part] = bool(alone.solids_around_the_hole())
+            # Where the open pieces of a line join, they wall the hole in between them.
+            normals = np.zeros((len(counts), 3))
+            np.add.at(normals, owners, hits.normals[looks])
+            hollow = row_norms(normals) < _HOLLOW * counts
+            if around.any() or counts[hollow].sum() >= _MOST * len(_LOOKS):
+                around |= hollow
+        if not around.any():
+            return []
         seen = (_LOOKS * far)[hits.met] * hits.shares[hits.met, None]
         spans = np.ptp(seen @ np.vstack([UP, hits.normals[hits.met]]).T, axis=0)
         has_floor = np.count_nonzero(hits.normals[hits.met, 2] > 0.995) >= 2
         if has_floor and spans.min() >= 0.999 * SMALLEST_ROOM:
-            return None
-        return int(walls[np.argmax(parts == np.argmax(counts))])
+            return []
+        return walls[around].tolist()

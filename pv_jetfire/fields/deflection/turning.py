@@ -209,10 +209,11 @@ def _solved(release: Release, obstacles: Obstacles | None, kind: str, flow: Free
         with held_warnings() if index else contextlib.nullcontext():
             surroundings, own = Surroundings(hole + step, obstacles, ground), obstacles
             while own is not None:  # a pipe may lie in its lagging
-                if (solid := surroundings.solid_around_the_hole()) is None:
+                if not (solids := surroundings.solids_around_the_hole()):
                     break
-                cautions.warn_of_solid(surroundings, solid)
-                own = own.without_part_of(solid)
+                for solid in solids:
+                    cautions.warn_of_solid(surroundings, solid)
+                own = own.without_parts_of(solids)
                 surroundings = Surroundings(hole + step, own, ground)
             sides.append(Side(step, own, _turned(release, kind, flow, surroundings)))
     return Turning(release, sides, places)

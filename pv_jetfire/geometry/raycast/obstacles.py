@@ -121,20 +121,26 @@ class Obstacles:
         twin.casts_shadows = False
         return twin
 
-    def without_part_of(self, triangle: int) -> Obstacles | None:
-        """Without the part that holds a triangle of `solid`; None if nothing is left."""
+    def without_parts_of(self, triangles: list[int]) -> Obstacles | None:
+        """Without the parts that hold these triangles of `solid`; None if nothing is left."""
+        rest = self._with_parts(self.solid.parts[triangles].tolist(), invert=True)
+        return rest if len(rest) else None
 
+    def only_part_of(self, triangle: int) -> Obstacles:
+        """With no part of `solid` but the one that holds this triangle."""
+        return self._with_parts([int(self.solid.parts[triangle])], invert=False)
+
+    def _with_parts(self, parts: list[int], invert: bool) -> Obstacles:
         def make() -> Obstacles:
             twin, solid = copy.copy(self), self.solid
-            kept = solid.parts != solid.parts[triangle]
+            kept = np.isin(solid.parts, parts, invert=invert)
             each = (solid.triangles, solid.planes, solid.parts, solid.transmission)
             twin.solid = Mesh(solid.vertices, *(values[kept] for values in each))
             twin._named, twin.derived = self._named[kept], Cache(64)
             twin._shared = {}
             return twin
 
-        rest = self.derived.get(("without", int(self.solid.parts[triangle])), make)
-        return rest if len(rest) else None
+        return self.derived.get(("parts", invert, *parts), make)
 
     def _tracer(self, kind: Any, *scene: Any) -> Any:
         with _building:  # the threads of one job may all ask at once

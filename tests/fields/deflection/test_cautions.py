@@ -88,3 +88,51 @@ def test_gas_in_a_room_with_a_door_is_told():
     room = together((vertices, triangles[vertices[triangles, 0].min(axis=1) < 7]), *far_wall)
     with pytest.warns(jf.JetFireWarning, match="shut in a room"):
         jf.mean_concentration(POINTS, FIRE.replace(hole_diameter=0.005), room)
+
+
+def pipe(start, end, radius=0.15, capped=True):
+    vertices, triangles = upright_cylinder(0.0, radius)
+    triangles = triangles if capped else triangles[: len(triangles) // 2]
+    along = np.subtract(end, start, dtype=float)
+    first, second = np.linalg.svd(along[None])[2][1:]
+    shares = (vertices[:, 2] - vertices[:, 2].min()) / np.ptp(vertices[:, 2])
+    return start + np.column_stack([vertices[:, :2], shares]) @ [first, second, along], triangles
+
+
+JOINTS = {
+    "a joint": [((0, -10, 0), (0, 0, 0)), ((0, 0, 0), (0, 10, 0), 0.16)],
+    "a tee": [((0, -10, 0), (0, 10, 0)), ((0, 0, 0), (0, 0, 10), 0.14)],
+    "a spool": [
+        ((0, -9, 0), (0, -0.1, 0)),
+        ((0, -0.1, 0), (0, 0.1, 0), 0.16),
+        ((0, 0.1, 0), (0, 9, 0)),
+    ],
+}
+
+
+@pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.parametrize("joint", JOINTS)
+@pytest.mark.parametrize("direction", [(1, 0, 0), (0, 1, 0)], ids=["across", "along"])
+def test_a_hole_on_the_centre_line_where_open_pipes_join_is_told_and_free(field, joint, direction):
+    pipes = together(*(pipe(*piece, capped=False) for piece in JOINTS[joint]))
+    fire = FIRE.replace(direction=direction)
+    with pytest.warns(jf.JetFireWarning, match="inside a solid"):
+        found = field(POINTS, fire, obstacles=pipes)
+    assert found == pytest.approx(field(POINTS, fire))
+
+
+@pytest.mark.parametrize("joint", JOINTS)
+def test_a_hole_on_the_centre_line_where_capped_pipes_join_is_told_and_burns(joint):
+    pipes, points = together(*(pipe(*piece) for piece in JOINTS[joint])), [(10, 8, -2), (25, -6, 0)]
+    with pytest.warns(jf.JetFireWarning, match="inside a solid"):
+        found = jf.incident_radiation(points, FIRE, obstacles=pipes)
+    # The pieces that do not hold the hole stay, and count as thin pipes do.
+    assert found == pytest.approx(jf.incident_radiation(points, FIRE), rel=0.15)
+
+
+def test_a_hole_in_a_tight_bundle_is_not_inside_its_pipes(recwarn):
+    turns = np.radians(np.arange(0, 360, 60))
+    centres = 0.41 * np.column_stack([np.cos(turns), np.sin(turns)])
+    bundle = together(*(pipe((x, y, -5), (x, y, 5), 0.2) for x, y in centres))
+    jf.flame_occurrence(POINTS, FIRE, bundle)
+    assert not [one for one in recwarn if "inside a solid" in str(one.message)]
