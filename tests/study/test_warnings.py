@@ -123,3 +123,27 @@ def test_each_case_keeps_its_own_warnings(folder):
         terminal = "".join(text for text in told if text.startswith(f"{title}: "))
         for place in (chapter, saved, terminal, "".join(findings)):
             assert own[title] in place and place.count("Johnson's flame") == 1
+
+
+FIELDS = [jf.incident_radiation, jf.flame_occurrence, jf.flammability_factor]
+GROUNDED = {**PLACE, "direction": (1, 0, -0.5), "mass_flow": 1.25}
+
+
+@pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.parametrize("holes", [(None, 0.02), (0.02, None)])
+def test_a_guessed_hole_and_the_same_hole_typed_keep_their_own_warnings(field, holes):
+    for hole in holes:
+        texts = heard(lambda hole=hole: field(POINT, jf.Release(**GROUNDED, hole_diameter=hole)))[1]
+        assert any("without hole_diameter" in text for text in texts) == (hole is None)
+
+
+@pytest.mark.parametrize("field", FIELDS)
+def test_an_equal_release_of_an_earlier_call_adds_no_warning(field):
+    place = {**GROUNDED, "position": (FIELDS.index(field), 0, 2)}
+    other = jf.Release(pressure=5e5, position=(9, 9, 9))
+    heard(lambda: jf.scenario_risk(POINT, [jf.Scenario("Earlier", jf.Release(**place), 1.0)]))
+    for index in (0, 1):
+        releases = [other]
+        releases.insert(index, heard(lambda: jf.Release(**place))[0])
+        texts = heard(field, POINT, releases)[1]
+        assert [text.split(":")[0] for text in texts] == [f"Release {index + 1}"]

@@ -11,7 +11,12 @@ from collections.abc import Callable
 import numpy as np
 
 from pv_jetfire.errors import held_warnings, issue
-from pv_jetfire.fields.deflection.turning import Turning, one_of_many_directions, turned_flame
+from pv_jetfire.fields.deflection.turning import (
+    Turning,
+    key_of,
+    one_of_many_directions,
+    turned_flame,
+)
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.physics import directions
 from pv_jetfire.physics.directions import SectorFlame
@@ -64,8 +69,8 @@ class TurnedSweep:
         def solve() -> Solved[TurnedSweep]:
             return Solved.of(lambda: cls(release, obstacles))
 
-        solved = solve() if obstacles is None else obstacles.derived.get(("sweep", release), solve)
-        sweep = release.told(solved)
+        key = ("sweep", key_of(release))
+        sweep = release.told(solve() if obstacles is None else obstacles.derived.get(key, solve))
         return sweep if any(turning.flows for turning in sweep._turnings) else None
 
     def places(self) -> Array:

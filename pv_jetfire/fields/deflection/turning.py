@@ -188,7 +188,14 @@ def _turning(
             return _solved(release, obstacles, kind, free(release, obstacles))
 
     cache = _on_bare_ground if obstacles is None else obstacles.derived
-    return release.told(cache.get((kind, release, _count.get()), lambda: Solved.of(solve)))
+    solved = cache.get((kind, key_of(release), _count.get()), lambda: Solved.of(solve))
+    # The release that it was made for would give its warnings under that earlier call's name.
+    return dataclasses.replace(release.told(solved), release=release)
+
+
+def key_of(release: Release) -> tuple[Release, float | None]:
+    """A guessed hole equals the same hole typed, but has a warning of its own."""
+    return release, release.to_dict()["hole_diameter"]
 
 
 def _solved(release: Release, obstacles: Obstacles | None, kind: str, flow: FreeFlow) -> Turning:
