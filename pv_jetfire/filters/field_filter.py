@@ -12,7 +12,7 @@ from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
 from pv_jetfire.filters.ports.coarse_cells import warn_if_coarse
 from pv_jetfire.filters.ports.obstacles import OBSTACLES, TURNING_PARAMETERS, read_obstacles
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
-from pv_jetfire.geometry.mesh_topology import whole_runs
+from pv_jetfire.geometry.mesh_topology import batches
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.geometry.points import JoinedPoints
 from pv_jetfire.io.vtk_data import meshes
@@ -78,11 +78,10 @@ def _in_sets(
     """A free field keeps double precision on small blocks. A turned one is slow to call."""
     if obstacles is not None or len(points.parts) < 2:
         return field(points, releases, obstacles)
-    ends, found = np.cumsum([max(len(part), 1) for part in points.parts]), []
-    for run in whole_runs(ends, probabilities.SMALL_JOB - 1):
-        first, last = np.searchsorted(ends, (run.start, run.stop), "right")
-        with progress.stage(run.start / ends[-1], run.stop / ends[-1]):
-            found.append(field(JoinedPoints(points.parts[first:last]), releases))
+    sizes, found = [len(part) for part in points.parts], []
+    for some, before, after in batches(sizes, probabilities.SMALL_JOB - 1):
+        with progress.stage(before, after):
+            found.append(field(JoinedPoints(points.parts[some]), releases))
     return np.concatenate(found, axis=-1)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
 from pv_jetfire.geometry.points import FARTHEST
@@ -47,6 +49,17 @@ def whole_runs(ends: Array, most: int) -> list[slice]:
         first, beyond = np.searchsorted(ends, (starts[-1], starts[-1] + most), "right").tolist()
         starts.append(int(ends[min(max(beyond - 1, first), len(ends) - 1)]))
     return [slice(start, stop) for start, stop in zip(starts, starts[1:])]
+
+
+def batches(sizes: Sequence[int], most: int) -> Iterator[tuple[slice, float, float]]:
+    """Slices of blocks with up to `most` items, and the shares of all items before and after each.
+
+    A larger block is a batch of its own, and an empty one counts as one item.
+    """
+    ends = np.cumsum(np.maximum(sizes, 1))
+    for run in whole_runs(ends, most):
+        first, last = np.searchsorted(ends, (run.start, run.stop), "right").tolist()
+        yield slice(first, last), run.start / ends[-1], run.stop / ends[-1]
 
 
 def is_sound(vertices: Array) -> Array:

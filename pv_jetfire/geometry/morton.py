@@ -6,12 +6,12 @@ import numpy as np
 
 from pv_jetfire.physics.vectors import Array
 
-_SPREAD = np.sum([(np.arange(512, dtype=np.int64) >> bit & 1) << 3 * bit for bit in range(9)], 0)
+_SPREAD = np.sum([(np.arange(2048, dtype=np.int64) >> bit & 1) << 3 * bit for bit in range(11)], 0)
 
 
 def morton_codes(cells: Array) -> Array:
-    """The interleaved bits of (3, N) coordinates, rounded down, each from 0 to under 2^18."""
+    """The interleaved bits of (3, N) coordinates, rounded down, each from 0 to under 2^21."""
     codes = np.zeros(cells.shape[1], dtype=np.int64)
     for axis, cell in enumerate(cells.astype(np.int64)):
-        codes |= (_SPREAD[cell & 511] | _SPREAD[cell >> 9] << 27) << axis
+        codes |= (_SPREAD[cell & 2047] | _SPREAD[cell >> 11] << 33) << axis
     return codes

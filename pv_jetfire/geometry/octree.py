@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from pv_jetfire.geometry.morton import morton_codes
 from pv_jetfire.physics.vectors import Array
 
 DEPTH = 21  # halvings; three coordinates of this many bits fill an int64
@@ -55,9 +56,8 @@ class Octree:
     def leaves_at(self, points: Array) -> Array:
         """For those of (N, 3) points, m, that are in the root."""
         shares = (points - self._corner) / self._side
-        cells = (shares[((shares >= 0) & (shares < 1)).all(axis=1)] * 2**DEPTH).astype(np.int64)
-        bits = np.arange(DEPTH)[:, None, None]
-        return self._holding(((cells >> bits & 1) << 3 * bits + np.arange(3)).sum(axis=(0, 2)))
+        inside = shares[((shares >= 0) & (shares < 1)).all(axis=1)]
+        return self._holding(morton_codes(inside.T * 2**DEPTH))
 
     def neighbours(self, leaves: Array) -> Array:
         """(2, 3, N): a leaf across the lower and the upper face on each axis.

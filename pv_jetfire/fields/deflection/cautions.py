@@ -49,11 +49,11 @@ def warn_if_shut_in(release: Release, kind: str, turned: TurnedFlow) -> None:
     share = fan.weights[fan.turned].sum()
     if share < _SHUT_IN:
         return
-    lasts = np.append(run_starts(tracks.lines)[1:], len(tracks.lines)) - 1
+    firsts = run_starts(tracks.lines)
+    lasts = np.append(firsts[1:], len(tracks.lines)) - 1
     # In the end most lines find a door, so they are asked while they are still a hazard.
     least = 1.0 if kind == "flame" else release.jet.limits[0] / 2
     early = tracks.ages <= fan.flow.ages[fan.flow.richness >= least].max(initial=0)
-    firsts = run_starts(tracks.lines)
     lasts = np.minimum(firsts + np.add.reduceat(early.astype(int), firsts), lasts)
     totals = np.cumsum(fan.weights[tracks.lines[lasts]])
     asked = lasts[np.searchsorted(totals, (np.arange(_LINES_ASKED) + 0.5) / _LINES_ASKED * share)]

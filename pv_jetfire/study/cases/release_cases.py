@@ -22,7 +22,7 @@ from pv_jetfire.filters import (
 )
 from pv_jetfire.filters.ports.release_data import releases_to_data
 from pv_jetfire.filters.risk.routes import polylines
-from pv_jetfire.geometry.mesh_topology import whole_runs
+from pv_jetfire.geometry.mesh_topology import batches
 from pv_jetfire.io.meshes.named_meshes import as_blocks, named_leaves
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
@@ -227,13 +227,12 @@ class ReleaseCase:
             **surfaces.pick(("cell_size", "resolution")), **self._plant.transmissions
         )
         parts, heated = self._plant.parts, []
-        ends = np.cumsum([max(mesh.GetNumberOfCells(), 1) for _, mesh in parts])
+        sizes = [mesh.GetNumberOfCells() for _, mesh in parts]
+        facing = surfaces.pick(("facing", "facing_direction"))
         with progress.on_terminal("Colouring the plant") as listener, progress.listening(listener):
-            for cells in whole_runs(ends, _CELLS_AT_ONCE):
-                some = parts[slice(*np.searchsorted(ends, (cells.start, cells.stop), "right"))]
-                with progress.stage(cells.start / ends[-1], cells.start / ends[-1]):
-                    fine = refine.apply(as_blocks(some), self._data, self._plant.obstacles)
-                    facing = surfaces.pick(("facing", "facing_direction"))
+            for some, before, _ in batches(sizes, _CELLS_AT_ONCE):
+                with progress.stage(before, before):
+                    fine = refine.apply(as_blocks(parts[some]), self._data, self._plant.obstacles)
                     heated += named_leaves(self._with_hazards(fine, **facing))
         return [self._chapter.add_mesh("plant", as_blocks(heated), RADIATION)]
 
