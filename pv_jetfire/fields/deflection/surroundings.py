@@ -15,8 +15,8 @@ GROUND = -2  # in place of a triangle
 _LOOKS = fibonacci_sphere(64)
 _INDOORS = 0.9  # of the directions; a door lets a few out
 _WALLED_IN = 0.93  # of the directions; an open pipe lets a few out at its ends
-_HOLLOW = 0.5  # a part's mean normal is shorter from inside it, where its walls face each other
-_MUCH, _MOST = 0.1, 0.75  # of the directions
+_FACING = 0.05  # the sine above which one place lies in front of the surface at another
+_LIKE_BORES = 2.0  # the widest over the narrowest, of the pieces at one joint
 
 
 class Hits(NamedTuple):
@@ -99,35 +99,42 @@ class Surroundings:
         return self._looks(places)[0].met.reshape(len(places), -1).mean(axis=1) >= _INDOORS
 
     def solids_around_the_hole(self) -> list[int]:
-        """A triangle of each part that the hole is in, unless a person could stand in there."""
+        """A triangle of each part that the hole is in, unless a person could stand in there.
+
+        They are the nearest hollow parts that wall it in by themselves, as the pieces of a tee do.
+        """
         if self.obstacles is None:
             return []
         hits, far = self._looks(np.zeros((1, 3)))
-        looks = np.flatnonzero(hits.triangles >= 0)
-        _, firsts, owners, counts = np.unique(
-            self.obstacles.solid.parts[hits.triangles[looks]],
-            return_index=True,
-            return_inverse=True,
-            return_counts=True,
-        )
-        walls, around = hits.triangles[looks[firsts]], counts >= _WALLED_IN * len(_LOOKS)
-        near = np.count_nonzero(hits.shares[looks] * far < SMALLEST_ROOM)
-        if not around.any() and near >= _WALLED_IN * len(_LOOKS):
-            # A part may be hidden by another that reaches into it, as a tee's run is by its branch.
-            for part in np.flatnonzero(counts >= _MUCH * len(_LOOKS)):
-                alone = Surroundings(self.hole, self.obstacles.only_part_of(walls[part]), None)
-                around[part] = bool(alone.solids_around_the_hole())
-            # Where the open pieces of a line join, they wall the hole in between them.
-            normals = np.zeros((len(counts), 3))
-            np.add.at(normals, owners, hits.normals[looks])
-            hollow = row_norms(normals) < _HOLLOW * counts
-            if around.any() or counts[hollow].sum() >= _MOST * len(_LOOKS):
-                around |= hollow
-        if not around.any():
-            return []
         seen = (_LOOKS * far)[hits.met] * hits.shares[hits.met, None]
-        spans = np.ptp(seen @ np.vstack([UP, hits.normals[hits.met]]).T, axis=0)
-        has_floor = np.count_nonzero(hits.normals[hits.met, 2] > 0.995) >= 2
-        if has_floor and spans.min() >= 0.999 * SMALLEST_ROOM:
+        normals, triangles = hits.normals[hits.met], hits.triangles[hits.met]
+        if not _is_walled_in(hits) or _is_roomy(seen, normals):
             return []
-        return walls[around].tolist()
+        parts = np.where(triangles == GROUND, GROUND, self.obstacles.solid.parts[triangles])
+        walls = triangles[_in_hollow_parts(seen, normals, parts)].tolist()
+        for count in range(1, len(walls) + 1):
+            alone = Surroundings(self.hole, self.obstacles.only_parts_of(walls[:count]), None)
+            if _is_walled_in(alone._looks(np.zeros((1, 3)))[0]):
+                return walls[:count]
+        return []
+
+
+def _is_walled_in(looks: Hits) -> bool:
+    return bool(np.mean(looks.triangles >= 0) >= _WALLED_IN)
+
+
+def _is_roomy(seen: Array, normals: Array) -> bool:
+    """From (N, 3) places that are seen from the hole, m, and the surface's normals there."""
+    spans = np.ptp(seen @ np.vstack([UP, normals]).T, axis=0)
+    has_floor = np.count_nonzero(normals[:, 2] > 0.995) >= 2
+    return bool(has_floor and spans.min() >= 0.999 * SMALLEST_ROOM)
+
+
+def _in_hollow_parts(seen: Array, normals: Array, parts: Array) -> Array:
+    """The index of the nearest place in each near part whose walls face each other, by distance."""
+    spans, distances = seen - seen[:, None], row_norms(seen)
+    facing = np.einsum("ijk,ik->ij", spans, normals) > _FACING * row_norms(spans)
+    hollow = np.isin(parts, parts[(facing & (parts == parts[:, None])).any(axis=1)])
+    order = np.flatnonzero(hollow)[np.argsort(distances[hollow], kind="stable")]
+    nearest = order[np.sort(np.unique(parts[order], return_index=True)[1])]
+    return nearest[distances[nearest] <= _LIKE_BORES * distances[nearest].min(initial=np.inf)]

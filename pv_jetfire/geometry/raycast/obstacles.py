@@ -126,9 +126,9 @@ class Obstacles:
         rest = self._with_parts(self.solid.parts[triangles].tolist(), invert=True)
         return rest if len(rest) else None
 
-    def only_part_of(self, triangle: int) -> Obstacles:
-        """With no part of `solid` but the one that holds this triangle."""
-        return self._with_parts([int(self.solid.parts[triangle])], invert=False)
+    def only_parts_of(self, triangles: list[int]) -> Obstacles:
+        """With no parts of `solid` but those that hold these triangles."""
+        return self._with_parts(self.solid.parts[triangles].tolist(), invert=False)
 
     def _with_parts(self, parts: list[int], invert: bool) -> Obstacles:
         def make() -> Obstacles:

@@ -136,3 +136,30 @@ def test_a_hole_in_a_tight_bundle_is_not_inside_its_pipes(recwarn):
     bundle = together(*(pipe((x, y, -5), (x, y, 5), 0.2) for x, y in centres))
     jf.flame_occurrence(POINTS, FIRE, bundle)
     assert not [one for one in recwarn if "inside a solid" in str(one.message)]
+
+
+def half_shells():
+    vertices, triangles = pipe((0, -10, 0), (0, 10, 0), capped=False)
+    upper = vertices[triangles, 2].mean(axis=1) > 0
+    return together((vertices, triangles[upper]), (vertices + 1e-5, triangles[~upper]))
+
+
+def joint(radius, length=10):
+    ends = ((-length, radius), (length, 1.01 * radius))
+    return together(*(pipe((0, 0, 0), (0, y, 0), r, capped=False) for y, r in ends))
+
+
+@pytest.mark.parametrize("line", [half_shells(), joint(0.75), joint(1.3, 20)])
+def test_a_hole_in_a_split_or_a_wide_pipe_is_told_and_free(line):
+    with pytest.warns(jf.JetFireWarning, match="inside a solid"):
+        found = jf.incident_radiation(POINTS, FIRE, obstacles=line)
+    assert found == pytest.approx(jf.incident_radiation(POINTS, FIRE))
+
+
+@pytest.mark.filterwarnings("ignore::pv_jetfire.JetFireWarning")
+@pytest.mark.parametrize(("aside", "length"), [(1.0, 10), (0.6, 10), (3.0, 0.5)])
+def test_walls_that_a_pipe_passes_through_are_not_left_out_with_it(aside, length):
+    back = sheet(np.array([3.0, -aside, -3]), [0, 2 * aside, 0], [0, 0, 6])
+    sides = (sheet(np.array([3.0, y, -3]), [-4, 0, 0], [0, 0, 6]) for y in (-aside, aside))
+    plant = together(back, *sides, joint(0.3, length))
+    assert jf.flame_occurrence([(4, 0, 0)], FIRE.replace(hole_diameter=0.005), plant) == 0
