@@ -130,6 +130,11 @@ def flare_height(
     if level <= options.solar:
         raise InputError(f"level is {level:g} kW/m2, but the sun alone gives {options.solar:g}.")
     points, obstacles = _receivers(points, flare), as_obstacles(obstacles)
+    if flare.flame_model == "auto" and not (flare.discharge.choked or flare.discharge.liquid):
+        warn(
+            "The default flame can give a far lower stack than API 521's methods do, and has not "
+            "been compared with a measured flare. Try flame_model 'api_521' too."
+        )
 
     def peak(z: float, obstacles: Any) -> float:
         raised = flare.replace(position=(*flare.position[:2], z))

@@ -327,7 +327,7 @@ class Release(ModelCache):
         if self.limits[0] >= 1:
             warn("This mixture is too inert to ignite; the flame assumes that it burns.")
         if self.flame_model != "given":
-            warn_if_rupture(self.source)
+            warn_if_rupture(self.source, self.pressure)
             return FLAME_MODELS[self.flame_model](self.source, self.air)
         size = GivenSize(
             self.flame_length, self.flame_width, self.lift_off, self.flame_rise,

@@ -94,3 +94,15 @@ def test_brzustowski_and_sommer_need_a_wind():
         jf.flare_height(
             [(0, 0, 0)], EXAMPLE.replace(flame_model="brzustowski_sommer", wind_speed=0)
         )
+
+
+def test_the_default_flame_tells_that_the_standard_asks_for_more():
+    with pytest.warns(jf.JetFireWarning, match="lower stack than API 521"):
+        found = jf.flare_height([(45.7, 0, 0)], EXAMPLE.replace(flame_model="auto"), **CLEAR)
+    assert found < 26.47
+
+
+@pytest.mark.parametrize(("flow", "told"), [(12.6, False), (1.26, True), (0.0126, True)])
+def test_a_path_far_too_long_for_its_power_is_told(flow, told, recwarn):
+    EXAMPLE.replace(flame_model="brzustowski_sommer", mass_flow=flow).flame  # noqa: B018
+    assert any("too little heat" in str(one.message) for one in recwarn) == told

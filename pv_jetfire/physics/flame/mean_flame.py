@@ -43,6 +43,8 @@ class Flame:
         The path to the tip, of a model that works one out. It takes the place of Carsley's axes.
     centre : (3,) ndarray, optional
         From the hole to the flame's centre, m, for a model that says where a single source is.
+    calm_size : float, optional
+        Its `size` upright in still air, m, of a model that shortens it from there.
     length : float
         In a straight line from the hole to the mean tip, m.
     """
@@ -58,6 +60,7 @@ class Flame:
     core_ratio: float
     bent_axis: PathAxis | None = None
     centre: Array | None = None
+    calm_size: float | None = None
 
     @property
     def length(self) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pv_jetfire.errors import InputError, outside, warn_range
+from pv_jetfire.errors import InputError, outside, warn, warn_range
 from pv_jetfire.physics.atmosphere import Atmosphere
 from pv_jetfire.physics.constants import AIR_MOLAR_MASS
 from pv_jetfire.physics.flame import chamberlain, flame_length, flares, johnson, trajectory
@@ -26,6 +26,7 @@ _LIFT_OFF = 0.2  # of the length: Chamberlain's, in still air
 _LIFT_OFF_TIME = 0.01  # s; a slow jet stands off by its speed times this. Ours.
 _VISIBLE = 0.75  # the flame's greatest width over that of the top-hat jet at its tip. Ours.
 _LEAST_WIND = 0.5  # m/s; Brzustowski and Sommer's flame grows without limit as the wind drops
+_LONGEST_PATH = 1.5  # Brzustowski and Sommer's flame over API 521's simple one. Ours.
 _MOST_BENT = 0.8  # chord over path
 
 
@@ -63,6 +64,7 @@ def _resized(flame: Flame, length: float) -> Flame:
         base_width=min(scale * flame.base_width, width),
         width=width,
         bent_axis=flame.bent_axis.scaled(scale),
+        calm_size=None,
     )
 
 
@@ -130,7 +132,8 @@ def still_air_length(source: SourceTerm, air: Atmosphere) -> float:
 
 
 def _integral(source: SourceTerm, air: Atmosphere) -> Flame:
-    jet = trajectory.burning_jet(source, air, still_air_length(source, air))
+    calm_size = still_air_length(source, air)
+    jet = trajectory.burning_jet(source, air, calm_size)
     axis = PathAxis(source.position, jet.offsets, jet.momenta)
     if source.two_phase:
         lift_off = _TWO_PHASE_LIFT_OFF * axis.length
@@ -143,7 +146,7 @@ def _integral(source: SourceTerm, air: Atmosphere) -> Flame:
     base_width = 2 * float(np.interp(lift_off, jet.distances, jet.radii))
     widths = (min(base_width, width), float(width))
     flame = _flame(source, air, jet.offsets[-1], lift_off, widths, _levelness(source))
-    return dataclasses.replace(flame, bent_axis=axis)
+    return dataclasses.replace(flame, bent_axis=axis, calm_size=calm_size)
 
 
 def _not_natural_gas(source: SourceTerm) -> list[str]:
@@ -292,6 +295,13 @@ def by_brzustowski_sommer(source: SourceTerm, air: Atmosphere) -> Flame:
     )
     offsets = np.outer(downwind, side) + np.outer(along, source.direction)
     axis = PathAxis(source.position, offsets, np.gradient(offsets, axis=0))
+    fed = flares.api_521_flame(source.power, 0.0)[0]
+    if axis.length > _LONGEST_PATH * fed:  # its formula lengthens a flame as the flow falls
+        warn(
+            f"Brzustowski and Sommer's flame is {axis.length:.3g} m long, but this flow feeds one "
+            f"of about {fed:.3g} m, so it puts far too little heat near the tip. Choose 'api_521' "
+            "or 'auto'."
+        )
     centre = 0.5 * downwind[-1] * side + 0.82 * along[-1] * source.direction
     flame = _flare(source, air, offsets[-1], axis.length)
     return dataclasses.replace(flame, bent_axis=axis, centre=centre)

@@ -114,8 +114,9 @@ def residence_time(source: SourceTerm, flame: Flame, temperature: float) -> floa
 
     rho is the products' density, L the flame's length, W = 0.17 L its width, fs the stoichiometric
     mass fraction and m the mass flow, in SI units. It is Hankinson and Lowesmith's eq. 4 (read).
+    The fits are for still air, so the default flame gives its length there.
     """
-    gas, length = source.fuel, flame.size
+    gas, length = source.fuel, flame.calm_size or flame.size
     density = (
         source.discharge.vessel.ambient_pressure
         * gas.product_molar_mass

@@ -79,10 +79,15 @@ class Vessel:
             return math.log(self.throat(pressure).mass_flux / mass_flux)
 
         low, high = math.log(1e-6), math.log(MAX_PRESSURE)
-        if excess(high) < 0 or excess(low) > 0:
+        if (too_small := excess(low) > 0) or excess(high) < 0:
+            fault = (
+                "is too small for a jet"
+                if too_small
+                else f"no pressure up to {MAX_PRESSURE:g} Pa gives"
+            )
             raise InputError(
                 f"mass_flow (MassFlow) over the area of hole_diameter (HoleDiameter) is "
-                f"{mass_flux:.3g} kg/(m2 s), which no pressure up to {MAX_PRESSURE:g} Pa gives. "
+                f"{mass_flux:.3g} kg/(m2 s), which {fault}. "
                 "Is the flow in kg/s, and the hole the right size, in m?"
             )
         return self.ambient_pressure + math.exp(brentq(excess, low, high, xtol=1e-10))

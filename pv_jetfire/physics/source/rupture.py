@@ -47,9 +47,10 @@ def impact_radius(diameter: float, gauge_pressure: float, hydrogen: bool = False
     )
 
 
-def warn_if_rupture(source: SourceTerm) -> None:
+def warn_if_rupture(source: SourceTerm, line_pressure: float | None) -> None:
+    """A flow that has decayed implies less than the `line_pressure`, Pa, which sets the radius."""
     discharge = source.discharge
-    gauge = discharge.pressure - discharge.vessel.ambient_pressure
+    gauge = max(discharge.pressure, line_pressure or 0.0) - discharge.vessel.ambient_pressure
     if source.hole_diameter >= _SMALLEST and gauge >= _LEAST_PRESSURE and not source.two_phase:
         radius = impact_radius(source.hole_diameter, gauge, source.hydrocarbon_share < 0.05)
         warn(

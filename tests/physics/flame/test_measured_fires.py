@@ -124,3 +124,25 @@ def test_a_rupture_quotes_c_fers_radius(fuel, radius):
 def test_a_leak_or_a_flare_is_no_rupture(values, recwarn):
     assert jf.Release(**values, direction=UP).flame.length > 0
     assert not recwarn.list
+
+
+@pytest.mark.parametrize("flow", [1500, 400])
+def test_a_rupture_with_a_decayed_flow_quotes_the_radius_of_its_line(flow):
+    line = {"pressure": 6894757 + 101325, "hole_diameter": 0.6096, "direction": UP}
+    with pytest.warns(jf.JetFireWarning) as told:
+        jf.Release(**line, mass_flow=flow).flame  # noqa: B018
+    assert any("C-FER" in str(one.message) and "is 160 m" in str(one.message) for one in told)
+
+
+@pytest.mark.parametrize("fuel", ["hydrogen", {"hydrogen": 0.8, "methane": 0.2}])
+@pytest.mark.parametrize("direction", [UP, (0, 1, 0), (0, 0, -1)])
+def test_no_wind_or_aim_lowers_the_share_that_hydrogen_radiates(fuel, direction):
+    calm = jf.Release(fuel=fuel, hole_diameter=0.05, pressure=60e5, direction=UP)
+    windy = calm.replace(wind_speed=10, direction=direction)
+    assert windy.flame.size < 0.95 * calm.flame.size
+    assert windy.fraction_radiated == pytest.approx(calm.fraction_radiated, rel=1e-3)
+
+
+def test_a_flow_too_small_for_its_hole_is_called_so():
+    with pytest.raises(jf.InputError, match="too small"):
+        jf.Release(mass_flow=1e-4, hole_diameter=0.457)
