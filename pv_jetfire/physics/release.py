@@ -116,7 +116,7 @@ class Release(ModelCache):
         minimum=3e4, maximum=flow.MAX_PRESSURE, slip=_BAR)
     temperature: float = declare(
         Number, 288.15, "Temperature behind the hole.", unit="K", group="Release",
-        minimum=150.0, maximum=1000.0, slip=_CELSIUS)
+        minimum=flow.MIN_TEMPERATURE, maximum=1000.0, slip=_CELSIUS)
     discharge_coefficient: float = declare(
         Number, 1.0, "The real flow divided by that of an ideal nozzle.", group="Release",
         minimum=0.05, maximum=1.0)

@@ -15,6 +15,7 @@ from pv_jetfire.physics.source import real_gas
 from pv_jetfire.physics.source.fuels import Fuel
 
 MAX_PRESSURE = 2000e5  # Pa
+MIN_TEMPERATURE = 150.0  # K
 _RATED_PRESSURE = 1000e5  # Pa; compared with CoolProp up to here
 _IDEAL_UP_TO = 5e5  # Pa
 _LEAST_OVERPRESSURE = 0.01  # Pa
