@@ -247,6 +247,14 @@ def _count_fires(scenarios: Sequence[Scenario], winds: Sequence[Wind] | None, co
     return fires
 
 
+def _derived_columns(scenarios: Sequence[Scenario]) -> dict[str, Array]:
+    """Each is there only if some scenario calls for it."""
+    columns = {}
+    if any(isinstance(one.ignition_probability, str) for one in scenarios):
+        columns["ignition_probability"] = [one.probability_of_ignition for one in scenarios]
+    return {name: np.array(column) for name, column in columns.items()}
+
+
 @documented(**RISK_PARAMETERS)
 def scenario_risk(
     points: Any,
@@ -336,6 +344,7 @@ def scenario_risk(
         "name": [scenario.name for scenario in scenarios],
         "fire_frequency": np.array([scenario.fire_frequency for scenario in scenarios]),
         "mass_flow": mass_flows,
+        **_derived_columns(scenarios),
         "max_flame_length": maxima[0],
         "max_incident_radiation": maxima[1],
         "max_individual_risk": maxima[2],

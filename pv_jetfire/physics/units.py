@@ -46,7 +46,17 @@ _SCALES: dict[str, dict[str, float]] = {
     "kg/mol": {"kg/mol": 1.0, "g/mol kg/kmol lb/lbmol": 1e-3},
     "J/kg": {"J/kg": 1.0, "kJ/kg": 1e3, "MJ/kg": 1e6, "Btu/lb": 2326.0},
     "1/year": {"/year 1/year events/year leaks/year": 1.0},
-    "s": {"s sec seconds": 1.0, "min minutes": 60.0, "h hr hours": 3600.0},
+    "s": {
+        "s sec secs second seconds": 1.0, "min mins minute minutes": 60.0,
+        "h hr hrs hour hours": 3600.0},
+    "m3": {
+        "m3 cum": 1.0, "L litre litres liter liters dm3": 1e-3, "ft3 cuft": 0.3048**3,
+        "bbl barrels": 0.158987294928},
+    "kg/m3": {"kg/m3": 1.0, "g/cm3": 1e3, "lb/ft3": _POUND / 0.3048**3},
+    "W/(m K)": {"W/mK W/m/K W/mC W/m/C W/m°C W/m/°C W/mdegC": 1.0},
+    "J/(kg K)": {
+        "J/kgK J/kg/K J/kgC J/kg/C J/kg°C J/kg/°C": 1.0,
+        "kJ/kgK kJ/kg/K kJ/kgC kJ/kg/C kJ/kg°C kJ/kg/°C": 1e3},
     "": {"fraction 0-1": 1.0, "% percent pct": 0.01},
 }
 _REWRITES = (

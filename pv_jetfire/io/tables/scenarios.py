@@ -34,7 +34,8 @@ _COLUMNS = Columns(
     {
         "name": "scenario scenario_name scenario_id id case tag",
         "frequency": "leak_frequency release_frequency freq",
-        "ignition_probability": "ignition ignition_prob probability_of_ignition p_ign",
+        "ignition_probability": "ignition ignition_prob probability_of_ignition p_ign "
+        "ignition_table ignition_model",
         "fuel": "gas fluid material substance",
         "hole_diameter": "hole hole_size",
         "temperature": "temp",

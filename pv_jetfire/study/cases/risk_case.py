@@ -110,13 +110,19 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
         chapter.findings.append(f"It is still {edge:.2g} at the plan's edge: raise [risk] margin.")
 
 
+def _table_of(scenario: Scenario) -> str | None:
+    given = scenario.ignition_probability
+    return given if isinstance(given, str) else None
+
+
 def _add_inputs(case: RiskCase, chapter: Chapter) -> None:
     """The tables as they were understood."""
     rows = [
         {
             "name": one.name,
             "frequency": one.frequency,
-            "ignition_probability": one.ignition_probability,
+            "ignition_probability": one.probability_of_ignition,
+            "ignition_table": _table_of(one),
             **one.release.to_dict(),
             **({"direction": "any"} if one.any_direction else {}),
             **dataclasses.asdict(one.radiation),
@@ -124,7 +130,7 @@ def _add_inputs(case: RiskCase, chapter: Chapter) -> None:
         for one in case.scenarios
     ]
     always = ("fuel", "position", "direction", "hole_diameter", "pressure", "temperature")
-    usual = {**_DEFAULTS, **dict.fromkeys(always, ...)}
+    usual = {**_DEFAULTS, "ignition_table": None, **dict.fromkeys(always, ...)}
     columns = {
         name: [row[name] if isinstance(row[name], float) else in_words(row[name]) for row in rows]
         for name in rows[0]

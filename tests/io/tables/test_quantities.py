@@ -3,6 +3,7 @@ import pytest
 from pv_jetfire.errors import InputError
 from pv_jetfire.io.tables.faults import FaultList, Faults
 from pv_jetfire.io.tables.quantities import UNKNOWN, Notation, split_quantity, value_of, values_of
+from pv_jetfire.parameters import Number
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.release import PARAMETERS
 from pv_jetfire.physics.scenarios import FREQUENCY
@@ -117,3 +118,26 @@ def test_a_section_gives_its_sound_values_and_all_its_faults():
     assert values == {"pressure": 190e3, "ambient_pressure": 90e3}
     with pytest.raises(FaultList, match=r"(?s)2 faults.*Did you mean 'pressure'.*study.toml, fuel"):
         faults.raise_if_any()
+
+
+@pytest.mark.parametrize(
+    ("typed", "declared", "expected"),
+    [
+        ("10 m³", "m3", 10),
+        ("250 litres", "m3", 0.25),
+        ("35.3147 cu ft", "m3", 1),
+        ("6.28981 bbl", "m3", 1),
+        ("2 mins", "s", 120),
+        ("62.428 lb/ft3", "kg/m3", 1000),
+        ("0.12 W/(m·K)", "W/(m K)", 0.12),
+        ("1.2 kJ/kg/°C", "J/(kg K)", 1200),
+    ],
+)
+def test_units_of_vessels_and_their_protection(typed, declared, expected):
+    assert value_of(Number("quantity", None, "", declared), typed) == pytest.approx(expected, 1e-5)
+
+
+@pytest.mark.parametrize("unit", ["Sm3", "Nm3", "scf", "kg"])
+def test_an_amount_of_gas_is_not_a_volume(unit):
+    with pytest.raises(InputError, match="use one of m3, L, ft3, bbl"):
+        value_of(Number("volume", None, "", "m3"), f"600 {unit}")
