@@ -37,10 +37,12 @@ from pv_jetfire.physics.harm.people import fatality_probability, thermal_dose
 from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.scenarios import Scenario, Wind
+from pv_jetfire.physics.source.blowdown.history import Blowdown
 from pv_jetfire.version import VERSION
 
 __version__ = VERSION
 __all__ = [
+    "Blowdown",
     "Cancelled",
     "Escape",
     "Flame",

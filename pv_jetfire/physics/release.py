@@ -33,18 +33,28 @@ from pv_jetfire.physics.radiation.fire import Fire
 from pv_jetfire.physics.radiation.models import RADIATION_MODELS, BurningJet, RadiationOptions
 from pv_jetfire.physics.radiation.radiant_fraction import RADIANT_FRACTIONS
 from pv_jetfire.physics.source import discharge as flow
+from pv_jetfire.physics.source.blowdown.history import Blowdown
+from pv_jetfire.physics.source.blowdown.leak import LEAST_FLOW, leak_history, state_at
+from pv_jetfire.physics.source.blowdown.segment import Segment
+from pv_jetfire.physics.source.blowdown.wall import Wall
 from pv_jetfire.physics.source.fuels import CUSTOM, FUEL, Fuel, FuelParameter
 from pv_jetfire.physics.source.limits import flammable_limits, warn_if_uncertain
 from pv_jetfire.physics.source.rupture import warn_if_rupture
 from pv_jetfire.physics.source.source_term import SourceTerm
 from pv_jetfire.physics.vectors import Array, unit
-from pv_jetfire.runtime.cached_models import ModelCache, cached_model
+from pv_jetfire.runtime.cached_models import Model, ModelCache, Solved, cached_model
 
 _CELSIUS = (-200.0, 200.0, "Is it in Celsius? Add 273.15.")
 _BAR = (1e-3, 3e4, "Is it in bar, psi or kPa? 1 bar is 1e5 Pa.")
 _GIVEN: dict[str, Any] = {"group": "Given flame", "shown_when": ("flame_model", "given")}
 _CUSTOM: dict[str, Any] = {"group": "Custom gas", "shown_when": ("fuel", CUSTOM)}
 _PERCENT = (0.5, 100.0, "Is it in percent? 2.1 % is 0.021.")
+_SEGMENT: dict[str, Any] = {"group": "Blow-down"}
+_MM = "Is it in mm? 20 mm is 0.02 m."
+_TIME = Number("time", 0.0, "", "s", minimum=0.0)
+# What is left of a leak that has died away: as little as the models can take.
+_SPENT: dict[str, Any] = {"hole_diameter": 1e-5, "mass_flow": LEAST_FLOW, "pressure": None}
+_GIVEN_SIZES = ("flame_length", "flame_width", "lift_off", "flame_rise")
 
 
 class _Unstated(float):
@@ -83,6 +93,9 @@ class Release(ModelCache):
         The size and the path of the mean flame.
     fraction_radiated : float
         `radiant_fraction` as a number.
+    blowdown : Blowdown or None
+        How a release with a `volume` runs down. All the attributes above are those of time 0, and
+        `at` gives the release of any later moment.
 
     Notes
     -----
@@ -110,7 +123,7 @@ class Release(ModelCache):
         Vector, (1.0, 0.0, 0.0), "The way the jet leaves the hole.", nonzero=True, group="Place")
     hole_diameter: float = declare(
         Number, USUAL_HOLE, "Diameter of the hole.", unit="m", group="Release",
-        minimum=1e-5, maximum=1.5, slip=(1.5, 2000.0, "Is it in mm? 20 mm is 0.02 m."))
+        minimum=1e-5, maximum=1.5, slip=(1.5, 2000.0, _MM))
     pressure: float | None = declare(
         Number, None, "Absolute pressure behind the hole.", unit="Pa", group="Release",
         minimum=3e4, maximum=flow.MAX_PRESSURE, slip=_BAR)
@@ -122,7 +135,7 @@ class Release(ModelCache):
         minimum=0.05, maximum=1.0)
     mass_flow: float | None = declare(
         Number, None, "If given, it overrides the flow that the pressure implies.", unit="kg/s",
-        group="Release", minimum=1e-9, maximum=1e5)
+        group="Release", minimum=LEAST_FLOW, maximum=1e5)
     wind_speed: float = declare(
         Number, 0.0, "Wind speed at the height of the release.", unit="m/s", group="Weather",
         minimum=0.0, maximum=50.0)
@@ -190,6 +203,24 @@ class Release(ModelCache):
         unit="m", group="Place", minimum=-9e3, maximum=9e3)
     deflection: bool = declare(
         Switch, True, "Let obstacles and the ground turn the flame and the jet.", group="Place")
+    volume: float | None = declare(
+        Number, None, "What can still leak after the isolation; without it the leak is steady.",
+        unit="m3", minimum=1e-5, maximum=1e6, **_SEGMENT)
+    isolation_time: float = declare(
+        Number, 0.0, "How long the pressure is held before the volume is shut in.", unit="s",
+        minimum=0.0, maximum=1e6, **_SEGMENT)
+    blowdown_diameter: float | None = declare(
+        Number, None, "The orifice of a blow-down valve, with the hole's discharge coefficient.",
+        unit="m", minimum=1e-5, maximum=1.0, slip=(1.0, 2000.0, _MM), **_SEGMENT)
+    blowdown_delay: float = declare(
+        Number, 0.0, "How long after the isolation the blow-down valve opens.", unit="s",
+        minimum=0.0, maximum=1e6, **_SEGMENT)
+    vessel_diameter: float | None = declare(
+        Number, None, "Inner diameter of the vessel or pipe; a tenth of its length if not given.",
+        unit="m", minimum=1e-3, maximum=50.0, slip=(50.0, 5e4, _MM), **_SEGMENT)
+    wall_thickness: float | None = declare(
+        Number, None, "Of its steel wall; ample for the pressure if not given.", unit="m",
+        minimum=1e-4, maximum=0.5, slip=(0.5, 500.0, _MM), **_SEGMENT)
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -204,11 +235,18 @@ class Release(ModelCache):
                 f"{name} is {getattr(self, name):g}, but {switch} is {getattr(self, switch)!r}, "
                 f"which would ignore it. Set {switch} to {wanted!r}."
             )
+        for name, needed in idle_parameters(vars(self)).items():
+            raise InputError(
+                f"{name} ({PARAMETERS[name].script_name}) is {getattr(self, name):g}, but would be "
+                f"ignored without a {needed} ({PARAMETERS[needed].script_name})."
+            )
         self.gas  # noqa: B018 - refuses a custom gas that lacks a property
         if self.flame_model == "given":
             self.flame  # noqa: B018 - refuses sizes that do not fit together
         if self.has_flow or self.flame_model != "given":
             self.discharge  # noqa: B018 - refuses a flow that cannot be
+        if self.volume is not None:
+            self.blowdown  # noqa: B018 - refuses a vessel of liquid
 
     def __hash__(self) -> int:
         return hash((self.gas, tuple(self.position), tuple(self.direction), self.hole_diameter))
@@ -279,10 +317,13 @@ class Release(ModelCache):
         if not self.has_flow:
             raise InputError("A release needs a pressure (Pressure) or a mass_flow (MassFlow).")
         vessel = flow.Vessel(self.gas, self.temperature, self.ambient_pressure)
-        area = self.discharge_coefficient * math.pi / 4 * self.hole_diameter**2
+        area = self._flow_area(self.hole_diameter)
         discharge = flow.orifice_discharge(vessel, area, self.pressure, self.mass_flow, self.phase)
         self._warn_of_the_hole(discharge)
         return discharge
+
+    def _flow_area(self, diameter: float) -> float:
+        return self.discharge_coefficient * math.pi / 4 * diameter**2
 
     def _warn_of_the_hole(self, discharge: flow.Discharge) -> None:
         # 0.5 to 1.5 passes the check on hole_diameter, yet is more often a size in mm.
@@ -298,6 +339,88 @@ class Release(ModelCache):
                 f"m and the pressure {discharge.pressure:.3g} Pa. A wider hole gives a slower "
                 "flame, which can radiate twice as much."
             )
+
+    @cached_model
+    def blowdown(self) -> Blowdown | None:
+        """How it runs down; None if it is steady."""
+        if self.volume is None:
+            return None
+        pressurised = (self.pressure or 0.0) > self.ambient_pressure
+        if not pressurised and self._hole_is_a_guess:
+            raise InputError(
+                "volume (Volume) is given, but mass_flow alone does not tell how much gas it "
+                "holds. Give the pressure (Pressure) or the hole_diameter (HoleDiameter) too."
+            )
+        pressure = max(self.pressure or 0.0, 0.0 if pressurised else self.discharge.pressure)
+        segment = Segment(
+            self.gas, pressure, self.temperature, self.volume,
+            Wall.of_cylinder(self.volume, pressure, self.vessel_diameter, self.wall_thickness),
+            self._flow_area(self.hole_diameter), self._flow_area(self.blowdown_diameter or 0.0),
+            self.isolation_time, self.blowdown_delay,
+            self.ambient_pressure, self.ambient_temperature,
+        )  # fmt: skip
+        return leak_history(segment, self.discharge)
+
+    def at(self, time: float) -> Release:
+        """The steady release of one moment, with the pressure and temperature that are left.
+
+        Parameters
+        ----------
+        time : float
+            Since the leak began, s.
+
+        Returns
+        -------
+        Release
+            It has no volume. A steady release gives itself.
+
+        Notes
+        -----
+        While the vessel holds mist, the release has the `mass_flow` of the mixture, and is no
+        colder than a gas can be. A given flame shrinks with the flow as Lowesmith's length does.
+        From `blowdown.duration` on it `is_spent`: a microgram a second, which every function still
+        takes, and which heats nothing beyond a few millimetres.
+
+        Examples
+        --------
+        >>> leak = Release(pressure=60e5, volume=10.0, isolation_time=30.0)
+        >>> leak.at(30.0).pressure, leak.at(120.0).pressure < 30e5, leak.at(3600.0).is_spent
+        (6000000.0, True, True)
+        """
+        time, history = time if time == math.inf else _TIME.check(time), self.blowdown
+        if history is None:
+            return self
+        if time <= self.isolation_time:
+            return self._before_isolation
+        if time >= history.duration:
+            return self._spent
+        changes = state_at(history, self.gas, time, with_flow=self.mass_flow is not None)
+        if self.flame_model == "given":
+            shrunk = lowesmith(history.flow_at(time)) / lowesmith(self.discharge.mass_flow)
+            sizes = [name for name in _GIVEN_SIZES if getattr(self, name)]
+            changes.update({name: getattr(self, name) * max(shrunk, 0.01) for name in sizes})
+        return self._steady(**changes)
+
+    def _steady(self, **changes: Any) -> Release:
+        return self.replace(**{name: PARAMETERS[name].default for name in SEGMENT}, **changes)
+
+    @cached_property
+    def _before_isolation(self) -> Release:
+        return self._steady()
+
+    @cached_property
+    def _spent(self) -> Release:
+        sizes = {name: PARAMETERS[name].default for name in _group(_GIVEN)}
+        return self._steady(**_SPENT, **sizes, flame_model="lowesmith", deflection=False)
+
+    @property
+    def is_spent(self) -> bool:
+        """True for what `at` gives once the fire is over."""
+        return all(getattr(self, name) == value for name, value in _SPENT.items())
+
+    def told(self, solved: Solved[Model]) -> Model:
+        """As any owner of models does, but that a fire which is over has nothing to warn of."""
+        return solved.model if solved.notes and self.is_spent else super().told(solved)
 
     @cached_model
     def source(self) -> SourceTerm:
@@ -370,6 +493,22 @@ class Release(ModelCache):
 
 
 PARAMETERS = parameters_of(Release)
+
+
+def _group(details: Mapping[str, Any]) -> tuple[str, ...]:
+    return tuple(name for name, one in PARAMETERS.items() if one.group == details["group"])
+
+
+SEGMENT = _group(_SEGMENT)
+
+
+def idle_parameters(values: Mapping[str, Any]) -> dict[str, str]:
+    """Those of the blow-down that have a value but no effect, each with the one that it lacks."""
+    if values["volume"] is None:
+        return {name: "volume" for name in SEGMENT if values[name]}
+    if values["blowdown_delay"] and values["blowdown_diameter"] is None:
+        return {"blowdown_delay": "blowdown_diameter"}
+    return {}
 
 
 def unused_parameters(values: Mapping[str, Any]) -> list[Parameter]:

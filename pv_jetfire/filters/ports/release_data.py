@@ -2,6 +2,9 @@
 
 Transform moves a surface and passes its field data on unchanged, so the record also holds where
 a few of the surface's points were, and a release whose points have moved is refused.
+
+A release with a volume is recorded whole, with the time that its surface shows. A steady one has
+none of those keys, so an older version still reads it, and refuses the other for its volume.
 """
 
 from __future__ import annotations
@@ -19,7 +22,7 @@ from pv_jetfire.filters.pipeline.base import Algorithm, Request
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.flame.mean_flame import Flame
-from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.release import SEGMENT, Release
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime.cache import Cache, content_key
 
@@ -46,25 +49,34 @@ def mean_flame(flame: Flame) -> tuple[Array, Array]:
     return vertices, np.concatenate([upper, lower]).reshape(-1, 3)
 
 
-def release_to_data(release: Release, frame: ModelFrame, with_surface: bool = True) -> Any:
-    """Polydata in the model's frame. `release` is in the world's."""
-    vertices, triangles = mean_flame(release.flame)
+def release_to_data(
+    release: Release, frame: ModelFrame, with_surface: bool = True, time: float = 0.0
+) -> Any:
+    """Polydata in the model's frame, of the flame at a time in s. `release` is in the world's."""
+    described = release.to_dict()
+    record: dict[str, Any] = {"format": FORMAT_VERSION, "release": described, "time": time}
+    if release.volume is None:
+        described = {name: value for name, value in described.items() if name not in SEGMENT}
+        record = {"format": FORMAT_VERSION, "release": described}
+    _remember(record, release)
+    moment = _moment(record)
+    vertices, triangles = mean_flame(moment.flame)
+    if moment.is_spent:  # nothing is drawn, but the points still show whether it has been moved
+        vertices, triangles = mean_flame(release.flame)[0], triangles[:0]
     vertices = frame.to_model(vertices)
     data = meshes.surface(vertices, triangles) if with_surface else vtkPolyData()
     if with_surface:
-        meshes.attach_smooth_normals(data)
+        if len(triangles):
+            meshes.attach_smooth_normals(data)
         half = np.full(len(vertices), 0.5)
         meshes.attach(data.GetPointData(), "flame_occurrence_probability", half, active=True)
     anchors = [len(vertices) - 2, len(vertices) - 1, len(vertices) // 2, len(vertices) // 2 + 12]
-    record = {
-        "format": FORMAT_VERSION,
-        "release": release.to_dict(),
+    record |= {
         "frame": {"length_unit": frame.length_unit, "up_axis": frame.up_axis},
         "points": len(vertices),
         "anchors": [[index, vertices[index].tolist()] for index in anchors],
     }
     meshes.attach_text(data, RELEASE_ARRAY, json.dumps(record))
-    _remember(record, release)
     return data
 
 
@@ -73,6 +85,14 @@ def _remember(record: dict[str, Any], release: Release | None = None) -> Release
     if release is not None:
         return _recent.keep(key, release)
     return _recent.get(key, lambda: Release.from_dict(record["release"]))
+
+
+def _moment(record: dict[str, Any]) -> Release:
+    """The steady release of the record's time."""
+    whole, time = _remember(record), record.get("time", 0.0)
+    if whole.volume is None:
+        return whole
+    return _recent.get(content_key(json.dumps(record["release"]), time), lambda: whole.at(time))
 
 
 def _record_of(dataset: Any, text: str) -> dict[str, Any]:
@@ -84,7 +104,7 @@ def _record_of(dataset: Any, text: str) -> dict[str, Any]:
                 f"reads up to format {FORMAT_VERSION}. Upgrade pv_jetfire."
             )
         moved = dataset.GetNumberOfPoints() and _has_moved(dataset, record)
-        _remember(record)
+        _moment(record)
         ModelFrame(**record["frame"])
     except InputError:
         raise
@@ -108,8 +128,14 @@ def _has_moved(dataset: Any, record: dict[str, Any]) -> bool:
     return not (np.abs(found - places) <= rounding).all()
 
 
-def read_releases(request: Request, port: str = "Release") -> tuple[list[Release], ModelFrame]:
-    """The releases on a port, in the world's frame, the same on every rank."""
+def read_releases(
+    request: Request, port: str = "Release", whole: bool = False
+) -> tuple[list[Release], ModelFrame]:
+    """The releases on a port, in the world's frame, the same on every rank.
+
+    They are the steady ones of the time asked, or with `whole` they keep their volumes. Those that
+    are spent are left out, unless all are.
+    """
     own = []
     for dataset in meshes.datasets(request.inputs[port], port):
         text = meshes.text_of(dataset, RELEASE_ARRAY)
@@ -129,7 +155,10 @@ def read_releases(request: Request, port: str = "Release") -> tuple[list[Release
     frames = {ModelFrame(**record["frame"]) for record in records}
     if len(frames) > 1:
         raise InputError("The releases differ in LengthUnit or UpAxis, but share one model.")
-    return [_remember(record) for record in records], frames.pop()
+    if whole:
+        return [_remember(record) for record in records], frames.pop()
+    moments = [_moment(record) for record in records]
+    return [one for one in moments if not one.is_spent] or moments, frames.pop()
 
 
 def releases_to_data(releases: Sequence[Release], frame: ModelFrame) -> Any:

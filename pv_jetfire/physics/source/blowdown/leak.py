@@ -1,0 +1,70 @@
+"""From a steady discharge to its blow-down, and from a moment of that back to a steady one."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.errors import InputError, warn
+from pv_jetfire.physics.source.blowdown.history import Blowdown
+from pv_jetfire.physics.source.blowdown.outflow import gas_temperature
+from pv_jetfire.physics.source.blowdown.run_down import run_down
+from pv_jetfire.physics.source.blowdown.segment import Segment
+from pv_jetfire.physics.source.discharge import Discharge
+from pv_jetfire.physics.source.fuels import Fuel
+from pv_jetfire.runtime.cache import Cache
+
+LEAST_FLOW = 1e-9  # kg/s
+_NOTABLE_MIST = 0.01  # by mass
+_NOTABLE_RISE = 1.05
+
+# A study turns one leak many ways, in many winds.
+_histories: Cache[Blowdown] = Cache(256)
+
+
+def leak_history(segment: Segment, first: Discharge) -> Blowdown:
+    """The blow-down whose leak starts at the flow of `first`, whatever its area in the segment."""
+    if first.liquid:
+        raise InputError(
+            f"volume (Volume) is given, but the vessel holds liquid at {segment.pressure:.3g} Pa "
+            f"and {segment.temperature:g} K. Only a vessel of gas can be run down. Leave the "
+            "volume out for a steady release, which is on the safe side."
+        )
+    area = first.mass_flow / first.vessel.throat(segment.pressure).mass_flux
+    segment = dataclasses.replace(segment, leak_area=area)
+    history = _histories.get(segment, lambda: run_down(segment))
+    if (mist := history.liquid_share.max()) > _NOTABLE_MIST:
+        warn(
+            f"Up to {mist:.0%} of the mass in the vessel condenses to liquid. It is computed as a "
+            "mist that leaves with the gas. If it settles, a weaker fire lasts longer."
+        )
+    if (peak := history.mass_flow.max()) > _NOTABLE_RISE * first.mass_flow:
+        warn(
+            f"The air warms the shut-in gas, so the flow rises from {first.mass_flow:.3g} to "
+            f"{peak:.3g} kg/s at {history.time[history.mass_flow.argmax()]:.3g} s. The vessel is "
+            "taken to have no insulation, and its largest flame is not that of time 0."
+        )
+    return history
+
+
+def state_at(history: Blowdown, fuel: Fuel, time: float, with_flow: bool) -> dict[str, Any]:
+    """The parameters of the steady gas leak that has this moment's flow.
+
+    They hold the mass flow `with_flow`, or if the pressure and temperature would not give it.
+    """
+    pressure, temperature, mass_flow, mist = (
+        float(np.interp(time, history.time, values))
+        for values in (
+            history.pressure, history.temperature, history.mass_flow, history.liquid_share
+        )
+    )  # fmt: skip
+    as_gas = gas_temperature(fuel, pressure, temperature)
+    with_flow = with_flow or mist > 0 or as_gas != temperature
+    return {
+        "pressure": pressure,
+        "temperature": as_gas,
+        "mass_flow": max(mass_flow, LEAST_FLOW) if with_flow else None,
+        "phase": "gas",
+    }
