@@ -20,6 +20,14 @@ from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import progress
 
+# What a spent release would still give within millimetres of its hole. It radiates nothing.
+_NIL_WHEN_SPENT = (
+    "flame_occurrence_probability",
+    "any_direction_occurrence",
+    "flammability_factor",
+    "mean_concentration",
+)
+
 
 def with_arrays(
     request: Request,
@@ -37,13 +45,15 @@ def with_arrays(
     frame.warn_if_implausible(meshes.longest_side(datasets))
     total, done = max(sum(dataset.GetNumberOfPoints() for dataset in datasets), 1), 0
     arrays: Mapping[str, Array] = {}
+    over = bool(releases) and all(one.is_spent for one in releases)
     for dataset in datasets:
         with progress.stage(done / total, (done + dataset.GetNumberOfPoints()) / total):
             arrays = arrays_for(dataset)
         done += dataset.GetNumberOfPoints()
         for index, (name, values) in enumerate(arrays.items()):
-            meshes.attach(dataset.GetPointData(), name, values, active=index == 0)
-    if releases:
+            shown = 0 * values if over and name in _NIL_WHEN_SPENT else values
+            meshes.attach(dataset.GetPointData(), name, shown, active=index == 0)
+    if releases and not over:
         warn_if_coarse(
             datasets, releases, frame, next(iter(arrays), ""), request.communicator, obstacles
         )

@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from pv_jetfire.errors import InputError, held_warnings, warn
 from pv_jetfire.filters.pipeline.base import Algorithm, Output, Request
-from pv_jetfire.filters.ports.release_data import release_to_data
+from pv_jetfire.filters.ports.blowdown_data import blowdown_table, time_steps
+from pv_jetfire.filters.ports.release_data import moment_of, release_to_data
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.time_steps import offer_times
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Choice, Number, Numbers, Parameter
-from pv_jetfire.physics.release import PARAMETERS, USUAL_HOLE, Release, unused_parameters
+from pv_jetfire.physics.release import (
+    PARAMETERS,
+    USUAL_HOLE,
+    Release,
+    idle_parameters,
+    unused_parameters,
+)
 from pv_jetfire.physics.uncertainty import length_range
 from pv_jetfire.physics.units import PRESSURE_UNITS, absolute_pressure
 
@@ -64,36 +74,74 @@ def _panel_parameters() -> tuple[Parameter, ...]:
 
 class JetRelease(Algorithm):
     """A leak or vent. It shows the mean flame, and feeds the Release port of the other filters.
-    That flame is the free one; Hazard Zones draws it as the plant and the ground turn it."""
+    That flame is the free one; Hazard Zones draws it as the plant and the ground turn it. With a
+    Volume it runs down: Play shows it shrink, and the second output is a table to plot."""
 
     label = "Jet Release"
-    outputs = (Output(data_type="vtkPolyData"),)
+    outputs = (Output(data_type="vtkPolyData"), Output("Blowdown", "vtkTable", opens_a_view=False))
     parameters = _panel_parameters()
+    has_times = True
+
+    def apply(self, *inputs: Any) -> Any:
+        """The flame at time 0, for a Release port. The table is then `GetOutputDataObject(1)`."""
+        return super().apply(*inputs)[0]
+
+    def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
+        times: list[float] = []
+        if self._values["volume"]:
+            # Any fault is reported, and any warning given, when the data is asked for.
+            with contextlib.suppress(Exception), held_warnings():
+                values = {one.name: self._checked(one) for one in self.parameters}
+                times = time_steps(_release_of(values)[0])
+        self.plays_a_fire = bool(times)
+        offer_times(out_info.GetInformationObject(0), times)
+        return super().RequestInformation(request, in_info, out_info)
 
     def compute(self, request: Request) -> Any:
-        frame = ModelFrame(**request.pick(FRAME_PARAMETERS))
-        values = request.pick(PARAMETERS)
-        values["position"] = frame.to_world(values["position"])
-        values["direction"] = frame.turn_to_world(values["direction"])
-        values["ground_level"] = next((z * frame.scale for z in values["ground_level"]), None)
-        _drop_unused(values)
-        release = _with_pressure(values, request.values["pressure_unit"])
-        data = release_to_data(release, frame, with_surface=request.communicator.rank == 0)
-        shortest, longest, basis = length_range(release)
+        release, frame = _release_of(request.values)
+        time, is_root = max(request.time or 0.0, 0.0), request.communicator.rank == 0
+        data = release_to_data(release, frame, is_root, time)
+        now = moment_of(release, time)
+        shortest, longest, basis = length_range(now)
         meshes.attach_text(data, "flame_length_validation", basis)
         summary = {
-            "flame_length_m": release.flame.length,
+            "flame_length_m": now.flame.length,
             "flame_length_low_m": shortest,
             "flame_length_high_m": longest,
-            "flame_width_m": release.flame.width,
-            "lift_off_m": release.flame.lift_off,
-            "mass_flow_kg_s": release.discharge.mass_flow if release.has_flow else math.nan,
-            "driving_pressure_pa": release.discharge.pressure if release.has_flow else math.nan,
-            "hole_diameter_m": release.hole_diameter,
+            "flame_width_m": now.flame.width,
+            "lift_off_m": now.flame.lift_off,
+            "mass_flow_kg_s": now.discharge.mass_flow if now.has_flow else math.nan,
+            "driving_pressure_pa": now.discharge.pressure if now.has_flow else math.nan,
         }
+        if now.is_spent:
+            summary = {**dict.fromkeys(summary, 0.0), "driving_pressure_pa": now.ambient_pressure}
+        summary["hole_diameter_m"] = release.hole_diameter
+        if release.blowdown is not None:
+            summary.update(time_s=time, duration_s=release.blowdown.duration)
         for name, value in summary.items():
             meshes.attach(data.GetFieldData(), name, np.array([value]))
-        return data
+        return data, blowdown_table(release) if is_root else None
+
+
+def _release_of(panel: Mapping[str, Any]) -> tuple[Release, ModelFrame]:
+    frame = ModelFrame(**{name: panel[name] for name in FRAME_PARAMETERS})
+    values = {name: panel[name] for name in PARAMETERS}
+    values["position"] = frame.to_world(values["position"])
+    values["direction"] = frame.turn_to_world(values["direction"])
+    values["ground_level"] = next((z * frame.scale for z in values["ground_level"]), None)
+    _drop_unused(values)
+    _drop_idle(values)
+    return _with_pressure(values, panel["pressure_unit"]), frame
+
+
+def _drop_idle(values: dict[str, Any]) -> None:
+    """So that setting Volume to 0 is enough to see the steady release."""
+    if idle := idle_parameters(values):
+        names = ", ".join(PARAMETERS[name].script_name for name in idle)
+        lacking = PARAMETERS[next(iter(idle.values()))].script_name
+        warn(f"{names}: ignored, because no {lacking} is given.")
+    for name in idle:
+        del values[name]
 
 
 def _drop_unused(values: dict[str, Any]) -> None:

@@ -115,7 +115,9 @@ class Release(ModelCache):
     """
 
     fuel: str | Mapping[str, float] = declare(
-        FuelParameter, FUEL.default, "The released gas; with 'custom', give its properties.",
+        FuelParameter, FUEL.default,
+        "The released fluid: a name, a composition such as 'C1 90, C2 7, CO2 3' (add 'mass' if it "
+        "is by mass), or 'custom' with its properties.",
         group="Release", may_be_custom=True)
     position: Sequence[float] = declare(
         Vector, (0.0, 0.0, 0.0), "Where the hole is.", unit="m", group="Place")
@@ -289,7 +291,7 @@ class Release(ModelCache):
 
     @property
     def hydrocarbon_share(self) -> float:
-        """Of the heat released; the rest is hydrogen's."""
+        """Of the heat released, all that is not hydrogen's."""
         return self.source.hydrocarbon_share
 
     @cached_property
@@ -379,7 +381,7 @@ class Release(ModelCache):
         While the vessel holds mist, the release has the `mass_flow` of the mixture, and is no
         colder than a gas can be. A given flame shrinks with the flow as Lowesmith's length does.
         From `blowdown.duration` on it `is_spent`: a microgram a second, which every function still
-        takes, and which heats nothing beyond a few millimetres.
+        takes. It radiates nothing, and its flame is a few millimetres long.
 
         Examples
         --------
@@ -479,6 +481,8 @@ class Release(ModelCache):
     @cached_model
     def fraction_radiated(self) -> float:
         """`radiant_fraction` as a number."""
+        if self.is_spent:
+            return 0.0
         if isinstance(self.radiant_fraction, str):
             return RADIANT_FRACTIONS[self.radiant_fraction](self.source, self.flame)
         return self.radiant_fraction
@@ -487,7 +491,7 @@ class Release(ModelCache):
         """The flame as sources of radiation."""
         air = TRANSMISSIVITY_MODELS[options.transmissivity](self.air)
         own_power = options.model == "frustum" and self.radiant_fraction == "auto"
-        fraction = None if own_power else self.fraction_radiated
+        fraction = None if own_power and not self.is_spent else self.fraction_radiated
         jet = BurningJet(self.source, self.flame, fraction, air)
         return RADIATION_MODELS[options.model](jet, options)
 

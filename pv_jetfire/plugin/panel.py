@@ -145,7 +145,7 @@ def _time_steps() -> Element:
     """Where the animation's controls look for a source's times."""
     element = Element(_DOUBLE, name="TimestepValues", information_only="1", repeatable="1")
     SubElement(element, "TimeStepsInformationHelper")
-    SubElement(element, "Documentation").text = "The times that the file holds, in s."
+    SubElement(element, "Documentation").text = "The times that it offers, in s."
     return element
 
 
@@ -166,7 +166,8 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
     SubElement(hints, "ShowInMenu", category=MENU)
     for index, output in enumerate(algorithm.outputs):
         if output.data_type == "vtkTable":
-            SubElement(hints, "View", type="SpreadSheetView", port=str(index))
+            view = "SpreadSheetView" if output.opens_a_view else "None"
+            SubElement(hints, "View", type=view, port=str(index))
     if algorithm.inputs and algorithm.inputs[0].name == "Release":
         SubElement(hints, "Visibility", replace_input="0")
     elements = [documentation, *_ports(algorithm)]
@@ -174,8 +175,8 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
         endings = getattr(by_name["file_name"], "extensions", ())
         extensions = " ".join(getattr(algorithm, "opened_endings", endings))
         SubElement(hints, "ReaderFactory", extensions=extensions, file_description=kind)
-        if getattr(algorithm, "has_times", True):
-            elements.append(_time_steps())
+    if getattr(algorithm, "has_times", bool(kind)):
+        elements.append(_time_steps())
     elements += [_property(member, by_name) for members in groups.values() for member in members]
     elements += [element for group in groups.items() for element in _group(*group)]
     return "\n".join(tostring(element, encoding="unicode") for element in [*elements, hints])

@@ -28,6 +28,8 @@ from pv_jetfire.parameters import FilePath, Parameter, refuse_unknown
 from pv_jetfire.runtime import progress
 
 SAME_AS_INPUT = "vtkDataObject"
+# A number, but not the digits in a name such as CH4 or m3.
+FIGURE = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
 _UNREAD = "could not be read"
 # What UpdateTimeStep, UpdatePiece and UpdateExtent leave on an output.
 _REQUESTS = (
@@ -50,6 +52,7 @@ class Input:
 class Output:
     name: str = "Output"
     data_type: str = SAME_AS_INPUT
+    opens_a_view: bool = True  # of a table: whether Apply shows it in a spreadsheet
 
 
 MESH = Input("Input", "Any mesh or block tree. It is not changed.")
@@ -64,6 +67,7 @@ class Request:
     inputs: Mapping[str, Any]  # data objects by port name; None for an unused optional port
     communicator: Communicator
     output_information: Any = None  # of the first output
+    time: float | None = None  # s; None if none was asked for
 
     def pick(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: self.values[name] for name in names}
@@ -100,6 +104,9 @@ class Algorithm(VTKPythonAlgorithmBase):
         self._awaiting_inputs = False  # VTK has begun an update, and has not yet called for data
         self._vtk_errors: list[str] = []  # shown while `apply` was updating the inputs
         self._last_warnings: set[str] = set()  # in the last run
+        # While a fire is played, each kind of warning comes once, and not with every frame.
+        self.plays_a_fire = False
+        self._kinds_shown: set[str] = set()
         self._borrowed: Borrowed = {}
         self._times_before: list[tuple[Any, float | None]] | None = None
         self._times_visited: set[float | None] = set()
@@ -206,6 +213,8 @@ class Algorithm(VTKPythonAlgorithmBase):
         if request.Has(Pipeline.REQUEST_DATA_OBJECT()):
             self._times_before = None
             self._await_inputs(out_info)
+        if request.Has(Pipeline.REQUEST_INFORMATION()):  # something has changed, here or upstream
+            self._kinds_shown = set()
         asking = request.Has(Pipeline.REQUEST_UPDATE_EXTENT())
         before = upstream.times_asked(self) if asking else []
         done = super().ProcessRequest(request, in_info, out_info)
@@ -261,7 +270,8 @@ class Algorithm(VTKPythonAlgorithmBase):
             declared.name: vtkDataObject.GetData(in_info[port], 0)
             for port, declared in enumerate(self.inputs)
         }
-        run = Request({}, inputs, communicator, out_info.GetInformationObject(0))
+        asked = upstream.time_asked_of(info)
+        run = Request({}, inputs, communicator, out_info.GetInformationObject(0), asked)
         results, notes, self.error = self._attempt(run)
         self._vtk_errors.clear()
         if (self.error or self.is_last_pass()) and self._times_before is not None:
@@ -286,8 +296,10 @@ class Algorithm(VTKPythonAlgorithmBase):
             # A release's own warnings come with each use of it, but a pipeline gives them once.
             repeated = {text for one in self._own_kind_upstream() for text in one._last_warnings}
             for note in notes:
-                if str(note) not in repeated:
+                if str(note) not in repeated and FIGURE.sub("", str(note)) not in self._kinds_shown:
                     self.show_warning(note)
+            if self.plays_a_fire:
+                self._kinds_shown |= {FIGURE.sub("", text) for text in self._last_warnings}
             told = self._applying or earlier == self._last_run or upstream_error(inputs.values())
             if self.error and not told:
                 self.show_error(self.error)

@@ -17,6 +17,7 @@ DEPENDENTS: dict[str, tuple[str, ...]] = {
         "heat_release_kW",
         "radiated_kW",
         "arrays_used",
+        "jet_fire_moment",
     ),
     "thermal_dose": ("fatality_probability",),
     "flammability_factor": ("mean_concentration", "variance_source", "arrays_used"),

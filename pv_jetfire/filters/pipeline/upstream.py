@@ -108,7 +108,8 @@ def reread_if_changed(algorithm: Any) -> None:
             producer.Modified()
 
 
-def _get(information: Any, key: Any) -> float | None:
+def time_asked_of(information: Any) -> float | None:
+    key = Pipeline.UPDATE_TIME_STEP()
     return information.Get(key) if information.Has(key) else None
 
 
@@ -123,7 +124,7 @@ def _own_time(producer: Any) -> float | None:
 def times_asked(algorithm: Any) -> list[tuple[Any, float | None]]:
     """The output information of everything upstream, with the time that is asked of it."""
     found = (one.GetOutputInformation(port) for one, port in all_feeding(algorithm))
-    return [(information, _get(information, Pipeline.UPDATE_TIME_STEP())) for information in found]
+    return [(information, time_asked_of(information)) for information in found]
 
 
 def ask_again(times: list[tuple[Any, float | None]]) -> None:

@@ -16,10 +16,13 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkPolyData
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.filters.pipeline.base import Algorithm, Request
+from pv_jetfire.filters.pipeline.base import RELEASE, Algorithm, Request
+from pv_jetfire.filters.pipeline.times import times_in
 from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.time_steps import offer_times
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.flame.mean_flame import Flame
 from pv_jetfire.physics.release import SEGMENT, Release
@@ -53,13 +56,7 @@ def release_to_data(
     release: Release, frame: ModelFrame, with_surface: bool = True, time: float = 0.0
 ) -> Any:
     """Polydata in the model's frame, of the flame at a time in s. `release` is in the world's."""
-    described = release.to_dict()
-    record: dict[str, Any] = {"format": FORMAT_VERSION, "release": described, "time": time}
-    if release.volume is None:
-        described = {name: value for name, value in described.items() if name not in SEGMENT}
-        record = {"format": FORMAT_VERSION, "release": described}
-    _remember(record, release)
-    moment = _moment(record)
+    record, moment = _described(release, time), moment_of(release, time)
     vertices, triangles = mean_flame(moment.flame)
     if moment.is_spent:  # nothing is drawn, but the points still show whether it has been moved
         vertices, triangles = mean_flame(release.flame)[0], triangles[:0]
@@ -78,6 +75,21 @@ def release_to_data(
     }
     meshes.attach_text(data, RELEASE_ARRAY, json.dumps(record))
     return data
+
+
+def _described(release: Release, time: float) -> dict[str, Any]:
+    values = release.to_dict()
+    if release.volume is not None:
+        return {"format": FORMAT_VERSION, "release": values, "time": time}
+    steady = {name: value for name, value in values.items() if name not in SEGMENT}
+    return {"format": FORMAT_VERSION, "release": steady}
+
+
+def moment_of(release: Release, time: float) -> Release:
+    """`release.at(time)`: the same one that the filters downstream will be handed."""
+    record = _described(release, time)
+    _remember(record, release)
+    return _moment(record)
 
 
 def _remember(record: dict[str, Any], release: Release | None = None) -> Release:
@@ -170,6 +182,19 @@ def releases_to_data(releases: Sequence[Release], frame: ModelFrame) -> Any:
 
 class ReleaseFilter(Algorithm):
     """An algorithm with a Release port. Its `apply` also takes a Release, or a list of them."""
+
+    def ProcessRequest(self, request: Any, in_info: Any, out_info: Any) -> int:
+        done = super().ProcessRequest(request, in_info, out_info)
+        if request.Has(Pipeline.REQUEST_INFORMATION()):
+            names = [port.name for port in self.inputs]
+            self.plays_a_fire = bool(times_in(self, names.index(RELEASE.name)))
+            if self.plays_a_fire:
+                times = sorted(
+                    {time for port in range(len(names)) for time in times_in(self, port)}
+                )
+                for port in range(len(self.outputs)):
+                    offer_times(out_info.GetInformationObject(port), times)
+        return done
 
     def as_data(self, value: Any) -> Any:
         releases = value if isinstance(value, (list, tuple)) else [value]
