@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.analysis.equipment.exposure import Exposure
-from pv_jetfire.analysis.equipment.hit_chance import hit_chance
-from pv_jetfire.errors import InputError
-from pv_jetfire.fields.probabilities import union
-from pv_jetfire.fields.radiation.incident import radiation_with_and_without
+from pv_jetfire.analysis.equipment.endurance import Heating
+from pv_jetfire.analysis.equipment.matching import rows_of_parts
+from pv_jetfire.errors import InputError, warn
+from pv_jetfire.filters.equipment.fire_on_parts import FireOnParts, Share
 from pv_jetfire.filters.equipment.parts import PART_PARAMETERS, Parts, parts_of
 from pv_jetfire.filters.equipment.refine_near_flame import RESOLUTION
 from pv_jetfire.filters.pipeline.base import RELEASE, Input, Output, Request
+from pv_jetfire.filters.pipeline.unused_settings import is_typed
 from pv_jetfire.filters.ports.obstacles import (
     OBSTACLES,
     SELF_SHADING,
@@ -23,17 +23,17 @@ from pv_jetfire.filters.ports.obstacles import (
     read_obstacles,
 )
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
-from pv_jetfire.geometry.hole_sides import Hole
 from pv_jetfire.geometry.mesh_topology import whole_runs
 from pv_jetfire.geometry.model_axes import ModelFrame
-from pv_jetfire.geometry.normals import Facing, triangle_normals
+from pv_jetfire.io.tables.part_data import DOUBTFUL_TIME, read_part_data
+from pv_jetfire.io.tables.sheets import EXTENSIONS
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.tables import table_of
-from pv_jetfire.parameters import Number, Numbers, Switch
+from pv_jetfire.parameters import FilePath, Number, Numbers, Switch
 from pv_jetfire.physics.directions import LEAK_DIRECTIONS
-from pv_jetfire.physics.harm import steel
-from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
-from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.harm.part_data import PARAMETERS as PART_DATA
+from pv_jetfire.physics.harm.rupture import SCREENING
+from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import progress
 
@@ -42,6 +42,10 @@ MAX_THRESHOLDS = 20
 _AT_ONCE = 300_000
 _WATTS = (1e3, 1e7, "Is it in W/m2?")
 # fmt: off
+_CONDUCTIVITY = dataclasses.replace(
+    PART_DATA["protection_conductivity"], default=0.2, group="Rupture",
+    help="The thermal conductivity of the fire protection that is sized, when it is hot.")
+_HEATING = ("steel_thickness", "critical_temperature", "protection_conductivity", "hold_time")
 EXPOSURE_PARAMETERS = (
     *PART_PARAMETERS,
     Numbers(
@@ -62,6 +66,12 @@ EXPOSURE_PARAMETERS = (
         group=LEAK_DIRECTIONS.group),
     LEAK_DIRECTIONS.only_when("any_direction", True),
     RESOLUTION,
+    FilePath(
+        "part_data", None,
+        "A CSV or .xlsx file of parts' walls, pressures, blow-down and fire protection, by name or "
+        f"pattern. {SCREENING}", group="Rupture", extensions=EXTENSIONS),
+    dataclasses.replace(PART_DATA["hold_time"], group="Rupture"),
+    _CONDUCTIVITY,
 )
 # fmt: on
 
@@ -69,7 +79,9 @@ EXPOSURE_PARAMETERS = (
 class EquipmentExposure(ReleaseFilter):
     """A table with a row a part, worst first: its radiation in kW/m2, flame occurrence, engulfed
     area and areas above the thresholds in m2, flammability factor, heat load in kW, and the time
-    in s for bare steel to get critically hot. It refines the surfaces by itself, so the answer
+    in s for bare steel to get critically hot. A release with a volume adds the time in flame and
+    the peak steel temperature in K. Part Data adds the time to rupture, and Hold Time the fire
+    protection needed in m; both are for screening. It refines the surfaces by itself, so the answer
     does not depend on their cells."""
 
     label = "Equipment Exposure"
@@ -82,77 +94,41 @@ class EquipmentExposure(ReleaseFilter):
         *RADIATION_PARAMETERS.values(),
     )
 
+    def unused_settings(self, values: Mapping[str, Any]) -> dict[str, str]:
+        reasons = super().unused_settings(values)
+        if is_typed(_CONDUCTIVITY, values) and not (values["hold_time"] or values["part_data"]):
+            reasons[_CONDUCTIVITY.script_name] = "there is no HoldTime"
+        return reasons
+
     def compute(self, request: Request) -> Any:
-        releases, frame = read_releases(request)
+        (now, frame), releases = read_releases(request), read_releases(request, whole=True)[0]
         values, communicator = request.values, request.communicator
         if communicator.streamed:
             raise InputError("A part's totals need the whole model, but it is streamed in pieces.")
-        thresholds = sorted(set(values["thresholds"]))
-        if len(thresholds) > MAX_THRESHOLDS:
-            raise InputError(f"Thresholds may hold {MAX_THRESHOLDS} values, not {len(thresholds)}.")
+        if (count := len(set(values["thresholds"]))) > MAX_THRESHOLDS:
+            raise InputError(f"Thresholds may hold {MAX_THRESHOLDS} values, not {count}.")
+        ambient = max(release.ambient_temperature for release in releases)
+        heating = Heating(ambient, **request.pick(_HEATING))
+        if 0 < (heating.hold_time or 0) <= DOUBTFUL_TIME:
+            warn(f"hold_time (HoldTime) is {heating.hold_time:g} s. Is it in minutes?")
+        table = read_part_data(values["part_data"], ambient) if values["part_data"] else []
         plant = request.inputs["Input"]
         frame.warn_if_implausible(meshes.longest_side(meshes.datasets(plant)))
         parts = parts_of(plant, frame, values["part_array"], values["split_pieces"], communicator)
-        obstacles, found = read_obstacles(request, frame), []
+        rows = rows_of_parts(parts.names + parts.broken, table)[: len(parts.names)]
+        sampling = request.pick(name for name in values if name not in (*_HEATING, "part_data"))
+        fire = FireOnParts(now, releases, read_obstacles(request, frame), heating, sampling)
+        found = []
         for some in whole_runs(np.cumsum(np.bincount(parts.owners, minlength=1)), _AT_ONCE):
             total = max(len(parts.owners), 1)
             with progress.stage(some.start / total, some.stop / total):
-                found.append(_columns(request, releases, obstacles, thresholds, parts, some))
+                found.append(fire.columns(Share.of(parts, some, releases, communicator), rows))
         columns = {name: np.concatenate([one[name] for one in found]) for name in found[0]}
         shares = communicator.gather(columns)
         if not communicator.is_root:
             return None
         columns = {name: _interleaved([share[name] for share in shares]) for name in columns}
-        return table_of(_rows(parts, columns, values, releases, frame))
-
-
-def _columns(
-    request: Request,
-    releases: list[Release],
-    obstacles: Any,
-    thresholds: list[float],
-    parts: Parts,
-    some: slice,
-) -> dict[str, Array]:
-    """For this rank's share of the parts that have these triangles."""
-    values, communicator = request.values, request.communicator
-    used = parts.triangles[some]
-    first = int(used.min(initial=len(parts.vertices)))
-    vertices, triangles = parts.vertices[first : used.max(initial=0) + 1], used - first
-    holes = [Hole(release.position, release.flame.direction) for release in releases]
-    own = np.flatnonzero(parts.owners[some] % communicator.size == communicator.rank)
-    normals, two_sided = (each[own] for each in triangle_normals(vertices, triangles, holes))
-    corners, owners = vertices[triangles[own]], parts.owners[some][own] // communicator.size
-    owners -= owners[:1]
-    options = RadiationOptions(**request.pick(RADIATION_PARAMETERS))
-
-    def flux(points: Array, rows: Array | None) -> tuple[Array, Array]:
-        facing = None if rows is None else Facing(normals[rows], two_sided[rows])
-        return radiation_with_and_without(points, releases, options, facing, obstacles)
-
-    exposure = Exposure(
-        releases, flux, values["impingement_flux"], thresholds, values["resolution"], obstacles
-    )
-    split = 0.5 if values["any_direction"] else 1.0
-    with progress.stage(0, split):
-        columns = exposure.of_parts(corners, owners)
-    if values["any_direction"]:
-        with progress.stage(split, 1):
-            chances = _hit_chances(corners, owners, releases, values["leak_directions"], obstacles)
-        columns["any_direction_hit_probability"] = chances
-    return columns
-
-
-def _hit_chances(
-    corners: Array, owners: Array, releases: list[Release], directions: int, obstacles: Any
-) -> Array:
-    if not len(owners):
-        return np.empty(0)
-    chances = []
-    for index, release in enumerate(releases):
-        with progress.stage(index / len(releases), (index + 1) / len(releases)):
-            chances.append(hit_chance(corners, owners, release, directions, obstacles))
-    return union(chances)
+        return table_of(_rows(parts, columns, frame))
 
 
 def _interleaved(shares: list[Array]) -> Array:
@@ -162,25 +138,18 @@ def _interleaved(shares: list[Array]) -> Array:
     return result
 
 
-def _rows(
-    parts: Parts,
-    columns: dict[str, Array],
-    values: Mapping[str, Any],
-    releases: list[Release],
-    frame: ModelFrame,
-) -> list[dict[str, Any]]:
+def _rows(parts: Parts, columns: dict[str, Array], frame: ModelFrame) -> list[dict[str, Any]]:
     """Parts that could not be worked out come first, where they will be seen."""
     hottest = frame.to_model(np.column_stack([columns.pop(f"hottest_{axis}") for axis in "xyz"]))
-    columns["time_to_critical_temperature"] = steel.heating_time(
-        columns["max_heat_flux"],
-        values["steel_thickness"],
-        max(release.ambient_temperature for release in releases),
-        values["critical_temperature"],
-    )
     columns.update({f"hottest_{axis}": place for axis, place in zip("xyz", hottest.T)})
     # Parts in the flame share one peak flux but for rounding, so the heat load ranks them.
     peaks = [float(f"{peak:.4g}") for peak in columns["max_heat_flux"]]
-    order = np.lexsort([-columns["heat_load"], -np.array(peaks)])
+    keys = [-columns["heat_load"], -np.array(peaks)]
+    if "peak_steel_temperature" in columns:  # a fire that changes is judged as a whole
+        keys = [-columns["peak_steel_temperature"], columns["time_to_critical_temperature"]]
+    if "time_to_rupture" in columns:
+        keys.append(np.fmin(columns["time_to_rupture"], np.inf))
+    order = np.lexsort(keys)
     unknown = [{"part": name, **dict.fromkeys(columns, np.nan)} for name in parts.broken]
     return unknown + [
         {"part": parts.names[row], **{name: column[row] for name, column in columns.items()}}
