@@ -33,10 +33,12 @@ _COLUMNS = Columns(
         "protection_specific_heat": "pfp_specific_heat",
     },
 )
+_DIAMETERS = ("outer_diameter", "inner_diameter")
 DOUBTFUL_TIME = 120.0  # s
 # In these spans a number with no unit is sound in SI, yet likelier meant in another unit.
 _DOUBTFUL = {
     "wall_thickness": (0.06, 0.4, "m or inch"),
+    **dict.fromkeys(_DIAMETERS, (0.5, 20, "m or inch")),
     "temperature": (20, 230, "K or degC"),
     "blowdown_time": (1, DOUBTFUL_TIME, "s or min"),
     "blowdown_delay": (1e-9, 10, "s or min"),
@@ -86,12 +88,12 @@ def _value(row: Row, name: str) -> Any:
     if name.startswith(("protection", "blowdown")) and row.text(name).lower() in ("none", "no"):
         return None
     value = row.value(name)
-    if value is None or not row.is_bare(name):
+    if value is None or name not in _DOUBTFUL or not row.is_bare(name):
         return value
-    low, high, choices = _DOUBTFUL.get(name, (1, 0, ""))
-    if name.endswith("er_diameter") and row.text("wall_thickness"):
-        low, high, choices = (1, 0, "") if row.is_bare("wall_thickness") else (0.5, 20, "m or inch")
-    if low <= value <= high:
+    low, high, choices = _DOUBTFUL[name]
+    # A wall in plain metres shows that the diameter beside it is in metres too.
+    metric = name in _DIAMETERS and row.text("wall_thickness") and row.is_bare("wall_thickness")
+    if low <= value <= high and not metric:
         message = f"{value:g} needs its unit, in the cell or the heading: {choices}?"
         row.table.faults.add(row.where(name), message)
     return value

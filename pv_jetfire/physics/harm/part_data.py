@@ -108,6 +108,11 @@ class PartData:
             raise InputError("Its corrosion_allowance leaves no wall.")
         if self.pressure:
             self._check_vessel(self.pressure)
+        elif self.outer_diameter or self.inner_diameter:
+            raise InputError(
+                "It has a diameter, but no pressure. Give the pressure, which may be 0 barg, or "
+                "leave out the diameter of a part that holds nothing."
+            )
 
     def _check_vessel(self, pressure: float) -> None:
         if not (self.outer_diameter or self.inner_diameter):
