@@ -14,7 +14,7 @@ PYTEST = -m pytest -n auto --dist worksteal
 WITHOUT_PARAVIEW = $(PYTEST) -m "not paraview and not installs"
 IN_PARAVIEW = PV_JETFIRE_REQUIRE_PARAVIEW=1 $(BIN)/python $(PYTEST) -m "paraview and not installs"
 
-.PHONY: demo test test-slow lint docs validate bench
+.PHONY: demo test test-slow lint docs species validate bench
 .PHONY: test-oldest test-newest test-paraview-5.11 test-paraview-5.13
 
 demo: $(VENV)/installed
@@ -34,6 +34,9 @@ lint: $(VENV)/installed-lint
 
 docs: $(VENV)/installed
 	$(BIN)/python docs/write_reference.py
+
+species: $(VENV)/installed-species
+	$(BIN)/python tools/write_species.py
 
 validate: $(VENV)/installed
 	$(BIN)/python -m validation $(MEASUREMENTS)

@@ -58,11 +58,10 @@ def test_a_set_that_is_predicted_badly_is_reported_and_fails(tmp_path):
     assert "HyRAM+ is closer on: schefer-made-up (flame length)." in page
 
 
-def test_a_refused_set_is_kept_and_fails_unless_it_is_known_to_be(tmp_path):
-    cold = {**ROW, "t0_k": "80", "measured": "1"}
-    write(tmp_path / "flame_length.csv", cold, {**cold, "dataset": "sandia-lab-below150K"})
-    known, new = score_sets(tmp_path, QUANTITIES["flame_length"])
-    assert "temperature" in known.refusal and not known.fails and new.fails
+def test_a_refused_set_is_kept_and_fails(tmp_path):
+    write(tmp_path / "flame_length.csv", {**ROW, "t0_k": "15", "measured": "1"})
+    (score,) = score_sets(tmp_path, QUANTITIES["flame_length"])
+    assert "temperature" in score.refusal and score.fails
 
 
 def test_each_set_weighs_the_same_in_the_percentiles():

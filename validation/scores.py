@@ -43,7 +43,6 @@ class Goal(NamedTuple):
     target: float = math.nan
     or_rival: bool = False  # to be no worse than HyRAM+ meets it too
     limit: float = math.nan  # where the target is missed, or there is none
-    refused: bool = False  # its inputs lie outside what a Release takes
 
 
 @dataclasses.dataclass(frozen=True)
@@ -73,7 +72,7 @@ QUANTITIES = {
             "proust-2011-fig10": _HYDROGEN_FLUX,
             "schefer-2006-fig8": _HYDROGEN_FLUX,
             "sandia-lab-warm": Goal(0.50),
-            "sandia-lab-below150K": Goal(refused=True),
+            "sandia-lab-below150K": Goal(0.50),
             "hamins-burner-methane": Goal(limit=0.56),
         },
     ),
@@ -105,7 +104,7 @@ QUANTITIES = {
             "two-phase-rivm": Goal(0.25),
             "sandia-lab-warm": Goal(or_rival=True, limit=0.70),
             "schefer-2007": Goal(or_rival=True, limit=0.12),
-            "sandia-lab-below150K": Goal(refused=True),
+            "sandia-lab-below150K": Goal(0.25),
         },
     ),
     "lift_off": Quantity(
@@ -179,7 +178,7 @@ class Score:
     @property
     def fails(self) -> bool:
         if self.refusal:
-            return not self.goal.refused
+            return True
         limit = np.fmax(self.goal.limit, self.target)
         return bool(self.ours.median > limit) or not np.isfinite(self.predicted).all()
 

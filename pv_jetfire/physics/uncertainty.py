@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.release import Release
+from pv_jetfire.physics.source.cautions import unlike_measured_fuels
+from pv_jetfire.physics.source.phases import CRYOGENIC
 
 NOT_VALIDATED = "not validated"
 
@@ -42,16 +44,18 @@ def kind_of(release: Release) -> str:
     if release.flame_model != "auto" or release.wind_speed > 10:
         return NOT_VALIDATED
     source, fuel = release.source, release.gas
+    if unlike_measured_fuels(fuel, source.two_phase):
+        return NOT_VALIDATED
     flow, speed = source.discharge.mass_flow, source.discharge.expanded.velocity
     methane = fuel.heat_share("methane") > 0.7 and fuel.heat_of_combustion > 40e6
     level, wind_along = abs(source.elevation) < 30, float(release.air.wind @ source.direction)
     # The large fires were lit with the wind behind them.
     tail_wind = wind_along > -1 and release.wind_speed**2 - wind_along**2 < 2**2
     if source.two_phase:
-        lpg = fuel.heat_share("propane", "butane") > 0.9
-        return (
-            "two-phase LPG jet" if lpg and level and tail_wind and 3 < flow < 25 else NOT_VALIDATED
-        )
+        measured = level and tail_wind and 3 < flow < 25
+        return "two-phase LPG jet" if measured else NOT_VALIDATED
+    if release.temperature < CRYOGENIC:
+        return NOT_VALIDATED
     if fuel.fraction_of("hydrogen") > 0.95 and source.elevation > -30 and tail_wind and speed > 200:
         # None was measured in a known wind, and the small ones burned in a laboratory.
         if 1e-3 < flow < 10 and release.wind_speed <= 3:

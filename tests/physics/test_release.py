@@ -38,7 +38,7 @@ def warnings_of(**values):
         ({"direction": (0, 0, 0)}, "direction .* not all zero"),
         ({"position": (0, 0)}, "position .* three finite"),
         ({"fuel": "methan"}, "Did you mean 'methane'"),
-        ({"fuel": {"methane": 80, "co2": 20}}, "percent"),
+        ({"fuel": {"methane": 80, "co2": 15}}, "sum to 95 %"),
         ({"fuel": "nitrogen"}, "Nothing in it burns"),
         ({"radiant_fraction": 15}, "radiant_fraction .* is 15"),
         ({"flame_model": "jonson"}, "Did you mean 'johnson'"),

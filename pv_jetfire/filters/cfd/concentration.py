@@ -14,7 +14,8 @@ from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.parameters import Choice, Number, Parameter
 from pv_jetfire.physics.constants import AIR_MOLAR_MASS
 from pv_jetfire.physics.dispersion.cloud_gas import CloudGas
-from pv_jetfire.physics.source.fuels import FUEL, SPECIES, Fuel
+from pv_jetfire.physics.source.cautions import warn_if_toxic
+from pv_jetfire.physics.source.fuels import SPECIES, Fuel, FuelParameter
 from pv_jetfire.physics.source.limits import flammable_limits, warn_if_uncertain
 from pv_jetfire.physics.vectors import Array
 
@@ -36,9 +37,11 @@ GAS_PARAMETERS: tuple[Parameter, ...] = (
     Choice(
         "concentration_unit", "fraction", "The unit of the concentration and of its rms.",
         group="Gas", choices=tuple(_UNITS)),
-    Choice(
-        "fuel", "auto", "The gas that the concentration measures; 'auto' reads names such as CH4.",
-        group="Gas", choices=("auto",), otherwise=FUEL),
+    FuelParameter(
+        "fuel", "auto",
+        "The gas that the concentration measures, as a name or a composition; 'auto' reads the "
+        "array's name, such as CH4.",
+        group="Gas", may_be_auto=True),
     Number(
         "lower_limit", None, "The lower flammable limit by volume, in place of the fuel's.",
         group="Gas", advanced=True, minimum=1e-6, maximum=0.99, slip=_PERCENT),
@@ -48,7 +51,7 @@ GAS_PARAMETERS: tuple[Parameter, ...] = (
     Number(
         "molar_mass", None, "The gas's molar mass, in place of the fuel's.", "kg/mol",
         group="Gas", advanced=True, minimum=1e-3, maximum=0.5,
-        slip=(1.0, 500.0, "Is it in g/mol? Ammonia is 0.017.")),
+        slip=(1.0, 500.0, "Is it in g/mol? Ethanol is 0.046.")),
 )
 # fmt: on
 
@@ -132,10 +135,12 @@ class GasArrays:
                     f"its arrays are {', '.join(self.names)}."
                 )
             warn_if_uncertain(fuel)
+            warn_if_toxic(name for name, _ in fuel.mole_fractions)
             gas = CloudGas(fuel.molar_mass, *flammable_limits(fuel))
             if gas.lower >= 1 and not values["lower_limit"]:
                 warn("This mixture is too inert to ignite, so nothing is flammable.")
             return gas
+        warn_if_toxic(filter(None, named))
         if all(name and SPECIES[name].heat_of_combustion for name in named):
             if len(named) > 1:
                 return None

@@ -24,7 +24,7 @@ _SPREAD = 1.2  # lambda: concentration's width over velocity's
 _STEEPEST_GROWTH = 0.35  # width over path; ours, for jets that stall and turn back
 _STATIONS = 257
 _THINNEST = 1e-4  # mole fraction on the axis at which the jet is no longer followed
-_VISCOSITY = 1.1e-5  # Pa s, within a quarter for every fuel
+_VISCOSITY = 1.1e-5  # Pa s, within a factor of two for every fuel's gas at room temperature
 
 
 class IntegralJet(Jet):

@@ -14,6 +14,7 @@ from pv_jetfire.physics.constants import AIR_MOLAR_MASS
 from pv_jetfire.physics.flame import chamberlain, flame_length, flares, johnson, trajectory
 from pv_jetfire.physics.flame.axis import PathAxis
 from pv_jetfire.physics.flame.mean_flame import Flame
+from pv_jetfire.physics.source.cautions import unlike_measured_fuels
 from pv_jetfire.physics.source.limits import flammable_limits
 from pv_jetfire.physics.source.source_term import SourceTerm
 from pv_jetfire.physics.vectors import UP, Array, across, norm, smoothstep, unit
@@ -149,8 +150,13 @@ def _integral(source: SourceTerm, air: Atmosphere) -> Flame:
     return dataclasses.replace(flame, bent_axis=axis, calm_size=calm_size)
 
 
+def _other_fuel(source: SourceTerm) -> list[str]:
+    return unlike_measured_fuels(source.fuel, source.two_phase)
+
+
 def _not_natural_gas(source: SourceTerm) -> list[str]:
-    return [] if source.fuel.heat_share("methane") > 0.7 else ["the fuel is not natural gas"]
+    natural = source.fuel.heat_share("methane") > 0.7
+    return _other_fuel(source) if natural else ["the fuel is not natural gas"]
 
 
 def _stretched_path(source: SourceTerm, air: Atmosphere) -> list[str]:
@@ -183,7 +189,7 @@ def _check_cook(source: SourceTerm, air: Atmosphere) -> None:
     reasons += _stretched_path(source, air)
     if not source.two_phase:
         reasons.append("the release is a gas")
-    warn_range("Cook's two-phase flame", reasons)
+    warn_range("Cook's two-phase flame", reasons + _other_fuel(source))
 
 
 def _gale(air: Atmosphere) -> list[str]:
@@ -198,7 +204,7 @@ def auto(source: SourceTerm, air: Atmosphere) -> Flame:
     assert flame.bent_axis is not None
     if (flame.bent_axis.line.tangents @ source.direction < -0.5).any():
         reasons.append("the flame turns back on itself")
-    warn_range("The integral flame", reasons)
+    warn_range("The integral flame", reasons + _other_fuel(source))
     return flame
 
 
@@ -229,7 +235,7 @@ def by_delichatsios(source: SourceTerm, air: Atmosphere) -> Flame:
     reasons = outside("the mass flow", source.discharge.mass_flow, 0, 1, "kg/s") + _gale(air)
     if source.two_phase:
         reasons.append("the release is a liquid")
-    warn_range("Delichatsios's flame length", reasons)
+    warn_range("Delichatsios's flame length", reasons + _other_fuel(source))
     length = flame_length.delichatsios(source.discharge.expanded, source.fuel, air)
     return _resized(_integral(source, air), length)
 
@@ -238,7 +244,7 @@ def by_lowesmith(source: SourceTerm, air: Atmosphere) -> Flame:
     reasons = outside("the power", source.power / 1e6, 1, 50_000, "MW") + _gale(air)
     if source.hydrocarbon_share < 0.5:
         reasons.append("the fuel is hydrogen")
-    warn_range("Lowesmith's flame length", reasons)
+    warn_range("Lowesmith's flame length", reasons + _other_fuel(source))
     return _resized(_integral(source, air), flame_length.lowesmith(source.power))
 
 
@@ -262,7 +268,7 @@ def _across_the_stack(source: SourceTerm, air: Atmosphere, model: str) -> tuple[
     reasons = outside("the elevation", source.elevation, 80, 90, "degrees")
     if source.discharge.choked or source.two_phase:
         reasons.append("the release is not a subsonic gas")
-    warn_range(model, reasons)
+    warn_range(model, reasons + _other_fuel(source))
     wind = across(air.wind, source.direction)
     return (unit(wind), norm(wind)) if norm(wind) > 1e-9 else (np.zeros(3), 0.0)
 

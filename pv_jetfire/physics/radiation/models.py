@@ -244,7 +244,7 @@ def frustum(jet: BurningJet, options: RadiationOptions) -> Fire:
             for path in (flame.width, flame.frustum_length)
         )
         emissivities = (side, end)
-        power = fraction * radiant_fraction.heavy_fuel_factor(source.fuel) * source.power / 1e3
+        power = radiant_fraction.for_the_fuel(fraction, source.fuel) * source.power / 1e3
     else:
         power = jet.radiated_power
     if options.solid_adjustment:

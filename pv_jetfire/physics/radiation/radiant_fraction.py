@@ -15,6 +15,10 @@ from pv_jetfire.physics.source.source_term import SourceTerm
 SONIC_NATURAL_GAS = 0.15  # Hankinson and Lowesmith's average, +-0.04
 _MOLINA_HYDROGEN = 2390.0 - 2208.0  # K; eq. 5 is run with this much hotter a hydrogen flame
 _HYDROGEN_RANGE = (0.05, 0.3)  # ours: the power law falls well short of high-pressure jets
+# Radiant fractions over methane's, from Tewarson's buoyant flames (recalled): 0.34 for ethylene,
+# 0.37 for propylene and 0.49 for acetylene, against 0.2.
+_SOOTY = {"alkene": 1.85, "alkyne": 2.45}
+_SOOTIEST = 0.55  # ours: a flame that radiates more cools until its soot no longer burns
 _THIN_FLAME = 0.014  # s; in a shorter residence time, the gas cannot radiate even that least share
 
 
@@ -101,12 +105,28 @@ def power_law(residence_time: float, absorption: float, temperature: float) -> f
 
 
 def heavy_fuel_factor(fuel: Fuel) -> float:
-    """How much more than natural gas a heavier, sootier hydrocarbon radiates.
+    """How much more than natural gas a heavier or sootier fuel radiates.
 
-    It is sqrt(M / 0.021), with M in kg/mol, kept within 1 to 1.69. Cook 1990 (transcribed, not
-    read) gives it for two-phase flames; using it for gases is ours.
+    For alkanes it is sqrt(M / 0.021), with M in kg/mol, kept within 1 to 1.69. Cook 1990
+    (transcribed, not read) gives it for two-phase flames; using it for gases is ours. It is 1.85
+    for alkenes, 2.45 for acetylene, and 1 for CO, H2S, ammonia and methanol, which make no soot.
+    A blend goes by the shares of heat, among all but its hydrogen.
     """
-    return min(max(math.sqrt(fuel.heat_average("molar_mass") / 0.021), 1.0), 1.69)
+    heats: dict[str, float] = {}
+    weighed = 0.0
+    for species, share in fuel.components:
+        heat = share * species.heat_of_combustion
+        heats[species.family] = heats.get(species.family, 0.0) + heat
+        weighed += heat * species.molar_mass * (species.family in ("alkane", "hydrogen"))
+    molar_mass = weighed / (heats.get("alkane", 0.0) + heats.pop("hydrogen", 0.0) or 1.0)
+    factors = {**_SOOTY, "alkane": min(max(math.sqrt(molar_mass / 0.021), 1.0), 1.69)}
+    extra = sum(heat * (factors.get(family, 1.0) - 1) for family, heat in heats.items())
+    return 1 + extra / (sum(heats.values()) or 1.0)
+
+
+def for_the_fuel(fraction: float, fuel: Fuel) -> float:
+    """A radiant fraction of natural gas, raised by `heavy_fuel_factor` to at most 0.55."""
+    return min(fraction * heavy_fuel_factor(fuel), _SOOTIEST)
 
 
 def residence_time(source: SourceTerm, flame: Flame, temperature: float) -> float:
@@ -175,7 +195,9 @@ def by_molina(source: SourceTerm, flame: Flame) -> float:
         source, flame, molina, _MOLINA_HYDROGEN * source.fuel.heat_share("hydrogen")
     )
     _positive(fraction, "molina", "the gas stays too short a time in the flame")
-    sooty = source.fuel.heat_share("methane", "hydrogen") < 0.7
+    sooty = (
+        source.fuel.heat_share("methane", "hydrogen") + source.fuel.family_share("sootless") < 0.7
+    )
     warn_range("Molina's radiant fraction", ["the fuel makes soot"] if sooty else [])
     return fraction
 
@@ -183,7 +205,7 @@ def by_molina(source: SourceTerm, flame: Flame) -> float:
 def auto(source: SourceTerm, flame: Flame) -> float:
     """Chamberlain's for hydrocarbons and the power law for hydrogen, by their shares of heat."""
     share = source.hydrocarbon_share
-    hydrocarbon = chamberlain(source.discharge.birch_1987.velocity) * heavy_fuel_factor(source.fuel)
+    hydrocarbon = for_the_fuel(chamberlain(source.discharge.birch_1987.velocity), source.fuel)
     if share == 1:
         return hydrocarbon
     least, most = _HYDROGEN_RANGE

@@ -11,14 +11,17 @@ import numpy as np
 
 from pv_jetfire.errors import InputError, outside, warn, warn_range
 from pv_jetfire.physics.constants import GAS_CONSTANT
-from pv_jetfire.physics.source import real_gas
-from pv_jetfire.physics.source.fuels import Fuel
+from pv_jetfire.physics.source import phases, real_gas
+from pv_jetfire.physics.source.cautions import warn_if_toxic
+from pv_jetfire.physics.source.fuels import LPG, Fuel
+from pv_jetfire.physics.source.phases import condensing_pressure
 
 MAX_PRESSURE = 2000e5  # Pa
-MIN_TEMPERATURE = 150.0  # K
+MIN_TEMPERATURE = 18.0  # K, just under liquid hydrogen's; `phases` has each fuel's own limit
 _RATED_PRESSURE = 1000e5  # Pa; compared with CoolProp up to here
 _IDEAL_UP_TO = 5e5  # Pa
 _LEAST_OVERPRESSURE = 0.01  # Pa
+_MIST = 0.02  # of a gas's mass; less liquid than this is not worth a warning
 _SATURATED = 1.1  # the vapour above a stored liquid is at its vapour pressure, which users round
 
 
@@ -68,6 +71,9 @@ class Vessel:
             return _gas_throat(self, pressure)
         # Through a thin wall the liquid has no time to boil: the greatest flow there can be.
         density = real_gas.liquid_density(self.fuel, self.temperature)
+        # Near its critical point, pressure makes a liquid much denser than it is when saturated.
+        volume = _gas(self.fuel).volume(self.temperature, pressure)
+        density = max(density, self.fuel.molar_mass / (volume - real_gas.volume_shift(self.fuel)))
         velocity = math.sqrt(2 * (pressure - self.ambient_pressure) / density)
         return Throat(self.ambient_pressure, density, velocity)
 
@@ -109,12 +115,7 @@ class Vessel:
     @property
     def boiling_point(self) -> float:
         """K at the ambient pressure."""
-        from scipy.optimize import brentq
-
-        def excess(temperature: float) -> float:
-            return real_gas.dew_pressure(self.fuel, temperature) - self.ambient_pressure
-
-        return float(brentq(excess, 15.0, 500.0))
+        return phases.boiling_point(self.fuel, self.ambient_pressure)
 
 
 _gas = functools.lru_cache(maxsize=64)(real_gas.RealGas)
@@ -129,6 +130,8 @@ def _gas_throat(vessel: Vessel, pressure: float) -> Throat:
     volumes = start * widest ** np.linspace(0, 1, 201)
     temperatures = gas.isentrope(vessel.temperature, start, volumes)
     pressures = gas.pressure(temperatures, volumes)
+    # The shift is fitted to liquids, and would only harm compressed hydrogen.
+    volumes = volumes - max(real_gas.volume_shift(vessel.fuel), 0.0)
     stop = np.flatnonzero(np.diff(pressures) >= 0)
     if stop.size:  # a dense fluid can expand into states that do not exist
         volumes, pressures = volumes[: max(stop[0], 1) + 1], pressures[: max(stop[0], 1) + 1]
@@ -259,9 +262,12 @@ def orifice_discharge(
         )
     mass_flux = (mass_flow or 0) / area
     vessel = dataclasses.replace(vessel, liquid=_is_liquid(vessel, phase, pressure, mass_flux))
+    fuel, temperature = vessel.fuel, vessel.temperature
     driving = vessel.pressure_for(mass_flux) if mass_flow or pressure is None else pressure
     if mass_flow and vessel.liquid:  # a lesser flow is one that boils in the hole, and no slower
-        driving = max(driving, pressure or 0, condensing_pressure(vessel.fuel, vessel.temperature))
+        driving = max(driving, pressure or 0, real_gas.boiling_pressure(fuel, temperature, 0.5))
+    if phase == "auto" and not vessel.liquid:
+        phases.check_cold_gas(fuel, temperature, driving)
     throat = vessel.throat(driving)
     if mass_flow and pressure and pressure >= vessel.ambient_pressure + _LEAST_OVERPRESSURE:
         implied = vessel.throat(pressure).mass_flux * area
@@ -272,6 +278,7 @@ def orifice_discharge(
             )
     discharge = Discharge(vessel, driving, throat, mass_flow or throat.mass_flux * area)
     _warn_if_stretched(discharge)
+    warn_if_toxic(name for name, _ in fuel.mole_fractions)
     return discharge
 
 
@@ -290,15 +297,19 @@ def _is_liquid(gas: Vessel, phase: str, pressure: float | None, mass_flux: float
         raise InputError(
             f"phase (Phase) is 'liquid', but this fuel has no liquid at {gas.temperature:g} K."
         )
+    if cause or phase == "liquid":
+        phases.check_cold_liquid(gas.fuel, gas.temperature, gas.ambient_pressure, phase != "auto")
+    slip = f" {phases.IN_CELSIUS}" * (gas.temperature < phases.CRYOGENIC)
     saturated = pressure is not None and pressure < _SATURATED * condensing
     if cause and phase == "gas" and not saturated:
         raise InputError(
             f"phase (Phase) is 'gas', but the fuel is a liquid at {gas.temperature:g} K: {cause}."
+            + slip
         )
     if cause and phase == "auto":
         warn(
             f"The fuel is computed as a liquid, with a two-phase flame: at {gas.temperature:g} K "
-            f"{cause}. Set phase to 'liquid' to confirm this."
+            f"{cause}. Set phase to 'liquid' to confirm this.{slip}"
         )
     elif phase == "auto" and pressure is not None and pressure > condensing / _SATURATED:
         warn(
@@ -306,21 +317,19 @@ def _is_liquid(gas: Vessel, phase: str, pressure: float | None, mass_flux: float
             f"{condensing:.3g} Pa; as a liquid it would flow ten times as fast. Set phase to 'gas' "
             "or 'liquid'."
         )
+    elif phase == "auto" and gas.fuel == Fuel.of("lng"):
+        warn(
+            f"LNG is computed as a gas, since it has boiled at {gas.temperature:g} K. As a liquid, "
+            "near 112 K, it would flow many times as fast. Set temperature, or phase to 'gas'."
+        )
     return phase == "liquid" or (phase == "auto" and bool(cause))
-
-
-def condensing_pressure(fuel: Fuel, temperature: float) -> float:
-    """Pa above which the fluid is liquid; infinite above its pseudo-critical temperature."""
-    if temperature >= fuel.mole_average("critical_temperature"):
-        return math.inf
-    return real_gas.dew_pressure(fuel, temperature)
 
 
 def _warn_if_stretched(discharge: Discharge) -> None:
     vessel, fuel = discharge.vessel, discharge.vessel.fuel
     reasons = outside("the pressure", discharge.pressure, 0, _RATED_PRESSURE, "Pa")
     if discharge.liquid:
-        if fuel.heat_share("propane", "butane") < 0.9:
+        if fuel.heat_share(*LPG) < 0.9:
             reasons.append("the liquid is not propane or butane")
         if discharge.pressure < condensing_pressure(fuel, vessel.temperature) / _SATURATED:
             reasons.append("the liquid is below its vapour pressure, where it would have boiled")
@@ -329,15 +338,13 @@ def _warn_if_stretched(discharge: Discharge) -> None:
     else:
         reduced_temperature = vessel.temperature / fuel.mole_average("critical_temperature")
         reduced_pressure = discharge.pressure / fuel.mole_average("critical_pressure")
-        heavy = sum(
-            x for gas, x in fuel.components if gas.critical_temperature > vessel.temperature
-        )
-        if reduced_temperature < 1.2 and reduced_pressure > 0.8:
+        if (wet := phases.liquid_share(fuel, vessel.temperature, discharge.pressure)) > _MIST:
+            reasons.append(
+                f"part of the mixture, {100 * wet:.0f} % by mass, is liquid at this pressure, but "
+                "flows with the gas here; a hole under a level of liquid would pass far more"
+            )
+        elif reduced_temperature < 1.2 and reduced_pressure > 0.8:
             reasons.append("the fluid is near its critical point and may condense in the hole")
-        elif heavy > 0.1 and discharge.pressure > _SATURATED * real_gas.dew_pressure(
-            fuel, vessel.temperature
-        ):
-            reasons.append("part of the mixture is liquid at this pressure, but flows as gas here")
         elif fuel.own_species and discharge.pressure > _IDEAL_UP_TO:
             reasons.append("a custom gas is taken as ideal, though it may be denser or a liquid")
     warn_range("The pressure-to-flow model", reasons)

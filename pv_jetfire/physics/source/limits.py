@@ -11,6 +11,11 @@ _DILUENTS = {
     "co2": (0.01094, (0.00105, 0.00106, -0.00156)),
     "nitrogen": (0.00187, (0.00122, 0.00187, -0.00242)),
 }
+# Moles of nitrogen that inert as well as one of these: ISO 10156 (recalled). Steam does better
+# than nitrogen, so this errs towards a wider range.
+_AS_NITROGEN = {"nitrogen": 1.0, "argon": 0.55, "helium": 0.9, "water": 1.0}
+# Inerts hardly raise the lower limits of these, and Kondo's fits hold none of them.
+_UNFITTED = ("hydrogen", "carbon_monoxide", "hydrogen_sulfide", "acetylene")
 
 
 def flammable_limits(fuel: Fuel) -> tuple[float, float]:
@@ -34,7 +39,8 @@ def flammable_limits(fuel: Fuel) -> tuple[float, float]:
         sum(c n) / (100 - UFL) = sum(c n / (100 - U)) + 0.00105 c_CO2 + 0.00106 c_CO2^2
                                  - 0.00156 c_CO2^3
 
-    Nitrogen has terms of the same form, which are used up to 50 %. The fits hold no hydrogen.
+    Nitrogen has terms of the same form, which are used up to 50 %. Argon, helium and steam count
+    as the nitrogen that inerts as well. The fits hold no hydrogen, CO, H2S or acetylene.
 
     References
     ----------
@@ -48,30 +54,43 @@ def flammable_limits(fuel: Fuel) -> tuple[float, float]:
     """
     if fuel.own_species:
         return fuel.own_species.limits
-    inert = sum(fuel.fraction_of(name) for name in _DILUENTS)
+    burning = [(species, x) for species, x in fuel.components if species.heat_of_combustion]
+    diluents = {"co2": fuel.fraction_of("co2"), "nitrogen": _as_nitrogen(fuel)}
+    combustible = sum(x for _, x in burning)
+    moles = combustible + sum(diluents.values())  # of the equivalent blend, for each of this one
+    inert = 1 - combustible / moles
     lower_sum = oxygen = denominator = 0.0
-    for species, share in fuel.components:
-        if species.heat_of_combustion:
-            lower, upper = (100 * limit for limit in species.limits)
-            oxygen_at_upper = (100 / upper - 1) / (1 + 79 / 21)
-            lower_sum += share / lower
-            oxygen += share * oxygen_at_upper
-            denominator += share * oxygen_at_upper / (100 - upper)
-    # Inerts hardly raise hydrogen's lower limit, and Kondo's fits hold no hydrogen.
-    hydrocarbon_share = 1 - fuel.fraction_of("hydrogen") / (1 - inert)
+    for species, x in burning:
+        lower, upper = (100 * limit for limit in species.limits)
+        # This is c n / (100 - U), written so that it holds for acetylene's U = 100.
+        term = x / moles * 0.21 / upper
+        lower_sum += x / moles / lower
+        oxygen += term * (100 - upper)
+        denominator += term
+    fitted = 1 - sum(map(fuel.fraction_of, _UNFITTED)) / combustible
     for name, (lower_coefficient, polynomial) in _DILUENTS.items():
-        share = fuel.fraction_of(name)
-        lower_sum -= lower_coefficient * share * hydrocarbon_share
+        share = diluents[name] / moles
+        lower_sum -= lower_coefficient * share * fitted
         denominator += share * sum(term * inert**power for power, term in enumerate(polynomial))
     upper_limit = 1 - oxygen / denominator / 100
     if lower_sum <= 0 or 0.01 / lower_sum >= upper_limit:
         return 1.0, 1.0
-    return 0.01 / lower_sum, upper_limit
+    # The real blend takes as much air as its equivalent.
+    lower, upper = (x / (x + moles * (1 - x)) for x in (0.01 / lower_sum, upper_limit))
+    return lower, upper
+
+
+def _as_nitrogen(fuel: Fuel) -> float:
+    return sum(fuel.fraction_of(name) * worth for name, worth in _AS_NITROGEN.items())
 
 
 def warn_if_uncertain(fuel: Fuel) -> None:
-    reasons = outside("the nitrogen fraction", fuel.fraction_of("nitrogen"), 0, 0.5)
-    if fuel.fraction_of("hydrogen") > 0.05:
-        inert = sum(fuel.fraction_of(name) for name in _DILUENTS)
-        reasons += outside("the inert fraction beside hydrogen", inert, 0, 0.05)
+    nitrogen = sum(map(fuel.fraction_of, _AS_NITROGEN))
+    reasons = outside("the fraction of nitrogen and its like", nitrogen, 0, 0.5)
+    for name in _UNFITTED:
+        if fuel.fraction_of(name) > 0.05:
+            inert = nitrogen + fuel.fraction_of("co2")
+            reasons += outside(
+                f"the inert fraction beside {name.replace('_', ' ')}", inert, 0, 0.05
+            )
     warn_range("Kondo's rule for flammable limits", reasons)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.physics.constants import GAS_CONSTANT
-from pv_jetfire.physics.source.fuels import HEAT_CAPACITY_TEMPERATURES, Fuel, Species
+from pv_jetfire.physics.source.fuels import Fuel
+from pv_jetfire.physics.source.species import HEAT_CAPACITY_TEMPERATURES, Species
 from pv_jetfire.physics.vectors import Array
 
 _TEMPERATURES = np.geomspace(5.0, 1500.0, 2000)  # K
@@ -27,8 +28,8 @@ class RealGas:
         p = R T / (v - b) - a / (v (v + b)),   b = 0.08664 R Tc / pc
         a = 0.42748 (R Tc)^2 / pc (1 + (0.48 + 1.574 w - 0.176 w^2) (1 - sqrt(T / Tc)))^2
 
-    The flow that it gives is checked against CoolProp up to 1000 bar of hydrogen and 250 bar of
-    methane. It is poor near the critical point. Soave's paper was not read.
+    The flow that it gives is checked against CoolProp. It is poor near the critical point.
+    Soave's paper was not read.
     """
 
     def __init__(self, fuel: Fuel) -> None:
@@ -92,6 +93,19 @@ class RealGas:
         return temperatures
 
 
+def volume_shift(fuel: Fuel) -> float:
+    """m3/mol by which the equation of state makes a dense fluid too thin (Peneloux, recalled).
+
+    It is 0.40768 (R Tc / pc) (0.29441 - Z), with Rackett's Z, and changes no pressure or entropy.
+    It is negative for hydrogen and helium.
+    """
+    return sum(
+        0.40768 * share * GAS_CONSTANT * one.critical_temperature / one.critical_pressure
+        * (0.29441 - one.rackett_compressibility)
+        for one, share in fuel.components
+    )  # fmt: skip
+
+
 def vapour_pressure(species: Species, temperature: float) -> float:
     """Pa at a temperature in K, by Lee and Kesler (not read): ln(p / pc) = f0(Tr) + w f1(Tr).
 
@@ -104,7 +118,7 @@ def vapour_pressure(species: Species, temperature: float) -> float:
     log = math.log(reduced)
     simple = 5.92714 - 6.09648 / reduced - 1.28862 * log + 0.169347 * reduced**6
     deviation = 15.2518 - 15.6875 / reduced - 13.4721 * log + 0.43577 * reduced**6
-    return species.critical_pressure * math.exp(simple + omega * deviation)
+    return species.critical_pressure * math.exp(max(simple + omega * deviation, -200.0))
 
 
 def dew_pressure(fuel: Fuel, temperature: float) -> float:
@@ -114,18 +128,41 @@ def dew_pressure(fuel: Fuel, temperature: float) -> float:
     )
 
 
+def boiling_pressure(fuel: Fuel, temperature: float, liquid: float) -> float:
+    """Pa at which the share `liquid` of the moles is liquid, at a temperature in K.
+
+    It is Rachford and Rice's balance with Raoult's law, K = vapour pressure / p::
+
+        sum(z (K - 1) / (liquid + (1 - liquid) K)) = 0
+    """
+    from scipy.optimize import brentq
+
+    own = [(vapour_pressure(species, temperature), share) for species, share in fuel.components]
+    if len(own) == 1:
+        return own[0][0]
+
+    def excess(log_pressure: float) -> float:
+        p = math.exp(log_pressure)
+        return sum(z * (pure - p) / (liquid * p + (1 - liquid) * pure) for pure, z in own)
+
+    return math.exp(brentq(excess, math.log(min(own)[0]) - 1, math.log(max(own)[0]) + 1))
+
+
 def liquid_density(fuel: Fuel, temperature: float) -> float:
     """kg/m3 of the saturated liquid, at a temperature in K below the critical point.
 
-    It is Rackett's equation with Yamada and Gunn's compressibility (neither read)::
+    It is Rackett's equation (not read), with each species' Z fitted to its own liquid::
 
-        v = (R Tc / pc) Z^(1 + (1 - T / Tc)^(2/7)),   Z = 0.29056 - 0.08775 w
+        v = R sum(x Tc / pc) Z^(1 + (1 - T / Tc)^(2/7))
+
+    A mixture's Z is averaged by mole, and its Tc by each species' share of the volume.
     """
-    critical = fuel.mole_average("critical_temperature")
-    compressibility = 0.29056 - 0.08775 * fuel.mole_average("acentric_factor")
+    sizes = [x * one.critical_temperature / one.critical_pressure for one, x in fuel.components]
+    criticals = [one.critical_temperature for one, _ in fuel.components]
+    critical = sum(size * own for size, own in zip(sizes, criticals)) / sum(sizes)
     exponent = 1 + max(1 - temperature / critical, 0.0) ** (2 / 7)
-    volume = GAS_CONSTANT * critical / fuel.mole_average("critical_pressure")
-    return fuel.molar_mass / (volume * compressibility**exponent)
+    packing = fuel.mole_average("rackett_compressibility") ** exponent
+    return fuel.molar_mass / (GAS_CONSTANT * sum(sizes) * packing)
 
 
 def latent_heat(fuel: Fuel, temperature: float) -> float:

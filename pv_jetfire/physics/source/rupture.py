@@ -9,6 +9,7 @@ from pv_jetfire.physics.source.source_term import SourceTerm
 
 _PSI, _INCH, _FOOT = 6894.757, 0.0254, 0.3048
 _SMALLEST, _LEAST_PRESSURE = 0.15, 7e5  # m, and Pa over the ambient
+_RICH_GAS = 0.022  # kg/mol
 
 
 def impact_radius(diameter: float, gauge_pressure: float, hydrogen: bool = False) -> float:
@@ -53,8 +54,11 @@ def warn_if_rupture(source: SourceTerm, line_pressure: float | None) -> None:
     gauge = max(discharge.pressure, line_pressure or 0.0) - discharge.vessel.ambient_pressure
     if source.hole_diameter >= _SMALLEST and gauge >= _LEAST_PRESSURE and not source.two_phase:
         radius = impact_radius(source.hole_diameter, gauge, source.hydrocarbon_share < 0.05)
+        heavier = source.fuel.heat_average("molar_mass") > _RICH_GAS
         warn(
             f"If this hole of {source.hole_diameter:g} m is a ruptured pipeline, its fire will "
             "stand in a crater, and heat the ground far more than this free jet does. C-FER's "
             f"potential impact radius, for 15.8 kW/m2, is {radius:.0f} m: use no less."
+            + " That is for natural gas, and a heavier fuel may reach farther."
+            * heavier
         )

@@ -51,5 +51,5 @@ class SourceTerm:
 
     @cached_property
     def hydrocarbon_share(self) -> float:
-        """Of the heat released; the rest is hydrogen's."""
+        """Of the heat released, all that is not hydrogen's: CO and the like count as well."""
         return max(1 - self.fuel.heat_share("hydrogen"), 0.0)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 
-from pv_jetfire.physics.source.fuels import ALIASES, SPECIES
+from pv_jetfire.physics.source.names import BLENDS, NAMES
 
 # The first that a result has is taken. Fluent's .cas.h5 names start with SV_.
 # fmt: off
@@ -68,6 +68,8 @@ _LIKE_A_UNIT = re.compile(
 )
 _PER_SECOND = re.compile(r"\s*(1?\s*/\s*s|s\^?-1|Hz)\s*")  # squashed, it would be any S1
 _NO_UNIT = re.compile(r"\s*(-?|(\w+)\s*/\s*\2)\s*")  # also a ratio such as lb/lb
+_OTHER_CHEMICAL = re.compile(r"\w{2,}(ide|yl|ol|amine)|cyclo|iso|neo|\w*(chloro|fluoro)")
+_ONLY_IN_STREAM_TABLES = re.compile(r"c\d+s?")  # to a solver, C1 is any scalar
 _MASS = "mass.?frac(?:tion)?"
 _MOLE = "(?:mole|molar|mol|volume|vol).?frac(?:tion)?|molef"
 _PERCENT_BY_MOLE = ("volpercent", "molpercent", "percentvol", "percentmol", "percentvv")
@@ -190,9 +192,16 @@ def is_amount_in_a_volume(name: str) -> bool:
 
 def species_named(array: str) -> str | None:
     """'methane' for CH4, CH4Mean, Y_CH4, 'Mass fraction of ch4' and MassFractionofCH4."""
-    text = re.sub(f"(?:{_MASS}|{_MOLE})(?:.?of)?", " ", array.lower())
-    text = re.sub("(?<=[a-z0-9])mean$", "", re.sub("carbon.?dioxide", "co2", text))
-    if re.search(r"[a-z]{2}ide\b", text.replace("_", " ")):  # hydrogen sulfide is not hydrogen
+    if instantaneous(array) == "Co":  # OpenFOAM's Courant number
         return None
-    found = {ALIASES.get(word, word) for word in re.split("[^a-z0-9]+", text)} & set(SPECIES)
+    text = re.sub(f"(?:{_MASS}|{_MOLE})(?:.?of)?", " ", _without_unit(array).lower())
+    words, found = re.findall("[a-z0-9]+", re.sub("(?<=[a-z0-9])mean$", "", text)), set()
+    while words:
+        count = next((n for n in range(len(words), 0, -1) if "".join(words[:n]) in NAMES), 0)
+        key = "".join(words[: count or 1])
+        if not count and _OTHER_CHEMICAL.fullmatch(key):  # ethylene oxide is not ethylene
+            return None
+        if count and NAMES[key] not in BLENDS and not _ONLY_IN_STREAM_TABLES.fullmatch(key):
+            found.add(NAMES[key])
+        del words[: count or 1]
     return found.pop() if len(found) == 1 else None

@@ -7,6 +7,7 @@ import pytest
 
 from pv_jetfire import InputError
 from pv_jetfire.filters import CFDFlammability, CFDRadiation, OccurrenceOverTime
+from pv_jetfire.filters.cfd.naming import solver_names
 from pv_jetfire.io.vtk_data import meshes
 from tests.filters.cfd.cases import Transient, declared, grid, heard, on_cells, rows, tree
 
@@ -141,7 +142,7 @@ def test_a_stated_basis_is_taken_and_must_not_be_contradicted():
     with pytest.raises(InputError, match="is in kg/m3"):
         totals(box({"CH4": 0.1}, {"CH4": "kg/m3"}), **METHANE)
     with pytest.raises(InputError, match="Set fuel"):
-        name = "HYDROGEN SULFIDE VOLUME FRACTION"
+        name = "HYDROGEN CYANIDE VOLUME FRACTION"
         totals(box({name: 0.1}), concentration=name)
 
 
@@ -238,3 +239,34 @@ def test_brackets_that_hold_no_unit_tell_arrays_apart():
     variances = {f"Variance of {name}": 0.001, "Variance of Mole Fraction (O2)": 0.01}
     row, _ = totals(box({name: 0.1, **variances}), concentration=name)
     assert row["variance_source"] == f"the variance array Variance of {name}"
+
+
+@pytest.mark.parametrize(
+    ("name", "species"),
+    [
+        *[("C2H4", "ethylene"), ("NH3Mean", "ammonia"), ("Y_H2S", "hydrogen_sulfide")],
+        *[("CO", "carbon_monoxide"), ("Mass fraction of co", "carbon_monoxide"), ("CO2", "co2")],
+        *[("CARBON MONOXIDE VOLUME FRACTION", "carbon_monoxide"), ("C7H16", "heptane")],
+        *[("HYDROGEN SULFIDE MASS FRACTION", "hydrogen_sulfide"), ("IC8H18", "isooctane")],
+        *[("N-HEPTANE MASS FRACTION", "heptane"), ("ch3oh", "methanol"), ("C3H6", "propylene")],
+        *[("MassFractionofC2H2", "acetylene"), ("WATER VAPOR MASS FRACTION", "water")],
+        *[("iso-butane.Mass Fraction", "isobutane"), ("CH4 [vol%]", "methane")],
+        *[("CH4_volume", "methane"), ("CH4 mol", "methane"), ("ch4_centreline", "methane")],
+        *[(other, None) for other in ("Co", "CoMean", "C1", "c2", "ETHYLENE OXIDE MASS FRACTION")],
+        *[(other, None) for other in ("methyl acetylene", "ethylene-glycol", "cyclo-hexane")],
+    ],
+)
+def test_species_by_their_solvers_names(name, species):
+    assert solver_names.species_named(name) == species
+
+
+def test_a_toxic_cloud_has_its_own_limits_and_a_warning():
+    def found(share, **values):
+        values = {"concentration": "NH3", "basis": "Mole fraction", **values}
+        sums, notes = totals(box({"NH3": share}), **values)
+        return sums["flammable_volume_m3"], notes
+
+    assert found(0.1)[0] == 0 and found(0.2)[0] == pytest.approx(1)  # it burns from 15 to 28 %
+    assert "toxic" in found(0.2)[1] and "toxic" in found(0.2, fuel="NH3\t90\nH2\t10")[1]
+    with pytest.raises(InputError, match="sum to 95 %"):
+        found(0.2, fuel="NH3 90, H2 5")
