@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 import pv_jetfire as jf
 from pv_jetfire.physics.uncertainty import NOT_VALIDATED, Scatter
-from validation import deflection, predictions
+from validation import blowdown, deflection, predictions
 from validation.deflection import Comparison
 from validation.predictions import Row, column
 from validation.ranges import Range, misfiled, ranges
@@ -112,8 +112,13 @@ def verdict(score: Score) -> str:
     return f"{score.label}: {percent(score.ours.median)}, target {percent(score.target)}{missed}"
 
 
-def validate(folder: Path, docs: Path, turned: list[list[Comparison]]) -> list[str]:
-    """What is past its limit. `turned` are the comparisons with OpenFOAM, and with measurements."""
+def validate(
+    folder: Path, docs: Path, turned: list[list[Comparison]], blow_down: str = ""
+) -> list[str]:
+    """What is past its limit. `turned` are the comparisons with OpenFOAM, and with measurements.
+
+    `blow_down` is the table of the vessels that run down.
+    """
     images = docs / "images"
     images.mkdir(parents=True, exist_ok=True)
     by_table = {name: score_sets(folder, quantity) for name, quantity in QUANTITIES.items()}
@@ -129,6 +134,7 @@ def validate(folder: Path, docs: Path, turned: list[list[Comparison]]) -> list[s
     page = string.Template((HERE / "page.md").read_text(encoding="utf-8")).substitute(
         {name: table(scores) for name, scores in by_table.items()},
         ranges=range_table(found),
+        blow_down=blow_down,
         openfoam=deflection.table(turned[0]),
         surface_flux=deflection.table(turned[1]),
         facing_axis=percent(error_of(fluxes, "schefer", predictions.heat_flux_facing_axis).median),
@@ -155,7 +161,10 @@ def main() -> str | None:
     try:
         folder = arguments.measurements
         measured = deflection.on_the_pipe(folder) + deflection.under_ceilings(folder)
-        worse = validate(folder, arguments.docs, [deflection.against_openfoam(), measured])
+        vessels, worse = blowdown.report(folder)
+        print(vessels)
+        turned = [deflection.against_openfoam(), measured]
+        worse += validate(folder, arguments.docs, turned, vessels)
     except FileNotFoundError as error:
         return f"{error.filename} is missing. Give the folder: make validate MEASUREMENTS=FOLDER"
     print(f"Wrote {arguments.docs / 'validation.md'}")

@@ -41,7 +41,7 @@ GAS_PARAMETERS: tuple[Parameter, ...] = (
         "fuel", "auto",
         "The gas that the concentration measures, as a name or a composition; 'auto' reads the "
         "array's name, such as CH4.",
-        group="Gas", may_be_auto=True),
+        group="Gas", choices=("auto",)),
     Number(
         "lower_limit", None, "The lower flammable limit by volume, in place of the fuel's.",
         group="Gas", advanced=True, minimum=1e-6, maximum=0.99, slip=_PERCENT),

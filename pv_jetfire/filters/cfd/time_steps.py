@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,11 +9,10 @@ from typing import Any
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from pv_jetfire.errors import InputError, JetFireWarning, warn
-from pv_jetfire.filters.pipeline.base import Algorithm, Request
+from pv_jetfire.filters.pipeline.base import FIGURE, Algorithm, Request
 from pv_jetfire.runtime import progress
 
 # A number, but not the digits in a name such as CH4 or m3.
-_FIGURE = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
 
 
 def time_steps(information: Any) -> tuple[float, ...]:
@@ -119,7 +117,7 @@ def _of_other_times(notes: Mapping[float, Sequence[Any]], own: Sequence[Any]) ->
     for time in sorted(notes):
         for note in notes[time]:
             if str(note) not in said:
-                kinds.setdefault(_FIGURE.sub("", str(note)), {}).setdefault(time, note)
+                kinds.setdefault(FIGURE.sub("", str(note)), {}).setdefault(time, note)
     merged = []
     for by_time in kinds.values():
         first, *later = by_time

@@ -152,11 +152,11 @@ class FuelParameter(Parameter):
     """A fuel's name, or a composition as a mapping or as text. Its normal form is by mole."""
 
     may_be_custom: bool = False
-    may_be_auto: bool = False
+    choices: tuple[str, ...] = ()  # other words that stand in place of a fuel
 
     @property
     def _words(self) -> list[str]:
-        return [CUSTOM] * self.may_be_custom + ["auto"] * self.may_be_auto
+        return [CUSTOM] * self.may_be_custom + list(self.choices)
 
     @property
     def allowed(self) -> str:
