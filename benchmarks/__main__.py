@@ -10,7 +10,7 @@ import sys
 from importlib import metadata, util
 from pathlib import Path
 
-from benchmarks import deflection, fields, large_study, memory, scenarios, shadows, waits
+from benchmarks import blowdown, deflection, fields, large_study, memory, scenarios, shadows, waits
 from benchmarks.timing import Row, using
 from pv_jetfire.runtime import backend
 
@@ -41,7 +41,7 @@ def _machine() -> list[str]:
     listing, processor = Path("/proc/cpuinfo"), platform.processor() or platform.machine()
     if listing.exists() and (found := re.search(r"model name\s*: (.*)", listing.read_text())):
         processor = found[1]
-    names = ("numpy", "numba", "embreex", "vtk", "hyram")
+    names = ("numpy", "numba", "embreex", "vtk", "hyram", "hyddown")
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in names)
     system = f"{platform.system()}, Python {platform.python_version()}"
     return [f"{processor}, {os.cpu_count()} cores; {system}; {versions}."]
@@ -63,6 +63,7 @@ def main() -> int:
         "probabilities": lambda _: fields.probability_rows(),
         "scaling": lambda _: fields.scaling_rows(),
         "scenarios": lambda _: scenarios.rows(),
+        "blowdown": lambda _: blowdown.rows(),
     }
     other = {
         "memory": memory.memory_table,
@@ -80,7 +81,7 @@ def main() -> int:
         parser.error(f"{arguments.samples} does not hold buildings.obj.gz.")
     with using("auto", 2):
         lacking = [f"{one.name} ({one.reason})" for one in backend.describe() if one.reason]
-    if lacking := lacking + ([] if util.find_spec("hyram") else ["hyram"]):
+    if lacking := lacking + [name for name in ("hyram", "hyddown") if not util.find_spec(name)]:
         parser.error(f"this needs {', '.join(lacking)}: pip install '.[fast,bench]'")
 
     slow = []

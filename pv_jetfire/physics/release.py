@@ -389,14 +389,15 @@ class Release(ModelCache):
         >>> leak.at(30.0).pressure, leak.at(120.0).pressure < 30e5, leak.at(3600.0).is_spent
         (6000000.0, True, True)
         """
-        time, history = time if time == math.inf else _TIME.check(time), self.blowdown
+        for_ever = isinstance(time, float) and time == math.inf
+        time, history = time if for_ever else _TIME.check(time), self.blowdown
         if history is None:
             return self
         if time <= self.isolation_time:
             return self._before_isolation
         if time >= history.duration:
             return self._spent
-        changes = state_at(history, self.gas, time, with_flow=self.mass_flow is not None)
+        changes = state_at(history, self.discharge, time, with_flow=self.mass_flow is not None)
         if self.flame_model == "given":
             shrunk = lowesmith(history.flow_at(time)) / lowesmith(self.discharge.mass_flow)
             sizes = [name for name in _GIVEN_SIZES if getattr(self, name)]

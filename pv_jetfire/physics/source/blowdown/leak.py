@@ -12,13 +12,13 @@ from pv_jetfire.physics.source.blowdown.history import Blowdown
 from pv_jetfire.physics.source.blowdown.outflow import gas_temperature
 from pv_jetfire.physics.source.blowdown.run_down import run_down
 from pv_jetfire.physics.source.blowdown.segment import Segment
-from pv_jetfire.physics.source.discharge import Discharge
-from pv_jetfire.physics.source.fuels import Fuel
+from pv_jetfire.physics.source.discharge import MAX_PRESSURE, Discharge
 from pv_jetfire.runtime.cache import Cache
 
 LEAST_FLOW = 1e-9  # kg/s
 _NOTABLE_MIST = 0.01  # by mass
 _NOTABLE_RISE = 1.05
+_SAME_FLOW = 0.005
 
 # A study turns one leak many ways, in many winds.
 _histories: Cache[Blowdown] = Cache(256)
@@ -49,22 +49,23 @@ def leak_history(segment: Segment, first: Discharge) -> Blowdown:
     return history
 
 
-def state_at(history: Blowdown, fuel: Fuel, time: float, with_flow: bool) -> dict[str, Any]:
-    """The parameters of the steady gas leak that has this moment's flow.
+def state_at(history: Blowdown, first: Discharge, time: float, with_flow: bool) -> dict[str, Any]:
+    """The parameters of the steady gas leak that has this moment's flow through the same hole.
 
     They hold the mass flow `with_flow`, or if the pressure and temperature would not give it.
     """
-    pressure, temperature, mass_flow, mist = (
+    pressure, temperature, mass_flow = (
         float(np.interp(time, history.time, values))
-        for values in (
-            history.pressure, history.temperature, history.mass_flow, history.liquid_share
-        )
-    )  # fmt: skip
-    as_gas = gas_temperature(fuel, pressure, temperature)
-    with_flow = with_flow or mist > 0 or as_gas != temperature
+        for values in (history.pressure, history.temperature, history.mass_flow)
+    )
+    pressure = min(pressure, MAX_PRESSURE)
+    temperature = gas_temperature(first.vessel.fuel, pressure, temperature)
+    flux = dataclasses.replace(first.vessel, temperature=temperature).throat(pressure).mass_flux
+    implied = first.mass_flow * flux / first.throat.mass_flux
+    with_flow = with_flow or abs(implied / mass_flow - 1) > _SAME_FLOW
     return {
         "pressure": pressure,
-        "temperature": as_gas,
+        "temperature": temperature,
         "mass_flow": max(mass_flow, LEAST_FLOW) if with_flow else None,
         "phase": "gas",
     }

@@ -179,10 +179,12 @@ class _Balances:
 
     def correct_flux(self, unknowns: Array) -> None:
         """Take the real gas's flux from states along this path."""
-        self._refuse_liquid([self._state(*one) for one in unknowns[:2].T.tolist()])
+        states = self._gas_states(unknowns)
         path, factors = np.maximum.accumulate(unknowns[0]), []
-        # Closer together at first, where the gas is densest.
-        expansions = np.unique(path[-1] * np.linspace(0, 1, _FLUX_SAMPLES) ** 1.5)
+        # Closer together at first, where the gas is densest and its pressure falls fastest.
+        fall = -np.log(np.minimum.accumulate([one.pressure for one in states]) / states[0].pressure)
+        marks = (path + fall)[-1] * np.linspace(0, 1, _FLUX_SAMPLES) ** 1.5
+        expansions = np.unique(np.interp(marks, path + fall, path))
         ambient = self.segment.ambient_pressure
         for expansion, warming in zip(expansions, np.interp(expansions, path, unknowns[1])):
             state = self._state(expansion, warming if expansion else 0.0)
@@ -193,30 +195,36 @@ class _Balances:
             first = self._vessel.throat(self.segment.pressure).mass_flux
             self._factors[1][0] *= first / self._flux(0.0, self.segment.pressure)
 
-    def _refuse_liquid(self, states: list[State]) -> None:
+    def _gas_states(self, unknowns: Array) -> list[State]:
+        states = [self._state(*one) for one in unknowns[:2].T.tolist()]
         for state in states:
             if state.liquid_share > MOST_LIQUID:
                 share = f"over {MOST_LIQUID:.0%} of its mass once it has cooled to"
                 raise _holds_liquid(share, state.pressure, state.temperature)
+        return states
 
     def history(self, elapsed: Array, unknowns: Array) -> Blowdown:
         segment = self.segment
         time = segment.isolation_time + elapsed
         if segment.isolation_time:
             time, unknowns = np.append(0.0, time), np.hstack([np.zeros((3, 1)), unknowns])
+        opens = segment.isolation_time + segment.valve_delay
+        if segment.valve_area and 0 < opens <= time[-1]:  # a row before it keeps the step sharp
+            row = np.abs(time - opens).argmin()
+            time = np.append(time, opens * (1 - 1e-9))
+            unknowns = np.column_stack([unknowns, unknowns[:, row]])
         time, distinct = np.unique(time, return_index=True)
-        expansion, warming, wall_change = unknowns[:, distinct]
-        states = [self._state(*one) for one in zip(expansion.tolist(), warming.tolist())]
+        expansion, _, wall_change = unknowns[:, distinct]
+        states = self._gas_states(unknowns[:, distinct])
         flux = np.array([self._flux(one, state.pressure) for one, state in zip(expansion, states)])
         pressure, temperature, _, _, liquid_share = np.transpose(states)
-        is_open = time >= segment.isolation_time + segment.valve_delay
         return Blowdown(
             time=time,
             pressure=pressure,
             temperature=temperature,
             wall_temperature=self._wall(wall_change),
             mass_flow=segment.leak_area * flux,
-            valve_flow=segment.valve_area * flux * is_open,
+            valve_flow=segment.valve_area * flux * (time >= opens),
             mass=self._mass * np.exp(-expansion),
             liquid_share=liquid_share,
             isolation_time=segment.isolation_time,
