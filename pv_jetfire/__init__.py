@@ -4,6 +4,7 @@ Importing this loads neither VTK nor numba. The VTK algorithms are in `pv_jetfir
 """
 
 from pv_jetfire.analysis.distances import Reach, hazard_distances
+from pv_jetfire.analysis.dose import thermal_dose_at
 from pv_jetfire.analysis.escape import Escape, escape_dose
 from pv_jetfire.analysis.flare_stack import flare_height
 from pv_jetfire.analysis.radiometers import (
@@ -82,5 +83,6 @@ __all__ = [
     "read_wind_rose",
     "scenario_risk",
     "thermal_dose",
+    "thermal_dose_at",
     "total_heat_flux",
 ]

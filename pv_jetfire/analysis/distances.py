@@ -33,7 +33,7 @@ HEIGHT = Number(
 # fmt: on
 MAX_LEVELS = 100
 _CELLS = 160  # a side, in the first search of a level's box
-_RANGE_CELLS = 48
+_RANGE_CELLS = _QUICK_CELLS = 48
 _STILL_FREE = 0.3  # of the fuel, turned within the flame; the measured fires grazed the ground too
 _HALVINGS = 6
 _KEPT = 120
@@ -161,7 +161,19 @@ def hazard_distances(
     (17.6, 90)
     """
     refuse_unknown(radiation, RADIATION_PARAMETERS, "Radiation")
-    releases, options = as_releases(release), RadiationOptions(**radiation)
+    return reaches_of(release, levels, height, obstacles, RadiationOptions(**radiation))
+
+
+def reaches_of(
+    release: Release | Sequence[Release],
+    levels: Sequence[float],
+    height: float,
+    obstacles: Any,
+    options: RadiationOptions,
+    quick: bool = False,
+) -> list[Reach]:
+    """As `hazard_distances`. A `quick` search starts from a coarser grid, and gives no ranges."""
+    releases = as_releases(release)
     hazard, height = Radiation(releases, options, obstacles), HEIGHT.check(height)
     levels = hazard.checked_levels(LEVELS.check(levels))
     if len(levels) > MAX_LEVELS:
@@ -198,7 +210,7 @@ def hazard_distances(
         return reach
 
     def reach(level: float, peaks: Array) -> Reach:
-        point, distance = farthest(level, peaks, _CELLS)
+        point, distance = farthest(level, peaks, _QUICK_CELLS if quick else _CELLS)
         if distance < 0:
             return Reach(level, math.nan, math.nan, (math.nan,) * 3)
         hole = holes[np.argmin(row_norms(point - holes))]
@@ -215,5 +227,6 @@ def hazard_distances(
     for index, level in enumerate(levels):
         progress.report(index / len(levels))
         with progress.listening(None):
-            reaches.append(with_range(reach(level, peaks), peaks))
+            found = reach(level, peaks)
+            reaches.append(found if quick else with_range(found, peaks))
     return reaches

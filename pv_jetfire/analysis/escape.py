@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.analysis.dose import flux_of
+from pv_jetfire.analysis.fire_course import FireCourse, runs_down
 from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, each_warning_once, warn
 from pv_jetfire.fields.evaluation import as_releases
 from pv_jetfire.fields.probabilities import flame_occurrence
-from pv_jetfire.fields.radiation.incident import incident_radiation
 from pv_jetfire.geometry.points import as_points
+from pv_jetfire.geometry.raycast.obstacles import as_obstacles
 from pv_jetfire.parameters import Number
 from pv_jetfire.physics.harm import people
 from pv_jetfire.physics.release import Release
@@ -43,7 +45,8 @@ _IN_FLAME = 0.1  # flame occurrence
 class Escape:
     """What a person receives along an escape route, as `escape_dose` gives it.
 
-    The arrays have a value for each of N steps, which are at most 0.1 m long.
+    The arrays have a value for each of N steps, which are at most 0.1 m long. If the leak runs
+    down, the wait at the start has steps too.
 
     Attributes
     ----------
@@ -102,6 +105,36 @@ def _walk(route: Any, step: float) -> tuple[Array, Array]:
     return np.stack([np.interp(distance, along, axis) for axis in corners.T], axis=1), distance
 
 
+def _with_steps(course: FireCourse, time: Array, *along: Array) -> list[Array]:
+    """The walk's times, s, and columns, with the wait and enough times for a short fire."""
+    finer = np.union1d(time, course.steps)
+    return [finer, *(np.interp(finer, time, column) for column in along)]
+
+
+def _exposure(
+    course: FireCourse, points: Array, time: Array, height: float, obstacles: Any, **radiation: Any
+) -> tuple[Array, Array]:
+    """The dose rate and the flame occurrence at each point, at its own time."""
+    rate, occurrence = np.zeros((2, len(points)))
+    for index, burning in enumerate(course.burning):
+        share = course.share(index, time)
+        near, share = np.flatnonzero(share), share[share > 0]
+        with course.stage(index):
+            flux = flux_of(points[near], burning, obstacles=obstacles, **radiation)
+            rate[near] += share * people.dose_rate(flux)
+            if burning:
+                occurrence[near] += share * _on_the_body(points[near], height, burning, obstacles)
+    return rate, occurrence
+
+
+def _on_the_body(points: Array, height: float, burning: list[Release], obstacles: Any) -> Array:
+    """A flame that spreads on the floor may be lower than the height that takes the heat."""
+    body = points - np.multiply.outer(_BODY * height, UP)[:, None]
+    with progress.listening(None):
+        occurrence = flame_occurrence(body.reshape(-1, 3), burning, obstacles)
+    return occurrence.reshape(len(_BODY), -1).max(axis=0)
+
+
 @documented(*ESCAPE_PARAMETERS)
 @each_warning_once()
 def escape_dose(
@@ -137,8 +170,8 @@ def escape_dose(
     who always faces the way that gets most. It stops at the end of the route, and leaves out
     contact with the flame. As in `scenario_risk`, a person inside the flame is counted as a
     fatality, by the greatest flame occurrence on the way. `fatality_probability` has the probits.
-    The default speed, delay and
-    height are ours.
+    The default speed, delay and height are ours. If the release has a volume, each step gets the
+    fire of its own time, as in `thermal_dose_at`.
 
     Examples
     --------
@@ -160,17 +193,18 @@ def escape_dose(
     step = min(_LONGEST_STEP, *(one.flame.size / _STEPS_A_FLAME for one in releases))
     points, distance = _walk(route, step)
     receiver_height = RECEIVER_HEIGHT.check(receiver_height)
+    time = delay + distance / walking_speed
+    course = FireCourse.for_dose(releases, time[-1])
+    if runs_down(releases):
+        time, distance, *axes = _with_steps(course, time, distance, *points.T)
+        points = np.stack(axes, axis=1)
     points += receiver_height * UP
-    flux = incident_radiation(points, releases, obstacles=obstacles, **radiation)
-    with progress.listening(None):
-        # A flame that spreads on the floor may be lower than the height that takes the heat.
-        body = points - np.multiply.outer(_BODY * receiver_height, UP)[:, None]
-        occurrence = flame_occurrence(body.reshape(-1, 3), releases, obstacles)
-        occurrence = occurrence.reshape(len(_BODY), -1).max(axis=0)
+    rate, occurrence = _exposure(
+        course, points, time, receiver_height, as_obstacles(obstacles), **radiation
+    )
     if occurrence.max() >= _IN_FLAME:
         warn("A route passes through the flame. Contact with flame counts as death, not as dose.")
-    rate, time = people.thermal_dose(flux, 1.0), delay + distance / walking_speed
-    dose = np.cumsum(np.append(rate[0] * delay, (rate[1:] + rate[:-1]) / 2 * np.diff(time)))
+    dose = np.cumsum(np.append(rate[0] * time[0], (rate[1:] + rate[:-1]) / 2 * np.diff(time)))
     fatality = people.fatality_probability(dose, probit)
     fatality += (1 - fatality) * np.maximum.accumulate(occurrence)
-    return Escape(points, distance, time, flux, occurrence, dose, fatality)
+    return Escape(points, distance, time, rate**0.75, occurrence, dose, fatality)

@@ -6,26 +6,20 @@ import contextlib
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from pv_jetfire.analysis.fire_course import FireCourse
+from pv_jetfire.analysis.risk_sums import RISK_PARAMETERS, RiskOptions, RiskSums
 from pv_jetfire.docstrings import documented
-from pv_jetfire.errors import InputError, warn
-from pv_jetfire.fields.any_direction import BoxSearch
-from pv_jetfire.fields.deflection.sweeps import left_and_added
-from pv_jetfire.fields.deflection.turning import one_of_many_directions, turned_flame
-from pv_jetfire.fields.probabilities import flame_occurrence
-from pv_jetfire.fields.radiation.incident import incident_radiation
+from pv_jetfire.errors import InputError, held_warnings, warn
+from pv_jetfire.fields.deflection.turning import one_of_many_directions
 from pv_jetfire.geometry.points import ListedPoints, Points, as_points
 from pv_jetfire.geometry.raycast.obstacles import as_obstacles
-from pv_jetfire.parameters import Number, Numbers, check_fields, refuse_unknown
+from pv_jetfire.parameters import refuse_unknown
 from pv_jetfire.physics import directions
-from pv_jetfire.physics.directions import SectorFlame
-from pv_jetfire.physics.harm import people
-from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.scenarios import MAX_SCENARIOS, Scenario, Wind
 from pv_jetfire.physics.vectors import Array, fibonacci_sphere
@@ -33,36 +27,6 @@ from pv_jetfire.runtime import progress
 from pv_jetfire.runtime.notices import Notices
 
 MAX_FIRES = 50_000_000
-MAX_LEVELS = 20
-_HARMLESS = 1e-9  # a smaller probability of death or of flame counts as none
-# fmt: off
-_PARAMETERS = (
-    Numbers(
-        "levels", (4.73, 12.5, 37.5), "The fluxes whose yearly frequencies are wanted.", "kW/m2",
-        "Risk", minimum=1e-3, maximum=1e3, slip=(1e3, 1e6, "Is it in W/m2?")),
-    dataclasses.replace(directions.LEAK_DIRECTIONS, default=100, group="Risk", advanced=False),
-    people.EXPOSURE_TIME,
-    people.PROBIT,
-    Number(
-        "occupancy", 1.0, "The share of the year that the person is there.", group="People",
-        minimum=0.0, maximum=1.0, slip=(1.0, 100.0, "Is it in percent?")),
-)
-# fmt: on
-RISK_PARAMETERS = {parameter.name: parameter for parameter in _PARAMETERS}
-
-
-@dataclasses.dataclass(frozen=True)
-class RiskOptions:
-    levels: Sequence[float] = RISK_PARAMETERS["levels"].default
-    leak_directions: int = RISK_PARAMETERS["leak_directions"].default
-    exposure_time: float = people.EXPOSURE_TIME.default
-    probit: str = people.PROBIT.default
-    occupancy: float = RISK_PARAMETERS["occupancy"].default
-
-    def __post_init__(self) -> None:
-        check_fields(self, RISK_PARAMETERS)
-        if len(self.levels) > MAX_LEVELS:
-            raise InputError(f"Levels holds {len(self.levels)} values, but may hold {MAX_LEVELS}.")
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -83,7 +47,9 @@ class Risk:
         The index of the scenario that gives that flux; -1 where none gives any.
     table : dict
         Columns by name, with a row for each scenario: its fires a year, mass flow (kg/s), longest
-        flame (m), greatest flux and individual risk at any of the points, and warnings.
+        flame (m), greatest flux and individual risk at any of the points, and warnings. If any
+        scenario names an ignition table it has `ignition_probability`, and if any has a volume it
+        has the fire's `duration`, s, which is infinite for a steady one.
     """
 
     individual_risk: Array
@@ -117,112 +83,20 @@ class GatheredPoints(ListedPoints):
 
 
 def _fires(
-    scenario: Scenario, winds: Sequence[Wind] | None, count: int
+    scenario: Scenario, release: Release, winds: Sequence[Wind] | None, count: int
 ) -> Iterator[tuple[Release, float]]:
-    """Each way that it burns, with its frequency. Copies, so that no flame is kept."""
-    own = Wind(scenario.release.wind_speed, scenario.release.wind_direction, 1.0)
+    """Each way that one moment of it burns, with its frequency. Copies, so no flame is kept."""
+    own = Wind(release.wind_speed, release.wind_direction, 1.0)
     for wind in winds or [own]:
         frequency = scenario.fire_frequency * wind.probability
         weather = {"wind_speed": wind.speed, "wind_direction": wind.direction}
         if frequency and scenario.any_direction:
             for direction in fibonacci_sphere(count, wind.direction):
-                yield directions.aimed(scenario.release, direction, **weather), frequency / count
+                yield directions.aimed(release, direction, **weather), frequency / count
         elif frequency and winds:
-            yield scenario.release.replace(**weather), frequency
+            yield release.replace(**weather), frequency
         elif frequency:
-            yield scenario.release.detached(), frequency  # spares solving the discharge again
-
-
-class _Sums:
-    """What has been added so far; `own_deaths` are those of the scenario in hand."""
-
-    def __init__(self, listed: ListedPoints, options: RiskOptions, obstacles: Any) -> None:
-        points = listed.coordinates
-        self.listed, self.points, self.options, self.obstacles = listed, points, options, obstacles
-        self.deaths, self.own_deaths, self.impingement, self.worst = np.zeros((4, len(points)))
-        self.above = {level: np.zeros(len(points)) for level in sorted(options.levels)}
-        self.worst_scenario = np.full(len(points), -1, dtype=np.int32)
-        self.broken = ~np.isfinite(points).all(axis=1)
-        harmless = people.lethal_flux(_HARMLESS, options.exposure_time, options.probit)
-        self.least_flux = min([harmless, *self.above])  # kW/m2; less adds to no sum
-
-    def add_scenario(
-        self, index: int, scenario: Scenario, fires: Iterable[tuple[Release, float, Array]]
-    ) -> tuple[float, float, float]:
-        """Its longest flame, m, and its greatest flux and individual risk at any point."""
-        length, greatest = math.nan, 0.0
-        self.own_deaths.fill(0)
-        for release, frequency, flux in fires:
-            with progress.listening(None):
-                occurrence = flame_occurrence(self.listed, release, self.obstacles)
-            exposed = np.flatnonzero((flux >= self.least_flux) | (occurrence > _HARMLESS))
-            heat, occurrence = flux.take(exposed), occurrence.take(exposed)
-            self._add_levels(exposed, heat, frequency)
-            self.own_deaths[exposed] += frequency * self._fatality(heat, occurrence)
-            if scenario.any_direction:
-                self._add_spread(
-                    release, scenario.radiation, flux, frequency, exposed[occurrence > 0]
-                )
-            else:
-                self.impingement[exposed] += frequency * occurrence
-            length = max(release.flame.length, length)
-            greatest = max(greatest, self._add_worst(flux, index))
-        self.deaths += self.own_deaths
-        return length, greatest, self.options.occupancy * self.own_deaths.max(initial=0)
-
-    @cached_property
-    def search(self) -> BoxSearch:
-        return BoxSearch(self.points)
-
-    def _add_levels(self, indices: Array, flux: Array, frequency: float) -> None:
-        for level, total in self.above.items():
-            total[indices[flux >= level]] += frequency
-
-    def _fatality(self, flux: Array, occurrence: Array) -> Array:
-        """A person inside the flame is counted as a fatality, if the heat has not killed them."""
-        flux = np.maximum(flux, 1e-30)
-        heat = people.fatality_at_flux(flux, self.options.exposure_time, self.options.probit)
-        return heat + (1 - heat) * occurrence
-
-    def _add_spread(
-        self,
-        release: Release,
-        radiation: RadiationOptions,
-        flux: Array,
-        frequency: float,
-        burning: Array,
-    ) -> None:
-        """For one of many directions: what lies between them is struck too. It raises `flux`.
-
-        `burning` are the points that its own flame comes to.
-        """
-        spread = SectorFlame.among(release.flame, self.options.leak_directions)
-        near = self.search.within(spread.bounds())
-        turning = turned_flame(release, self.obstacles)
-        near = np.union1d(near, burning) if turning.flows else near
-        points = self.points.take(near, axis=0)
-        occurrence = sector = spread.occurrence(points) * turning.above_ground(points)
-        if turning.flows:
-            sector = sector * (sector > directions.FAINTEST)
-            occurrence, own, turned = left_and_added(
-                turning, points, sector, self.listed.rounding()
-            )
-            self.impingement[near] += frequency * np.maximum(turned - own, 0)
-        self.impingement[near] += frequency * occurrence
-        fire, near = (
-            release.fire(radiation),
-            near[occurrence > np.maximum(directions.FAINTEST, sector / 2)],
-        )
-        immersion = fire.body.immersion(spread.swung(self.points.take(near, axis=0)))
-        flux[near] = np.maximum(flux[near], immersion * (fire.inside_flux + radiation.solar))
-
-    def _add_worst(self, flux: Array, index: int) -> float:
-        worse = np.flatnonzero(flux > self.worst)
-        self.worst[worse], self.worst_scenario[worse] = flux[worse], index
-        if math.isnan(greatest := flux.max(initial=0)):
-            self.broken |= np.isnan(flux)
-            return np.fmax.reduce(flux, initial=0)
-        return greatest
+            yield release.detached(), frequency  # spares solving the discharge again
 
 
 def _count_fires(scenarios: Sequence[Scenario], winds: Sequence[Wind] | None, count: int) -> int:
@@ -252,6 +126,9 @@ def _derived_columns(scenarios: Sequence[Scenario]) -> dict[str, Array]:
     columns = {}
     if any(isinstance(one.ignition_probability, str) for one in scenarios):
         columns["ignition_probability"] = [one.probability_of_ignition for one in scenarios]
+    if any(one.release.blowdown for one in scenarios):
+        histories = [one.release.blowdown for one in scenarios]
+        columns["duration"] = [one.duration if one else math.inf for one in histories]
     return {name: np.array(column) for name, column in columns.items()}
 
 
@@ -297,6 +174,10 @@ def scenario_risk(
     So a person inside the flame is counted as a fatality. Only jet fires count: there is no flash
     fire, explosion, smoke or escalation.
 
+    A release with a volume is followed through time. Pd is then from `thermal_dose_at`, and P is
+    the greatest during the exposure. A level or a flame counts if it comes to a point at any time,
+    and lasts there for the minimum duration in all.
+
     Examples
     --------
     One leak in 1,000 years, of which a tenth ignite, and a person who is there half the time,
@@ -315,15 +196,22 @@ def scenario_risk(
     chosen, obstacles = RiskOptions(**options), as_obstacles(obstacles)
     total, done = _count_fires(scenarios, winds, chosen.leak_directions), itertools.count()
     points = GatheredPoints([as_points(points)])
-    sums, notices = _Sums(points, chosen, obstacles), Notices()
+    sums, notices = RiskSums(points, chosen, obstacles), Notices()
 
-    def fires_of(scenario: Scenario) -> Iterator[tuple[Release, float, Array]]:
-        settings = {"obstacles": obstacles, **vars(scenario.radiation)}
-        for release, frequency in _fires(scenario, winds, chosen.leak_directions):
+    def fires_of(
+        scenario: Scenario, course: FireCourse
+    ) -> Generator[tuple[list[Release], float], None, None]:
+        first, *later = (
+            _fires(scenario, release, winds, chosen.leak_directions)
+            for burning in course.burning
+            for release in burning
+        )
+        for release, frequency in first:
+            with held_warnings():
+                releases = [release, *(next(moment)[0] for moment in later)]
             start = next(done) / total
             with progress.stage(start, start + 1 / total):
-                flux = incident_radiation(points, release, **settings)
-            yield release, frequency, flux
+                yield releases, frequency
 
     maxima, mass_flows, warned = np.empty((3, len(scenarios))), np.empty(len(scenarios)), []
     for index, scenario in enumerate(scenarios):
@@ -331,7 +219,9 @@ def scenario_risk(
             sweep = one_of_many_directions if scenario.any_direction else contextlib.nullcontext
             with notices.of(scenario.name) as own, sweep():
                 mass_flows[index] = scenario.release.discharge.mass_flow
-                maxima[:, index] = sums.add_scenario(index, scenario, fires_of(scenario))
+                course = sums.course_of(scenario)
+                with contextlib.closing(fires_of(scenario, course)) as fires:  # ends its stage
+                    maxima[:, index] = sums.add_scenario(index, scenario, course, fires)
         except InputError as error:
             raise InputError(f"Scenario {scenario.name!r}: {error}") from None
         warned.append(" ".join(own))

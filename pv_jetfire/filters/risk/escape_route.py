@@ -24,7 +24,8 @@ _ROUTES = Input("Input", "Lines on the floor, each from a person's start to a sa
 class EscapeRoute(ReleaseFilter):
     """The thermal dose, in (kW/m2)^(4/3) s, and the probability of death of a person who waits,
     then follows a line such as a Poly Line Source. It gives the line with what has been gathered
-    up to each point, and a table with a row a route."""
+    up to each point, and a table with a row a route. A leak that runs down is followed from
+    ignition, whatever time is shown."""
 
     label = "Escape Route"
     inputs = (_ROUTES, RELEASE, OBSTACLES)
@@ -32,7 +33,7 @@ class EscapeRoute(ReleaseFilter):
     parameters = (*ESCAPE_PARAMETERS, *RADIATION_PARAMETERS.values(), *TRANSMISSION_PARAMETERS)
 
     def compute(self, request: Request) -> Any:
-        releases, frame = read_releases(request)
+        releases, frame = read_releases(request, whole=True)
         routes, obstacles = read_routes(request), read_obstacles(request, frame)
         if not routes:
             raise InputError("Input holds no line. Draw the route with a Poly Line Source.")

@@ -36,7 +36,8 @@ class HazardDistances(ReleaseFilter):
             return None
         settings = request.pick(["levels", "height", *RADIATION_PARAMETERS])
         reaches = hazard_distances(releases, obstacles=obstacles, **settings)
-        if all(math.isnan(reach.distance) for reach in reaches):
+        burning = not all(one.is_spent for one in releases)
+        if burning and all(math.isnan(reach.distance) for reach in reaches):
             warn(
                 f"No level is reached at a height of {settings['height']:g} m, which counts from "
                 f"the model's zero. The hole is at {releases[0].position[2]:g} m."

@@ -36,11 +36,14 @@ _COLUMNS = Columns(
         "frequency": "leak_frequency release_frequency freq",
         "ignition_probability": "ignition ignition_prob probability_of_ignition p_ign "
         "ignition_table ignition_model",
-        "fuel": "gas fluid material substance",
+        "fuel": "gas fluid material substance composition",
         "hole_diameter": "hole hole_size",
         "temperature": "temp",
         "discharge_coefficient": "cd",
         "mass_flow": "mass_flow_rate release_rate leak_rate",
+        "volume": "segment_volume isolated_volume vessel_volume",
+        "isolation_time": "isolation time_to_isolate esd_time",
+        "blowdown_diameter": "blowdown_orifice bdv_diameter bdv_orifice",
         "relative_humidity": "humidity rh",
         "model": "radiation_model",
         **POSITION_ALIASES,
@@ -51,7 +54,12 @@ _ANY = ("any", "all", "unknown", "random")
 # A blank here more likely means "as above" than the default, so it is refused.
 _NEVER_BLANK = ("fuel", "hole_diameter", "temperature")
 # In these spans a number with no unit is sound in SI, yet likelier meant in another unit.
-_DOUBTFUL = {"hole_diameter": (0.25, 1.5, "m, mm or inch"), "temperature": (150, 230, "K or degC")}
+_DOUBTFUL = {
+    "hole_diameter": (0.25, 1.5, "m, mm or inch"),
+    "blowdown_diameter": (0.25, 1.5, "m, mm or inch"),
+    "wall_thickness": (0.2, 0.5, "m, mm or inch"),
+    "temperature": (0, 230, "K or degC"),
+}
 
 
 @documented()

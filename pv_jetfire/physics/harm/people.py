@@ -61,7 +61,12 @@ def thermal_dose(flux: Any, exposure_time: float = EXPOSURE_TIME.default) -> Arr
     160.0
     """
     flux = _not_negative(flux, "flux")
-    return EXPOSURE_TIME.check(exposure_time) * flux * np.cbrt(flux)
+    return EXPOSURE_TIME.check(exposure_time) * dose_rate(flux)
+
+
+def dose_rate(flux: Any) -> Array:
+    """(kW/m2)^(4/3), of a flux in kW/m2; nothing is checked."""
+    return flux * np.cbrt(flux)
 
 
 @documented(PROBIT)
