@@ -28,6 +28,10 @@ class RangeWarning(JetFireWarning):
     """A model is used outside the range that it was fitted on."""
 
 
+class AcceleratorWarning(JetFireWarning):
+    """An accelerator has failed, which costs only time."""
+
+
 class Note(NamedTuple):
     """A warning that has not been given yet."""
 

@@ -150,14 +150,16 @@ def use_embree_as_a_library(monkeypatch, folder):
     monkeypatch.setattr(backend, "_loaded", {"embreex": None, "libembree": module})
 
 
-@pytest.fixture(params=["numpy", "embreex", "libembree"])
+@pytest.fixture(params=["numpy", "numba", "embreex", "libembree"])
 def tracer(request, monkeypatch, tmp_path_factory):
-    if request.param == "embreex":
-        pytest.importorskip("embreex")
+    if request.param in ("numba", "embreex"):
+        pytest.importorskip(request.param)
     if request.param == "libembree":
         monkeypatch.setenv(backend.BACKEND, "auto")
         use_embree_as_a_library(monkeypatch, tmp_path_factory.mktemp("paraview"))
-    monkeypatch.setenv(backend.BACKEND, "numpy" if request.param == "numpy" else "auto")
+    if "embree" in request.param:
+        monkeypatch.setitem(backend._loaded, backend.RAYS, None)
+    monkeypatch.setenv(backend.BACKEND, "auto" if "embree" in request.param else request.param)
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ import numpy as np
 
 from pv_jetfire.physics.vectors import Array
 
-_CELLS = 62  # along each side
+_MOST_CELLS, _CELLS_A_RADIUS = 62, 4  # along each side, and along the smaller balls
 
 
 class BallCover:
@@ -18,10 +18,12 @@ class BallCover:
         lows, highs = centres - radii[:, None], centres + radii[:, None]
         self._low: Array = lows.min(axis=0) if len(radii) else np.zeros(3)
         high = highs.max(axis=0) if len(radii) else np.ones(3)
-        self._rates = (_CELLS - 1e-6) / (high - self._low)
+        small = np.partition(radii, len(radii) // 4)[len(radii) // 4] if len(radii) else 1.0
+        counts = np.minimum(np.ceil(_CELLS_A_RADIUS * (high - self._low) / small), _MOST_CELLS)
+        self._counts, self._rates = counts.astype(int), (counts - 1e-6) / (high - self._low)
         # Each box is marked at its corners alone, and the running sums fill it.
         ends = (self._cells(lows), [cells + 1 for cells in self._cells(highs)])
-        marks = np.zeros((_CELLS + 2,) * 3, dtype=np.int32)
+        marks = np.zeros(self._counts + 2, dtype=np.int32)
         for sides in itertools.product((0, 1), repeat=3):
             corners = tuple(ends[side][axis] for axis, side in enumerate(sides))
             np.add.at(marks, corners, (-1) ** sum(sides))
@@ -32,8 +34,8 @@ class BallCover:
     def _cells(self, points: Array) -> list[Array]:
         """The first and the last along each axis are outside."""
         return [
-            np.clip((column - low) * rate + 1, 0, _CELLS + 1).astype(np.intp)
-            for column, low, rate in zip(points.T, self._low, self._rates)
+            np.clip((column - low) * rate + 1, 0, count + 1).astype(np.intp)
+            for column, low, rate, count in zip(points.T, self._low, self._rates, self._counts)
         ]
 
     def holds(self, points: Array) -> Array:

@@ -49,7 +49,7 @@ def _divides_at(hole: Array, obstacles: Obstacles) -> dict[Contact, _Divide]:
     def find() -> dict[Contact, _Divide]:
         local, reach = (hole - obstacles.origin)[None], row_norms(reach_of(hole)[None])
         solid, shields, contacts = obstacles.solid, obstacles.shields, []
-        if len(shields) or obstacles.segment_tracer.any_in(local, reach)[0]:
+        if len(shields) or obstacles.any_in(local, reach)[0]:
             vertices = np.concatenate([solid.vertices, shields.vertices]) + obstacles.origin
             triangles = np.concatenate([solid.triangles, shields.triangles + len(solid.vertices)])
             contacts = contacts_of(vertices, triangles, hole)

@@ -15,3 +15,12 @@ def morton_codes(cells: Array) -> Array:
     for axis, cell in enumerate(cells.astype(np.int64)):
         codes |= (_SPREAD[cell & 2047] | _SPREAD[cell >> 11] << 33) << axis
     return codes
+
+
+def morton_order(points: Array) -> Array:
+    """An order of (N, 3) points in which each is mostly near the one before."""
+    if not len(points):
+        return np.empty(0, dtype=np.intp)
+    offsets = np.ascontiguousarray(points.T)
+    offsets = offsets - offsets.min(axis=1, keepdims=True)
+    return np.argsort(morton_codes(offsets * ((2**21 - 1) / max(offsets.max(), 1e-9))))

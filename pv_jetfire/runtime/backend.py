@@ -13,20 +13,33 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from pv_jetfire.errors import Cancelled, InputError, warn
+from pv_jetfire.errors import AcceleratorWarning, Cancelled, InputError, Note, issue
 from pv_jetfire.runtime import embree_library
 
 BACKEND = "PV_JETFIRE_BACKEND"
 THREADS = "PV_JETFIRE_THREADS"
 CACHE = "PV_JETFIRE_CACHE"
 _CHOICES = ("auto", "numpy", "numba")
+RAYS = "numba's ray tracer"  # compiled apart, since many jobs have no obstacles
 _MODULES = {
     "numba": "pv_jetfire.fields.kernels.compiled",
+    RAYS: "pv_jetfire.geometry.raycast.compiled_rays",
     "embreex": "pv_jetfire.geometry.raycast.embreex_scene",
     "libembree": "pv_jetfire.geometry.raycast.library_scene",
 }
-_KERNELS = ("compiled", "compiled_flux_sum", "simd", "jit", "formulas", "profiles")
-_COMPILED_SOURCES = (*(f"kernels.{name}" for name in _KERNELS), "radiation.flux_sum")
+# All that a kernel is compiled from, constants included.
+_COMPILED_SOURCES = {
+    "fields.kernels": ("compiled", "compiled_flux_sum", "formulas", "profiles"),
+    "fields.radiation": ("flux_sum",),
+    "geometry.raycast": (
+        "compiled_packets",
+        "compiled_segments",
+        "compiled_tree",
+        "rays",
+        "segments",
+    ),
+    "runtime": ("jit", "simd"),
+}
 _MOST_THREADS = 8  # each holds a chunk's scratch arrays
 _LOAD_TIME, _COMPILE_TIME = 0.5, 4.0  # s, for numba with and without its cache
 
@@ -63,6 +76,8 @@ def threads() -> int:
 
 
 def _installed(name: str) -> bool:
+    if name == RAYS:
+        return True  # it is asked for only once numba works
     if name == "libembree":
         return embree_library.load() is not None
     if name in sys.modules:
@@ -82,7 +97,8 @@ def _explain(error: BaseException) -> str:
 
 def _give_up(name: str, error: BaseException) -> None:
     _loaded[name] = None
-    warn(f"{name} does not work ({_explain(error)}), so numpy does its work, more slowly.")
+    text = f"{name} does not work ({_explain(error)}), so its work is done more slowly."
+    issue(Note(text, AcceleratorWarning))
 
 
 def _load(name: str) -> Any:
@@ -117,6 +133,11 @@ def compiled(numpy_time: float) -> Any:
     return _load("numba")
 
 
+def compiled_rays(numpy_time: float) -> Any:
+    """The module `compiled_rays`, or None; as `compiled`."""
+    return compiled(numpy_time) and _load(RAYS)
+
+
 def guarded(name: str) -> Callable[[Callable[..., _Result]], Callable[..., _Result]]:
     """Marks a way into an accelerator, whose failures `with_fallback` then knows as such."""
 
@@ -147,7 +168,7 @@ def with_fallback(job: Callable[[], _Result]) -> _Result:
 def describe() -> list[Accelerator]:
     """Try each accelerator in this Python."""
     found: list[Accelerator] = []
-    for name in _MODULES:
+    for name in (name for name in _MODULES if name != RAYS):
         version, reason = None, None
         if name == "libembree" and (
             found[-1].version or _choice() == "numpy" or not _installed(name)
@@ -180,9 +201,10 @@ def _version(name: str) -> str:
 def _cache_folder() -> Path:
     """One for each state of the compiled code, so that none is ever stale."""
     digest = hashlib.sha256(sys.version.encode())
-    for name in (f"pv_jetfire.fields.{module}" for module in _COMPILED_SOURCES):
-        spec: Any = importlib.util.find_spec(name)
-        digest.update(spec.loader.get_source(name).encode())
+    for package, modules in _COMPILED_SOURCES.items():
+        for name in (f"pv_jetfire.{package}.{module}" for module in modules):
+            spec: Any = importlib.util.find_spec(name)
+            digest.update(spec.loader.get_source(name).encode())
     root = os.environ.get(CACHE)
     if not root:
         usual = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")

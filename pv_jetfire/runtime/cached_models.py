@@ -7,7 +7,7 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from pv_jetfire.errors import Note, held_warnings, is_holding, issue
+from pv_jetfire.errors import AcceleratorWarning, Note, held_warnings, is_holding, issue
 
 Model = TypeVar("Model")
 Owner = TypeVar("Owner", bound="ModelCache")
@@ -24,6 +24,9 @@ class Solved(Generic[Model]):
     def of(cls, solve: Callable[[], Model]) -> Solved[Model]:
         with held_warnings() as held:
             model = solve()
+        for note in [note for note in held if note.category is AcceleratorWarning]:
+            del held[note]  # it is not the model's, and comes only once
+            issue(note)
         return cls(model, tuple(dict.fromkeys(note.about("") for note in held)))
 
 

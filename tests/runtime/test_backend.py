@@ -67,12 +67,16 @@ def test_accelerators_that_cannot_be_imported_give_one_warning_each(tmp_path, in
 
 
 @pytest.mark.usefixtures("fresh")
-@pytest.mark.parametrize("name", ["numba", "embreex"])
+@pytest.mark.parametrize("name", ["numba", backend.RAYS, "embreex"])
 def test_an_accelerator_that_fails_in_a_job_is_dropped_with_one_warning(name, monkeypatch):
-    pytest.importorskip(name)
+    pytest.importorskip("embreex" if name == "embreex" else "numba")
+    if name == "embreex":
+        backend._loaded[backend.RAYS] = None
     expected = jf.incident_radiation(POINTS, RELEASE, obstacles=WALL)
     if name == "numba":
         monkeypatch.setattr("pv_jetfire.fields.kernels.compiled_flux_sum._flux", None)
+    elif name == backend.RAYS:
+        monkeypatch.setattr("pv_jetfire.geometry.raycast.compiled_packets.block", None)
     else:
         monkeypatch.setattr("pv_jetfire.geometry.raycast.embree_rays._AT_ONCE", None)
     with pytest.warns(jf.JetFireWarning, match=f"{name} does not work") as caught:

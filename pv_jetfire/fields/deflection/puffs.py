@@ -89,14 +89,21 @@ class Puffs:
         if normals is not None:  # the two sides of a sheet are kept apart
             for column in np.rint(1.2 * normals @ self._turn).astype(np.int64).T:
                 keys = keys << 2 | column + 1
-        self.owners = np.unique(keys, return_inverse=True)[1]  # each piece's puff
+        order = np.argsort(keys)
+        firsts = run_starts(keys[order])
+        self.owners = np.empty(len(keys), dtype=np.intp)  # each piece's puff
+        self.owners[order] = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(keys)))
         self._shares = weights / np.bincount(self.owners, weights)[self.owners]
         self.weights = np.bincount(self.owners, weights).astype(float)
         self.centres = np.column_stack([self.mean(column) for column in places.T])
         self.deviations = self.mean(deviations)
         # A centre may lie inside a vessel, so sight is tested from the piece nearest to it.
-        order = np.lexsort((row_norms(places - self.centres[self.owners]), self.owners))
-        self.anchors = places[order[run_starts(self.owners[order])]] if len(order) else places
+        self.anchors = places
+        if len(places):
+            apart = row_norms(places - self.centres.take(self.owners, axis=0))
+            nearest = apart == np.minimum.reduceat(apart[order], firsts)[self.owners]
+            pieces = np.where(nearest[order], order, len(order))
+            self.anchors = places[np.minimum.reduceat(pieces, firsts)]
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -213,11 +220,11 @@ class Puffs:
         # From a pipe's own skin its facets are met from within, and their planes hide too much.
         rows = np.flatnonzero(touching & ~seen.any(axis=1))
         for columns in _LOOKS_FROM_A_SKIN:
-            some, looks = np.nonzero(wanted[rows, columns])
+            looks, some = np.nonzero(wanted[rows, columns].T)
             if not len(some):
                 break
             ends = self.anchors[found[rows[some], columns.start + looks]]
-            met = self._surroundings.hits(points[rows[some]], ends, slack).met
+            met = self._surroundings.meet(points[rows[some]], ends, slack)
             clear = np.bincount(some, ~met, len(rows)) > 0
             seen[rows[clear]], rows = wanted[rows[clear]], rows[~clear]
         return seen

@@ -50,26 +50,34 @@ class Surroundings:
             normals = self.obstacles.solid.planes[triangles, :3]
             normals = normals * -np.sign(np.einsum("ij,ij->i", normals, ends - starts))[:, None]
         if self.ground is not None:
-            height, drop = starts[:, 2] - self.ground, starts[:, 2] - ends[:, 2]
-            rows = np.flatnonzero((height > 0) & (drop > 0) & (height - drop < GRAZE))
-            share = np.minimum(height[rows] / drop[rows], 1.0)
+            rows, share = _onto_ground(starts, ends, self.ground)
             rows, share = rows[share < shares[rows]], share[share < shares[rows]]
             shares[rows], normals[rows], triangles[rows] = share, UP, GROUND
         return Hits(shares, normals, triangles)
+
+    def meet(self, starts: Array, ends: Array, slack: Array | None = None) -> Array:
+        """Which segments meet anything; quicker than `hits`."""
+        met = np.zeros(len(starts), dtype=bool)
+        if self.obstacles is not None:
+            shift = self.hole - self.obstacles.origin
+            met = self.obstacles.first_hits(starts + shift, ends + shift, slack, True)[1] >= 0
+        if self.ground is not None:
+            met[_onto_ground(starts, ends, self.ground)[0]] = True
+        return met
 
     def clear(self, *corners: Array) -> Array:
         """Which of N paths through these (N, 3) corners meet nothing."""
         rows = np.arange(len(corners[0]))
         for start, end in zip(corners, corners[1:]):
-            rows = rows[~self.hits(start[rows], end[rows]).met]
-        return np.isin(np.arange(len(corners[0])), rows)
+            rows = rows[~self.meet(start[rows], end[rows])]
+        return np.bincount(rows, minlength=len(corners[0])) > 0
 
     def may_reach(self, centres: Array, radii: Array) -> Array:
         """False for those of N balls that nothing at all comes into."""
         reached = centres[:, 2] - radii <= (-np.inf if self.ground is None else self.ground + GRAZE)
         if self.obstacles is not None:
             centres = centres + self.hole - self.obstacles.origin
-            reached |= self.obstacles.segment_tracer.any_in(centres, radii)
+            reached |= self.obstacles.any_in(centres, radii)
         return reached
 
     def hits_among(self, starts: Array, ends: Array, chosen: Array) -> Hits:
@@ -87,7 +95,7 @@ class Surroundings:
     def _looks(self, places: Array) -> tuple[Hits, float]:
         """From each place in every direction, and how far they look, m."""
         assert self.obstacles is not None
-        corners = self.obstacles.segment_tracer.bounds + self.obstacles.origin - self.hole
+        corners = self.obstacles.solid.bounds + self.obstacles.origin - self.hole
         far = 2 * float(row_norms(np.abs(corners).max(axis=0)) + row_norms(places).max())
         starts = np.repeat(places, len(_LOOKS), axis=0)
         return self.hits(starts, starts + far * np.tile(_LOOKS, (len(places), 1))), far
@@ -117,6 +125,13 @@ class Surroundings:
             if _is_walled_in(alone._looks(np.zeros((1, 3)))[0]):
                 return walls[:count]
         return []
+
+
+def _onto_ground(starts: Array, ends: Array, ground: float) -> tuple[Array, Array]:
+    """The segments that come down to it, and the share of the way at which they do."""
+    height, drop = starts[:, 2] - ground, starts[:, 2] - ends[:, 2]
+    rows = np.flatnonzero((height > 0) & (drop > 0) & (height - drop < GRAZE))
+    return rows, np.minimum(height[rows] / drop[rows], 1.0)
 
 
 def _is_walled_in(looks: Hits) -> bool:

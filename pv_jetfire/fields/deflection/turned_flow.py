@@ -18,10 +18,12 @@ from pv_jetfire.fields.deflection.puffs import Puffs, summed
 from pv_jetfire.fields.deflection.streamlines import THICKNESS, turned_tracks
 from pv_jetfire.fields.deflection.surroundings import Surroundings
 from pv_jetfire.geometry.ball_cover import BallCover
+from pv_jetfire.geometry.morton import morton_order
 from pv_jetfire.geometry.raycast.rays import TOUCHING
-from pv_jetfire.physics.vectors import Array, smoothstep
+from pv_jetfire.physics.vectors import Array, row_norms, smoothstep
 from pv_jetfire.runtime.cache import Cache
 
+_SAME_PLACE = 1e-9  # m
 _UNAFFECTED = 6.0  # deviations nearer to an unturned line than to a turned one's free line
 _SLIGHT = 5e-4  # of the density where it lies, below which a puff is dropped
 _FAINT = 0.5  # of the faintest richness, below which a puff is dropped
@@ -115,9 +117,11 @@ class TurnedFlow:
         """
         columns, rows = np.zeros((4, len(points))), np.flatnonzero(wanted | self.may_reach(points))
         offsets = points[rows] - self.surroundings.hole
-        # Samples on a mesh share their corners.
-        keys = offsets.round(7) @ (1.0, math.pi, math.e)
-        _, firsts, owners = np.unique(keys, return_index=True, return_inverse=True)
+        # Neighbours in turn are searched for faster, and samples on a mesh share their corners.
+        order = morton_order(offsets)
+        rows, offsets = rows[order], offsets.take(order, axis=0)
+        fresh = row_norms(np.diff(offsets, axis=0, prepend=np.inf)) > _SAME_PLACE
+        firsts, owners = np.flatnonzero(fresh), np.cumsum(fresh) - 1
         offsets, wanted = offsets[firsts], np.bincount(owners, wanted[rows], len(firsts)) > 0
         slack, ground = np.array([TOUCHING, *rounding]), self.surroundings.ground
         live = offsets[:, 2] >= (-np.inf if ground is None else ground - TOUCHING - rounding[2])
@@ -142,7 +146,7 @@ class TurnedFlow:
             margin = _UNAFFECTED * self._unturned.deviations[puffs]
             rows = np.flatnonzero(self._forsaken.nearest(offsets)[0] > near + margin)
             anchors = self._unturned.anchors[puffs[rows]]
-            doubtful[rows] = self.surroundings.hits(offsets[rows], anchors, slack).met
+            doubtful[rows] = self.surroundings.meet(offsets[rows], anchors, slack)
         rows = np.flatnonzero(doubtful)
         come = self._unturned.log_density(offsets[rows], slack)
         share[rows] = 0.0

@@ -15,11 +15,11 @@ from numba import extending
 
 from pv_jetfire.fields.kernels import formulas
 from pv_jetfire.fields.kernels.compiled_flux_sum import flux, within
-from pv_jetfire.fields.kernels.jit import OPTIONS, inner, kernel, plain
 from pv_jetfire.fields.kernels.profiles import FAR, FlameTable, JetTable
 from pv_jetfire.physics.centre_line import END_FADE
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import backend
+from pv_jetfire.runtime.jit import OPTIONS, inner, kernel, plain
 
 __all__ = ["flammability", "flux", "occurrence", "self_test", "within"]
 

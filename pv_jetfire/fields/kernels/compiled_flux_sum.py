@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.fields.kernels import simd
-from pv_jetfire.fields.kernels.jit import inlined, inner, kernel, plain
 from pv_jetfire.fields.radiation.flux_sum import TURNS, SourceSet
 from pv_jetfire.physics.radiation.emitters import Pattern
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.runtime import backend
+from pv_jetfire.runtime import backend, simd
+from pv_jetfire.runtime.jit import inlined, inner, kernel, plain
 
 _ISOTROPIC, _LAMBERT = int(Pattern.ISOTROPIC), int(Pattern.LAMBERT)
 _REMOTE = 1e9  # m; the fourth power of more would overflow

@@ -169,7 +169,10 @@ def _flux(radiators: Sequence[Radiator], points: Points, facing: Facing, both: b
 
     def job() -> list[Array]:
         shadows = [
-            None if one.obstacles is None else Shadows(one.obstacles, rounding) for one in radiators
+            None
+            if one.obstacles is None
+            else Shadows(one.obstacles, rounding, len(points) * len(one.meshes[0].emitters))
+            for one in radiators
         ]
         return facing.hottest(
             points, lambda at, way: _Job(radiators, at, way, shadows, rounding).run(both)

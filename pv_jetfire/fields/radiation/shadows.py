@@ -16,10 +16,10 @@ from pv_jetfire.runtime import progress
 class Shadows:
     """Obstacles made ready on the calling thread; `passing` may then run on any."""
 
-    def __init__(self, obstacles: Obstacles, rounding: Array) -> None:
+    def __init__(self, obstacles: Obstacles, rounding: Array, rays: int) -> None:
         self._obstacles = obstacles
         self._rounding = rounding if rounding.max() > TOUCHING / 4 else np.zeros(3)
-        self._solid = obstacles.solid_tracer() if len(obstacles.solid) else None
+        self._solid = obstacles.solid_tracer(rays) if len(obstacles.solid) else None
         self._shields = obstacles.shield_tracer if len(obstacles.shields) else None
 
     def passing(self, sources: Array, points: Array, wanted: Array, out: Array) -> Array:

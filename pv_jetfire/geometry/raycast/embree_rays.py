@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh, Rays
+from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh, Rays, self_test_wall
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import backend, progress
 
@@ -90,11 +90,4 @@ class EmbreeRays:
 
 
 def self_test(kind: type[Scene]) -> None:
-    """From either side, a wall blocks the rays that pass it, but not those that stop short."""
-    corners = np.array([[1.0, -1, -1], [1, 1, -1], [1, 0, 1]])
-    plane, zero = np.array([[1.0, 0, 0, -1]]), np.zeros(1, dtype=int)
-    wall = EmbreeRays(Mesh(corners, np.array([[0, 1, 2]]), plane, zero, zero), kind)
-    points = np.tile([[2.0, 0, 0], [0.5, 0, 0], [1, 0, 0]], (12, 1))
-    blocked = wall.blocked(Rays(np.array([[0.0, 0, 0], [3, 0, 0]]), points, np.ones((2, 36), bool)))
-    if blocked.tolist() != [[True, False, False] * 12, [False, True, False] * 12]:
-        raise RuntimeError("it gave a wrong answer for a test ray")
+    self_test_wall(lambda mesh: EmbreeRays(mesh, kind))

@@ -23,6 +23,7 @@ MOST_TRIANGLES = 30_000_000
 _AT_ONCE = 500_000  # triangles; to clean them takes several times the memory that keeping them does
 
 _EMBREE_REACH, _FEW = 300.0, 32  # m, and segments
+_RAY_TIME, _BUILDING_TIME, _RAYS_A_SEGMENT = 2e-7, 2e-6, 5  # s a ray and a triangle, without numba
 
 _building = threading.Lock()
 _recent: Cache[Obstacles] = Cache(2)
@@ -148,22 +149,38 @@ class Obstacles:
                 self._shared[key] = kind(self.solid, *scene)
         return self._shared[key]
 
-    @property
-    def segment_tracer(self) -> SegmentTracer:
-        return self._tracer(SegmentTracer)
+    def _compiled(self, rays: int) -> Any:
+        """numba's tracer, if it is to be had and is worth loading for so many more rays."""
+        building = 0 if self._shared else len(self.solid)
+        module = backend.compiled_rays(_RAY_TIME * rays + _BUILDING_TIME * building)
+        return module and self._tracer(module.CompiledRays)
 
-    def first_hits(self, starts: Array, ends: Array, slack: Array | None) -> tuple[Array, Array]:
-        """As `SegmentTracer.first_hits`, for points about `origin`."""
+    def first_hits(
+        self, starts: Array, ends: Array, slack: Array | None, any_will_do: bool = False
+    ) -> tuple[Array, Array]:
+        """As `SegmentTracer.first_hits`, for points about `origin`.
+
+        If `any_will_do`, a segment may be given a later triangle than its first.
+        """
 
         def job() -> tuple[Array, Array]:
+            if compiled := self._compiled(_RAYS_A_SEGMENT * len(starts)):
+                return compiled.first_hits(starts, ends, slack, any_will_do)
+            tracer = self._tracer(SegmentTracer)
             # Far from the origin, float32 is coarser than the slack.
             far = np.abs(starts).max(initial=0) > _EMBREE_REACH
             if slack is None or far or len(starts) < _FEW or (embree := backend.embree()) is None:
-                return self.segment_tracer.first_hits(starts, ends, slack)
-            tracer = self._tracer(EmbreeRays, embree.Scene)
-            return self.segment_tracer.first_hits_with(tracer, starts, ends, slack)
+                return tracer.first_hits(starts, ends, slack)
+            suggesting = self._tracer(EmbreeRays, embree.Scene)
+            return tracer.first_hits_with(suggesting, starts, ends, slack)
 
         return backend.with_fallback(job)
+
+    def any_in(self, centres: Array, radii: Array) -> Array:
+        """As `SegmentTracer.any_in`, for balls about `origin`."""
+        return backend.with_fallback(
+            lambda: (self._compiled(0) or self._tracer(SegmentTracer)).any_in(centres, radii)
+        )
 
     @cached_property
     def centroid(self) -> Array:
@@ -172,7 +189,10 @@ class Obstacles:
         areas = row_norms(mesh_topology.area_vectors(vertices, triangles))
         return self.origin + areas @ vertices[triangles].mean(axis=1) / max(areas.sum(), 1e-300)
 
-    def solid_tracer(self) -> Any:
+    def solid_tracer(self, rays: int) -> Any:
+        """The fastest, for about so many shadow rays."""
+        if compiled := self._compiled(rays):
+            return compiled
         embree = backend.embree()
         return (
             self._tracer(BinnedRays) if embree is None else self._tracer(EmbreeRays, embree.Scene)

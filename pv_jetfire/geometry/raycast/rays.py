@@ -1,9 +1,11 @@
-"""What both ray tracers share: the triangles, and the rule for which of them block a ray."""
+"""What the ray tracers share: the triangles, and the rule for which of them block a ray."""
 
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +30,19 @@ class Mesh:
     @cached_property
     def part_count(self) -> int:
         return int(self.parts.max(initial=-1)) + 1
+
+    @cached_property
+    def bounds(self) -> Array:
+        """(2, 3): the least and the greatest corner of the triangles, m."""
+        used = np.zeros(len(self.vertices), dtype=bool)
+        used[self.triangles] = True
+        columns = [column[used] for column in self.vertices.T]
+        return np.array([[end(column) for column in columns] for end in (np.min, np.max)])
+
+    @property
+    def margin(self) -> float:
+        """m, by which a box must be widened for a search in float32."""
+        return 1e-6 + 2e-6 * float(np.abs(self.bounds).max())
 
     def boxes(self) -> tuple[Array, Array]:
         """The low and the high corner of each triangle's box, each (3, T), rounded outwards."""
@@ -69,3 +84,14 @@ class Rays:
         if self.rounding.any():
             slack = slack + np.einsum("ij,j->i", np.abs(planes[:, :3]), self.rounding)
         return (np.abs(at_source) > TOUCHING) & (at_point * np.sign(at_source) < -slack)
+
+
+def self_test_wall(tracer: Callable[[Mesh], Any]) -> None:
+    """From either side, a wall blocks the rays that pass it, but not those that stop short."""
+    corners = np.array([[1.0, -1, -1], [1, 1, -1], [1, 0, 1]])
+    plane, zero = np.array([[1.0, 0, 0, -1]]), np.zeros(1, dtype=int)
+    wall = tracer(Mesh(corners, np.array([[0, 1, 2]]), plane, zero, zero))
+    points = np.tile([[2.0, 0, 0], [0.5, 0, 0], [1, 0, 0]], (12, 1))
+    blocked = wall.blocked(Rays(np.array([[0.0, 0, 0], [3, 0, 0]]), points, np.ones((2, 36), bool)))
+    if blocked.tolist() != [[True, False, False] * 12, [False, True, False] * 12]:
+        raise RuntimeError("it gave a wrong answer for a test ray")

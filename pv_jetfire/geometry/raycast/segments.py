@@ -15,7 +15,7 @@ from pv_jetfire.physics.vectors import Array, row_norms
 
 GRAZE = 1e-9  # m; a segment that ends this near a triangle has met it
 _BRANCHES = 4
-_OVERLAP = 1e-7  # of a triangle, by which it is widened so that no shared edge leaks
+OVERLAP = 1e-7  # of a triangle, by which it is widened so that no shared edge leaks
 _AT_ONCE, _MOST_BALLS = 4096, 32768
 
 
@@ -26,16 +26,15 @@ class SegmentTracer:
         self._mesh = mesh
         boxes = np.concatenate(mesh.boxes())
         self._order = _tree_order(boxes[:3], boxes[3:])
-        margin = 1e-6 + 2e-6 * float(np.abs(mesh.vertices).max())  # the search is in float32
         boxes = boxes.take(self._order, axis=1)
-        boxes += np.repeat([-margin, margin], 3)[:, None]
+        boxes += np.repeat([-mesh.margin, mesh.margin], 3)[:, None]
         self._levels: list[Array] = []  # from the root; (6, branches, nodes), NaN where empty
         while not self._levels or boxes.shape[1] > 1:
             padding = ((0, 0), (0, -boxes.shape[1] % _BRANCHES))
             level = np.pad(boxes, padding, constant_values=np.nan).reshape(6, -1, _BRANCHES)
             self._levels.insert(0, level := np.ascontiguousarray(level.transpose(0, 2, 1)))
             boxes = np.concatenate([np.fmin.reduce(level[:3], 1), np.fmax.reduce(level[3:], 1)])
-        self.bounds = boxes.reshape(2, 3).astype(float)
+        self._bounds = boxes.reshape(2, 3).astype(float)
 
     def first_hits(self, starts: Array, ends: Array, slack: Array | None) -> tuple[Array, Array]:
         """For (N, 3) segments: the share of the way, or infinity, and the triangle, or -1.
@@ -44,8 +43,8 @@ class SegmentTracer:
         is so near a triangle's plane lies in it, and that triangle is not met.
         """
         shares, triangles = np.full(len(starts), np.inf), np.full(len(starts), -1)
-        inside = (np.minimum(starts, ends) <= self.bounds[1]) & (
-            np.maximum(starts, ends) >= self.bounds[0]
+        inside = (np.minimum(starts, ends) <= self._bounds[1]) & (
+            np.maximum(starts, ends) >= self._bounds[0]
         )
         near = np.flatnonzero(inside[:, 0] & inside[:, 1] & inside[:, 2])
         for first in range(0, len(near), _AT_ONCE):
@@ -119,7 +118,7 @@ class SegmentTracer:
         normals = _cross(second, third)
         normals /= np.maximum((normals * normals).sum(axis=0), 1e-300)
         u, v = ((_cross(*pair) * normals).sum(0) for pair in ((offset, third), (second, offset)))
-        within = (u >= -_OVERLAP) & (v >= -_OVERLAP) & (u + v <= 1 + _OVERLAP)
+        within = (u >= -OVERLAP) & (v >= -OVERLAP) & (u + v <= 1 + OVERLAP)
         return rays[kept[within]], met[within], share[within]
 
 

@@ -1,4 +1,4 @@
-"""How the kernels are compiled and cached. Only `compiled` and its parts import this."""
+"""How the kernels are compiled and cached. Only the modules that hold kernels import this."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A numba type for 32 float32 numbers that are worked on at once. Only `compiled` imports this.
+"""A numba type for 32 float32 numbers that are worked on at once. Only kernels import this.
 
 LLVM maps it to the vector registers of whatever processor it runs on. Left to vectorise the
 radiation loops by itself, it keeps their sums in memory, and they take twice as long.
@@ -53,8 +53,8 @@ def _unary(build: Callable[..., Any], result: Any = _LANES) -> Any:
     return extending.intrinsic(lambda typing, value: (result(value), _generator(build)))
 
 
-def _binary(build: Callable[..., Any]) -> Any:
-    return extending.intrinsic(lambda typing, a, b: (_LANES(a, b), _generator(build)))
+def _binary(build: Callable[..., Any], result: Any = _LANES) -> Any:
+    return extending.intrinsic(lambda typing, a, b: (result(a, b), _generator(build)))
 
 
 def _define(operations: tuple[Any, ...], build: Callable[..., Any]) -> None:
@@ -92,8 +92,8 @@ def _mantissa(builder: Any, value: Any) -> Any:
     return builder.bitcast(bits, _FLOATS)
 
 
-def _any(builder: Any, value: Any) -> Any:
-    flags = builder.bitcast(builder.fcmp_ordered("!=", value, _FLOATS(None)), ir.IntType(WIDTH))
+def _any(builder: Any, test: str, a: Any, b: Any) -> Any:
+    flags = builder.bitcast(builder.fcmp_ordered(test, a, b), ir.IntType(WIDTH))
     return builder.icmp_unsigned("!=", flags, ir.IntType(WIDTH)(0))
 
 
@@ -105,7 +105,10 @@ greater = _binary(lambda builder, a, b: _pick(builder, ">", a, b, a, b))
 lesser = _binary(lambda builder, a, b: _pick(builder, "<", a, b, a, b))
 spread = _unary(lambda builder, value: value)
 sqrt = _unary(lambda builder, value: _call(builder, "sqrt", value))
-any_nonzero = _unary(_any, types.boolean)
+any_nonzero = _unary(
+    lambda builder, value: _any(builder, "!=", value, _FLOATS(None)), types.boolean
+)
+any_above = _binary(lambda builder, a, b: _any(builder, ">", a, b), types.boolean)
 # A value is mantissa(value) * 2 ** (shifted_exponent(value) / 2 ** 23).
 mantissa = _unary(_mantissa)
 shifted_exponent = _unary(lambda builder, value: builder.sitofp(_exponent(builder, value), _FLOATS))

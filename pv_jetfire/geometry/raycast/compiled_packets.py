@@ -1,0 +1,146 @@
+"""Shadow rays in numba: packets from one source to neighbouring points, in vector registers.
+
+It restates `Rays.count`, and tests/fields/radiation/test_shadows.py holds the two together.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pv_jetfire.geometry.raycast.compiled_tree import DEEPEST, Tree
+from pv_jetfire.geometry.raycast.rays import TOUCHING
+from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import simd
+from pv_jetfire.runtime.jit import inlined, kernel
+
+_ROUNDING = 3e-7  # of a ray's length, in float32
+_REMEMBERED = 12
+_OPEN = 3  # the row after the three of the rays' spans
+
+
+@inlined
+def _side(a: Any, b: Any, sign: float, spans: Any, blur: Any) -> Any:
+    """Positive for rays on the inner side of the plane through the source and an edge.
+
+    A ray on the edge itself meets both triangles, whatever the rounding.
+    """
+    x, y, z = a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+    along = spans[0] * (sign * x) + spans[1] * (sign * y) + spans[2] * (sign * z)
+    return along + blur * (abs(x) + abs(y) + abs(z))
+
+
+@inlined
+def _corner(vertices: Array, vertex: int, at: Any) -> Any:
+    return vertices[vertex, 0] - at[0], vertices[vertex, 1] - at[1], vertices[vertex, 2] - at[2]
+
+
+@inlined
+def _stopped(
+    tree: Tree, triangle: int, source: Any, spans: Any, blur: Any, rounding: Array, going: Any
+) -> Any:
+    """1 for each of the rays still `going` that this triangle blocks."""
+    planes, none = tree.planes, simd.spread(0.0)
+    x, y, z = planes[triangle, 0], planes[triangle, 1], planes[triangle, 2]
+    height = x * source[0] + y * source[1] + z * source[2] + planes[triangle, 3]
+    if abs(height) <= TOUCHING:
+        return none
+    slack = TOUCHING + abs(x) * rounding[0] + abs(y) * rounding[1] + abs(z) * rounding[2]
+    down = -1.0 if height > 0 else 1.0
+    drop = spans[0] * (down * x) + spans[1] * (down * y) + spans[2] * (down * z)
+    going = simd.where_above(drop, blur + (abs(height) + slack), going, none)
+    if not simd.any_nonzero(going):
+        return none
+    a = _corner(tree.vertices, tree.triangles[triangle, 0], source)
+    b = _corner(tree.vertices, tree.triangles[triangle, 1], source)
+    c = _corner(tree.vertices, tree.triangles[triangle, 2], source)
+    volume = a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2])
+    sign = 1.0 if volume + a[2] * (b[0] * c[1] - b[1] * c[0]) > 0 else -1.0
+    inside = simd.lesser(_side(a, b, sign, spans, blur), _side(b, c, sign, spans, blur))
+    return simd.where_above(simd.lesser(inside, _side(c, a, sign, spans, blur)), 0.0, going, none)
+
+
+@inlined
+def _rate(span: Any) -> Any:
+    return 1.0 / simd.where_above(span * span, 1e-30, span, 1e-15)
+
+
+@inlined
+def _enters(boxes: Array, node: Any, source: Any, rates: Any, going: Any) -> bool:
+    node = np.uintp(node)
+    x0, x1 = rates[0] * (boxes[node, 0] - source[0]), rates[0] * (boxes[node, 3] - source[0])
+    y0, y1 = rates[1] * (boxes[node, 1] - source[1]), rates[1] * (boxes[node, 4] - source[1])
+    z0, z1 = rates[2] * (boxes[node, 2] - source[2]), rates[2] * (boxes[node, 5] - source[2])
+    enters = simd.greater(simd.greater(simd.lesser(x0, x1), simd.lesser(y0, y1)), 0.0)
+    leaves = simd.lesser(simd.lesser(simd.greater(x0, x1), simd.greater(y0, y1)), going)
+    enters = simd.greater(enters, simd.lesser(z0, z1))
+    return simd.any_above(simd.lesser(leaves, simd.greater(z0, z1)) * (1 + 4 * _ROUNDING), enters)
+
+
+@kernel
+def block(
+    tree: Tree,
+    sources: Array,
+    points: Array,
+    rows: Array,
+    wanted: Array,
+    rounding: Array,
+    blocked: Array,
+) -> None:
+    """Fill the (M, N) `blocked` for these `rows` of the points, which neighbour in turn."""
+    lanes, ends = np.zeros((4, simd.WIDTH), np.float32), np.zeros((3, simd.WIDTH))
+    waiting, blockers, known = np.empty(DEEPEST, np.int32), np.empty(_REMEMBERED, np.int32), 0
+    boxes, links = tree.boxes, tree.links
+    for first in range(0, len(rows), simd.WIDTH):
+        count = min(simd.WIDTH, len(rows) - first)
+        for lane in range(simd.WIDTH):
+            lanes[_OPEN, lane] = 0.0
+            for axis in range(3):
+                ends[axis, lane] = points[rows[first + min(lane, count - 1)], axis]
+        for index in range(len(sources)):
+            for lane in range(count):
+                lanes[_OPEN, lane] = wanted[index, rows[first + lane]]
+            going = simd.load(lanes, _OPEN)
+            if not simd.any_nonzero(going):
+                continue
+            source = sources[index, 0], sources[index, 1], sources[index, 2]
+            rough = np.float32(source[0]), np.float32(source[1]), np.float32(source[2])
+            for axis in range(3):
+                for lane in range(simd.WIDTH):
+                    lanes[axis, lane] = ends[axis, lane] - sources[index, axis]
+            spans = simd.load(lanes, 0), simd.load(lanes, 1), simd.load(lanes, 2)
+            squared = spans[0] * spans[0] + spans[1] * spans[1] + spans[2] * spans[2]
+            blur, rates = simd.sqrt(squared) * _ROUNDING, (
+                _rate(spans[0]), _rate(spans[1]), _rate(spans[2])
+            )  # fmt: skip
+            # What blocked the last packet mostly blocks this one.
+            tried, known = known, 0
+            for slot in range(tried):
+                stopped = _stopped(tree, blockers[slot], source, spans, blur, rounding, going)
+                if simd.any_nonzero(stopped):
+                    going, blockers[known], known = going - stopped, blockers[slot], known + 1
+            waiting[0], top = 0, 1 if simd.any_nonzero(going) else 0
+            while top:
+                top -= 1
+                start, kind = links[waiting[top], 0], links[waiting[top], 1]
+                if kind <= 0:  # both children are tried with no branch between, the nearer on top
+                    late = 1 if kind > -3 and lanes[-kind, 0] < 0 else 0
+                    waiting[top] = start + 1 - late
+                    top += _enters(boxes, start + 1 - late, rough, rates, going)
+                    waiting[top] = start + late
+                    top += _enters(boxes, start + late, rough, rates, going)
+                for place in range(start, start + kind):
+                    triangle = tree.order[place]
+                    stopped = _stopped(tree, triangle, source, spans, blur, rounding, going)
+                    if simd.any_nonzero(stopped):
+                        going = going - stopped
+                        if known < _REMEMBERED:
+                            blockers[known], known = triangle, known + 1
+                        if not simd.any_nonzero(going):
+                            top = 0
+            going = simd.load(lanes, _OPEN) - going
+            if simd.any_nonzero(going):
+                simd.store(lanes, _OPEN, going)
+                for lane in range(count):
+                    blocked[index, rows[first + lane]] = lanes[_OPEN, lane] > 0
