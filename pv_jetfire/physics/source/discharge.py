@@ -15,6 +15,7 @@ from pv_jetfire.physics.source import phases, real_gas
 from pv_jetfire.physics.source.cautions import warn_if_toxic
 from pv_jetfire.physics.source.fuels import LPG, Fuel
 from pv_jetfire.physics.source.phases import condensing_pressure
+from pv_jetfire.physics.vectors import Array
 
 MAX_PRESSURE = 2000e5  # Pa
 MIN_TEMPERATURE = 18.0  # K, just under liquid hydrogen's; `phases` has each fuel's own limit
@@ -22,6 +23,7 @@ _RATED_PRESSURE = 1000e5  # Pa; compared with CoolProp up to here
 _IDEAL_UP_TO = 5e5  # Pa
 _LEAST_OVERPRESSURE = 0.01  # Pa
 _MIST = 0.02  # of a gas's mass; less liquid than this is not worth a warning
+_SOAKED = 0.1  # of a gas's mass; with more liquid it no longer flows as one phase would
 _SATURATED = 1.1  # the vapour above a stored liquid is at its vapour pressure, which users round
 
 
@@ -124,7 +126,7 @@ _gas = functools.lru_cache(maxsize=64)(real_gas.RealGas)
 @functools.lru_cache(maxsize=4096)
 def _gas_throat(vessel: Vessel, pressure: float) -> Throat:
     """Follow the real gas's isentrope to the greatest mass flux, or to the ambient pressure."""
-    gas, molar_mass = _gas(vessel.fuel), vessel.fuel.molar_mass
+    gas = _gas(vessel.fuel)
     start = gas.volume(vessel.temperature, pressure)
     widest = min(4.0, (pressure / vessel.ambient_pressure) ** 1.5)
     volumes = start * widest ** np.linspace(0, 1, 201)
@@ -135,6 +137,21 @@ def _gas_throat(vessel: Vessel, pressure: float) -> Throat:
     stop = np.flatnonzero(np.diff(pressures) >= 0)
     if stop.size:  # a dense fluid can expand into states that do not exist
         volumes, pressures = volumes[: max(stop[0], 1) + 1], pressures[: max(stop[0], 1) + 1]
+    return _choke(vessel, pressures, volumes)
+
+
+def _stream_throat(vessel: Vessel, pressure: float) -> Throat:
+    """`Vessel.throat`, unless a gas carries much liquid: then both flow, in equilibrium."""
+    if vessel.liquid or phases.liquid_share(vessel.fuel, vessel.temperature, pressure) < _SOAKED:
+        return vessel.throat(pressure)
+    pressures = np.linspace(pressure, max(0.15 * pressure, 0.99 * vessel.ambient_pressure), 25)
+    volumes = phases.wet_isentrope(vessel.fuel, vessel.temperature, pressures)
+    return _choke(vessel, pressures, volumes - max(real_gas.volume_shift(vessel.fuel), 0.0))
+
+
+def _choke(vessel: Vessel, pressures: Array, volumes: Array) -> Throat:
+    """The state of the greatest mass flux on an isentrope, in Pa and m3/mol."""
+    molar_mass = vessel.fuel.molar_mass
     # The enthalpy drop as the integral of v dp keeps its digits at the smallest overpressures.
     work = np.concatenate([[0], np.cumsum(-np.diff(pressures) * (volumes[1:] + volumes[:-1]) / 2)])
     peak = int(np.argmax(work / volumes**2))
@@ -252,8 +269,9 @@ def orifice_discharge(
     -----
     A gas follows its isentrope, by the Soave-Redlich-Kwong equation of state, to the greatest mass
     flux G = rho sqrt(2 (h0 - h)) or to the ambient pressure. That is checked against CoolProp up
-    to 1000 bar. A liquid flows by Bernoulli's equation, G = sqrt(2 rho (p0 - pa)), which is the
-    most that a thin-walled hole can pass.
+    to 1000 bar. A gas with over a tenth of its mass liquid follows the isentrope of both phases.
+    A liquid flows by Bernoulli's equation, G = sqrt(2 rho (p0 - pa)), which is the most that a
+    thin-walled hole can pass.
     """
     if mass_flow is None and (pressure or 0) < vessel.ambient_pressure + _LEAST_OVERPRESSURE:
         raise InputError(
@@ -265,12 +283,13 @@ def orifice_discharge(
     fuel, temperature = vessel.fuel, vessel.temperature
     driving = vessel.pressure_for(mass_flux) if mass_flow or pressure is None else pressure
     if mass_flow and vessel.liquid:  # a lesser flow is one that boils in the hole, and no slower
-        driving = max(driving, pressure or 0, real_gas.boiling_pressure(fuel, temperature, 0.5))
-    if phase == "auto" and not vessel.liquid:
-        phases.check_cold_gas(fuel, temperature, driving)
-    throat = vessel.throat(driving)
+        stored = pressure or real_gas.boiling_pressure(fuel, temperature, 0.5)
+        driving = max(driving, stored, condensing_pressure(fuel, temperature))
+    if not vessel.liquid:
+        phases.check_cold_gas(fuel, temperature, driving, confirmed=phase == "gas")
+    throat = vessel.throat(driving) if mass_flow else _stream_throat(vessel, driving)
     if mass_flow and pressure and pressure >= vessel.ambient_pressure + _LEAST_OVERPRESSURE:
-        implied = vessel.throat(pressure).mass_flux * area
+        implied = _stream_throat(vessel, pressure).mass_flux * area
         if not (0 if vessel.liquid else 1 / 3) < mass_flow / implied < 3:
             warn(
                 f"mass_flow is {mass_flow:g} kg/s, but this pressure and hole give {implied:.3g}. "
@@ -284,8 +303,12 @@ def orifice_discharge(
 
 def _is_liquid(gas: Vessel, phase: str, pressure: float | None, mass_flux: float) -> bool:
     condensing = condensing_pressure(gas.fuel, gas.temperature)
+    mixed = len(gas.fuel.components) > 1
+    limit = f"its vapour pressure, {condensing:.3g} Pa"
+    if mixed:
+        limit = f"the vapour pressure of its heaviest tenth, {condensing:.3g} Pa"
     if pressure is not None and pressure > condensing:
-        cause = f"{pressure:g} Pa is above its vapour pressure, {condensing:.3g} Pa"
+        cause = f"{pressure:g} Pa is above {limit}"
     elif math.isinf(condensing):
         cause = ""
     elif condensing <= gas.ambient_pressure:
@@ -296,6 +319,7 @@ def _is_liquid(gas: Vessel, phase: str, pressure: float | None, mass_flux: float
     if phase == "liquid" and math.isinf(condensing):
         raise InputError(
             f"phase (Phase) is 'liquid', but this fuel has no liquid at {gas.temperature:g} K."
+            + " For the liquid that drops out of a gas, give its own composition." * mixed
         )
     if cause or phase == "liquid":
         phases.check_cold_liquid(gas.fuel, gas.temperature, gas.ambient_pressure, phase != "auto")
@@ -313,9 +337,8 @@ def _is_liquid(gas: Vessel, phase: str, pressure: float | None, mass_flux: float
         )
     elif phase == "auto" and pressure is not None and pressure > condensing / _SATURATED:
         warn(
-            f"The fuel is computed as a gas, but {pressure:g} Pa is close to its vapour pressure, "
-            f"{condensing:.3g} Pa; as a liquid it would flow ten times as fast. Set phase to 'gas' "
-            "or 'liquid'."
+            f"The fuel is computed as a gas, but {pressure:g} Pa is close to {limit}; as a liquid "
+            "it would flow ten times as fast. Set phase to 'gas' or 'liquid'."
         )
     elif phase == "auto" and gas.fuel == Fuel.of("lng"):
         warn(

@@ -11,6 +11,7 @@ from pv_jetfire.errors import InputError, warn
 from pv_jetfire.physics.source import real_gas
 from pv_jetfire.physics.source.blowdown.flash import flash
 from pv_jetfire.physics.source.fuels import Fuel
+from pv_jetfire.physics.vectors import Array
 
 CRYOGENIC = 150.0  # K; a lower number may well be in Celsius
 IN_CELSIUS = "Is the temperature in Celsius? Add 273.15."
@@ -42,11 +43,23 @@ def boiling_point(fuel: Fuel, pressure: float) -> float:
     return float(brentq(excess, 2.0, 600.0))
 
 
+@functools.lru_cache(maxsize=256)
 def liquid_share(fuel: Fuel, temperature: float, pressure: float) -> float:
     """By mass, of a mixture that flows as a gas, at a temperature in K and a pressure in Pa."""
     if len(fuel.components) == 1 or pressure < real_gas.dew_pressure(fuel, temperature):
         return 0.0
     return float(flash(fuel, np.array([pressure]), np.array([temperature])).liquid_share[0])
+
+
+def wet_isentrope(fuel: Fuel, temperature: float, pressures: Array) -> Array:
+    """m3/mol of gas and drops in equilibrium, expanding from the first pressure (Pa) and K."""
+    temperatures = temperature * np.linspace(1.0, 0.65, 15)
+    grid = np.meshgrid(pressures, temperatures, indexing="ij")
+    found = flash(fuel, *(values.ravel() for values in grid))
+    entropies = found.entropy.reshape(grid[0].shape)
+    entropies = entropies + real_gas.RealGas(fuel).ideal_entropy(temperatures)
+    rows = zip(entropies, found.volume.reshape(grid[0].shape))
+    return np.array([np.interp(-entropies[0, 0], -entropy, volume) for entropy, volume in rows])
 
 
 def _too_cold(temperature: float, cause: str, otherwise: str = "") -> InputError:
@@ -61,30 +74,28 @@ def check_cold_liquid(fuel: Fuel, temperature: float, ambient: float, confirmed:
     melting = min(species.melting_point for species, share in fuel.components if share > 0.02)
     if temperature < melting:
         raise _too_cold(temperature, f"this fuel is frozen, since it melts at {melting:.0f} K")
-    if confirmed or temperature >= CRYOGENIC:
+    if temperature >= CRYOGENIC:
         return
     if any(x > _WET and temperature < species.melting_point for species, x in fuel.components):
         raise _too_cold(temperature, "much of this mixture would freeze")
-    boiling = boiling_point(fuel, ambient)
-    if temperature < max(_SUBCOOLED * boiling, _WEATHER):
-        raise _too_cold(
-            temperature, f"this fuel, which boils at {boiling:.0f} K, is liquid", "liquid"
-        )
+    if temperature < _SUBCOOLED * (boiling := boiling_point(fuel, ambient)):
+        raise _too_cold(temperature, f"this fuel is far below its boiling point, {boiling:.0f} K")
+    if temperature < _WEATHER and not confirmed:
+        raise _too_cold(temperature, "this fuel is a liquid", "liquid")
 
 
-def check_cold_gas(fuel: Fuel, temperature: float, pressure: float) -> None:
+def check_cold_gas(fuel: Fuel, temperature: float, pressure: float, confirmed: bool) -> None:
     """Refuse a gas that would condense, and question one that is more likely a slip of units."""
     if temperature >= CRYOGENIC:
         return
-    if fuel.own_species:
-        raise _too_cold(temperature, "a custom gas may have condensed", "gas")
-    if (share := liquid_share(fuel, temperature, pressure)) > 0.01:
-        raise _too_cold(temperature, f"{100 * share:.0f} % of this gas would condense", "gas")
-    doubts = (temperature < _WEATHER, pressure > _CRYOGENIC_PRESSURE)
-    if all(doubts):
-        raise _too_cold(temperature, f"gas is seldom held at {pressure:.3g} Pa", "gas")
-    if any(doubts):
-        warn(
-            f"The gas is computed as cryogenic, at {temperature:g} K. {IN_CELSIUS} If not, set "
-            "phase to 'gas' to confirm this."
-        )
+    doubts = (temperature < _WEATHER) + (pressure > _CRYOGENIC_PRESSURE)
+    if not confirmed:
+        if fuel.own_species:
+            raise _too_cold(temperature, "a custom gas may have condensed", "gas")
+        if (share := liquid_share(fuel, temperature, pressure)) > 0.01:
+            raise _too_cold(temperature, f"{100 * share:.0f} % of this gas would condense", "gas")
+        if doubts == 2:
+            raise _too_cold(temperature, f"gas is seldom held at {pressure:.3g} Pa", "gas")
+    if doubts > confirmed:
+        advice = " If not, set phase to 'gas' to confirm this." * (not confirmed)
+        warn(f"The gas is computed as cryogenic, at {temperature:g} K. {IN_CELSIUS}{advice}")

@@ -53,6 +53,11 @@ class RealGas:
         """At constant pressure, J/(mol K)."""
         return np.interp(temperature, _TEMPERATURES, self._cp)
 
+    def ideal_entropy(self, temperature: Any) -> Any:
+        """At a fixed pressure, J/(mol K), from an arbitrary zero."""
+        at_fixed_volume = np.interp(temperature, _TEMPERATURES, self._ideal_entropy)
+        return at_fixed_volume + GAS_CONSTANT * np.log(temperature)
+
     def _attraction(self, temperature: Any) -> tuple[Any, Any]:
         """a and da/dT."""
         root_temperature = np.sqrt(temperature)

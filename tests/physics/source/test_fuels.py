@@ -105,6 +105,35 @@ def test_near_the_critical_point_the_flow_errs_high_and_warns(bar):
     )
 
 
+@pytest.mark.parametrize("bar", [3, 20, 60])
+def test_a_gas_laden_with_drops_flows_as_an_isothermal_mixture(bar):
+    """Decane hardly evaporates, and holds so much heat that the hydrogen cannot cool."""
+    release = jf.Release(fuel="H2 70, nC10 30", pressure=bar * 1e5, temperature=300)
+    kilograms, drops = 0.7 * 0.002016 + 0.3 * 0.14228, 0.3 * 0.14228 / 725
+    pressures = bar * 1e5 * np.linspace(0.2, 1, 400)
+    work = 0.7 * 8.314 * 300 * np.log(bar * 1e5 / pressures) + drops * (bar * 1e5 - pressures)
+    fluxes = np.sqrt(2 * work * kilograms) / (0.7 * 8.314 * 300 / pressures + drops)
+    assert release.discharge.throat.mass_flux == pytest.approx(fluxes.max(), rel=0.05)
+
+
+@pytest.mark.parametrize("typed", ["C1 90, nC7 10", "C1 80, nC10 20"])
+def test_a_well_stream_flows_within_5_percent_of_coolprops_two_phases(typed):
+    release = jf.Release(fuel=typed, pressure=60e5, temperature=300)
+    library, state = coolprop(release.gas)
+
+    def entropy(pressure, temperature):
+        state.update(library.PT_INPUTS, pressure, temperature)
+        return state.smolar()
+
+    first, enthalpy, fluxes = entropy(60e5, 300), state.hmass(), []
+    for pressure in (30e5, 33e5, 36e5):
+        warm, cold = entropy(pressure, 295), entropy(pressure, 280)
+        guess = 280 + 15 * (first - cold) / (warm - cold)
+        entropy(pressure, guess + 15 * (first - entropy(pressure, guess)) / (warm - cold))
+        fluxes.append(state.rhomass() * math.sqrt(2 * (enthalpy - state.hmass())))
+    assert release.discharge.throat.mass_flux == pytest.approx(max(fluxes), rel=0.05)
+
+
 def test_acetylene_which_coolprop_lacks_flows_as_an_ideal_gas():
     ratio = 44.0 / (44.0 - 8.314)
     choked = math.sqrt(ratio * (2 / (ratio + 1)) ** ((ratio + 1) / (ratio - 1)))
@@ -256,6 +285,7 @@ def test_celsius_typed_as_kelvin_is_refused(fuel, celsius, bar):
         ({"fuel": "hydrogen", "temperature": 85, "pressure": 700e5}, "cryogenic, at 85 K.*Celsius"),
         ({"fuel": "hydrogen", "temperature": 35, "pressure": 5e5}, "cryogenic, at 35 K.*Celsius"),
         ({"fuel": "methane", "temperature": 120, "pressure": 60e5}, "as a liquid.*Celsius"),
+        ({"fuel": "hydrogen", "temperature": 40, "pressure": 350e5, "phase": "gas"}, "Celsius"),
         ({"fuel": "lng", "pressure": 5e5}, "LNG is computed as a gas"),
         ({"fuel": "hexane", "pressure": 5e5}, "rain out as a pool"),
         ({"fuel": RICH_GAS, "temperature": 260, "pressure": 60e5}, "% by mass, is liquid"),
@@ -264,6 +294,12 @@ def test_celsius_typed_as_kelvin_is_refused(fuel, celsius, bar):
 def test_a_doubtful_state_warns(values, warning):
     with pytest.warns(jf.JetFireWarning, match=warning):
         jf.Release(**values)
+
+
+def test_a_stated_phase_does_not_hide_celsius():
+    for celsius in (20, 90):
+        with pytest.raises(jf.InputError, match="Celsius"):
+            jf.Release(fuel="propane", temperature=celsius, pressure=40e5, phase="liquid")
 
 
 def test_liquid_hydrogen_burns_once_its_phase_is_stated():
