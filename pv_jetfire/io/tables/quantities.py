@@ -119,8 +119,7 @@ def value_of(
     elif isinstance(parameter, kinds.Switch) and isinstance(typed, (str, float)):
         value = _TRUTHS.get(tidy(typed).lower() if isinstance(typed, str) else f"{typed:g}", typed)
     elif isinstance(parameter, FuelParameter) and isinstance(typed, str):
-        value = re.sub(r"(?<=\d),(?=\d)", ".", tidy(typed))
-        value = re.sub(r"(\d+\.?\d*) ?%", lambda share: f"{float(share[1]) / 100:.12g}", value)
+        value = f"{unit} {typed}" if unit else typed  # a heading may give the basis, as "mass %"
     return parameter.check(value)
 
 

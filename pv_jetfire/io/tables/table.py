@@ -18,6 +18,7 @@ from pv_jetfire.io.tables.sheets import Line, Sheet, Unusable, sheets_of
 from pv_jetfire.io.tables.text import PathLike, unreadable
 from pv_jetfire.parameters import Parameter
 from pv_jetfire.physics import units
+from pv_jetfire.physics.source.fuels import FuelParameter
 
 _TITLE_ROWS = 50
 _TOTAL = re.compile(r"((grand |sub ?)?totals?|sum):?", re.IGNORECASE)
@@ -215,7 +216,7 @@ def _add_heading(headings: dict[str, Heading], heading: Heading) -> None:
     if parameter.name in headings:
         raise InputError(f"It gives the same as the column {headings[parameter.name].text!r}.")
     headings[parameter.name] = dataclasses.replace(heading, sound=False)
-    if heading.unit:
+    if heading.unit and not isinstance(parameter, FuelParameter):  # which reads its own basis
         units.require_unit(heading.unit, parameter.unit, quantities.gauge_zero(parameter))
     headings[parameter.name] = heading
 

@@ -189,3 +189,19 @@ def test_forms_of_one_wind_rose(write, text):
 def test_doubtful_wind_roses_are_refused(write, text, cause):
     with pytest.raises(InputError, match=cause):
         read_wind_rose(write(text))
+
+
+def test_a_heading_may_give_a_compositions_basis(read):
+    (by_mass,) = read({"fuel": None, "composition (mass %)": "CH4 50, H2 50"})
+    assert by_mass.release.gas.fraction_of("hydrogen") == pytest.approx(16.04 / 18.06, rel=1e-3)
+    named, pasted = read(*({"fuel": None, "fuel (mol %)": one} for one in ("CH4", "C1,90,C2,10")))
+    assert named.release.fuel == "methane"
+    assert pasted.release.gas.fraction_of("ethane") == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    "cells", [{"temperature": "40"}, {"volume": "5", "wall thickness": "0.375"}]
+)
+def test_a_bare_number_that_is_likelier_in_another_unit_is_refused(read, cells):
+    with pytest.raises(InputError, match="needs its unit"):
+        read({"fuel": "hydrogen", **cells})
