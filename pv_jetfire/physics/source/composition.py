@@ -1,6 +1,6 @@
 """A composition as it is pasted from a stream table, read into mole fractions.
 
-Line breaks and tabs count as spaces, since panels, state files and cells do not all keep them.
+It does not rely on line breaks and tabs, which a field of one line may turn into spaces.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from pv_jetfire.physics.source.species_table import SPECIES
 _TOLERANCE = 0.01 + 1e-9  # of the sum
 _LONGEST_NAME = 5  # words
 _PLAIN = str.maketrans("\u2212\u2013\u2010\u2011", "----", "\u200b\u200e\u200f\u2060\ufeff")
-_MASS = r"mass\w*|masa|weight\w*|wt\w*|gew\w*|poids|peso|vekt\w*|w/w|m/m|w(?= ?%)|ppm[wm]|kg/kg"
+_MASS = r"mass\w*|masa|weight\w*|wg?t\w*|gew\w*|poids|peso|vekt\w*|w/w|m/m|w(?= ?%)|ppm[wm]|kg/kg"
 _MOLE = r"mol|mole|moles|molar|mol[ea]?frac\w*|mol/mol|vol|volume|v/v|ppmv"
 _LIQUID_VOLUME = re.compile(r"\b(liq\w*\W*vol|lv\b)")
 _HEADING = (
@@ -56,6 +56,7 @@ def read_composition(typed: str | Mapping[str, Any]) -> str | dict[str, float]:
         if key_of(text) in NAMES or not _amounts(text, True)[1]:
             return _one_name(text)
         entries = _entries(text)
+        _warn_of_a_strange_heading(text)
     else:
         pairs = {_plain(str(name)): share for name, share in typed.items()}
         basis = _plain(str(pairs.pop("basis", "mole")))
@@ -92,11 +93,15 @@ def _marked(typed: str) -> str:
     return _OLEFIN.sub("\\1\0", text).replace("=", " ").replace("\0", "= ")
 
 
+def _names_a_species(text: str) -> bool:
+    return any(NAMES.get(word) in SPECIES for word in _words(text))
+
+
 def _from_its_heading(text: str) -> str:
     """Without a title or conditions above a heading such as 'Component', but for their basis."""
     heading = re.search(r"\b(components?|composition|species)\b", text)
     title = text[: heading.start()] if heading else ""
-    if any(word in NAMES and NAMES[word] in SPECIES for word in _words(title)):
+    if _names_a_species(title):
         return text
     basis = re.findall(rf"\b({_MASS}|{_MOLE})\b(?=\W*(?:%|frac|percent|basis|$))", title)
     return " ".join([*basis, text[len(title) :]])
@@ -144,10 +149,21 @@ def _spellings(label: str) -> list[str] | None:
 def _without_title(label: str) -> str:
     """Before the first name there may be words of any kind, up to a heading or a line's end."""
     ends = [found.end() for found in re.finditer(rf"{_FILLER.pattern}|[\r\n]", label)]
-    for end in ends if _spellings(label) is None else ():
-        if _spellings(label[end:]) and not any(map(_spellings, re.split("[\r\n]", label[:end]))):
+    for end in ends if len(_spellings(label) or ()) != 1 else ():
+        if _spellings(label[end:]) and not _names_a_species(label[:end]):
             return label[end:]
     return label
+
+
+def _warn_of_a_strange_heading(text: str) -> None:
+    """It may say 'by mass' in words that we do not know."""
+    first = _amounts(text, True)[0][0]
+    title = first[: len(first) - len(_without_title(first))]
+    if _spellings(title) is None and not any(_bases(text)):
+        warn(
+            f"The heading {_shown(title)} is not understood, so the composition is read by mole. "
+            "Add 'mol' to confirm this, or 'mass'."
+        )
 
 
 def _entries(text: str) -> list[_Entry]:
@@ -209,10 +225,15 @@ def _named(entries: Sequence[_Entry]) -> dict[str, _Amount]:
     return named
 
 
+def _bases(text: str) -> list[re.Match[str] | None]:
+    """Where it says that it is by mass, and where by mole."""
+    return [re.search(rf"(?<![a-z])({said})(?![a-z])", text) for said in (_MASS, _MOLE)]
+
+
 def _is_by_mass(text: str) -> bool:
     if _LIQUID_VOLUME.search(text):
         raise InputError("Shares of a liquid's volume are not read: give them by mole or by mass.")
-    mass, mole = (re.search(rf"(?<![a-z])({said})(?![a-z])", text) for said in (_MASS, _MOLE))
+    mass, mole = _bases(text)
     if mass and mole:
         raise InputError(f"It says both {mole[0]!r} and {mass[0]!r}: give one basis alone.")
     return bool(mass)

@@ -48,7 +48,7 @@ _OTHER_NAMES = {
     "propylene": "propene c3h6 c3=",
     "1_butene": "butene butenes butylene butylenes nbutene but1ene butene1 1butylene c4h8 c4= 1c4=",
     "cis_2_butene": "cisbutene cisbut2ene c2butene",
-    "trans_2_butene": "transbutene transbut2ene t2butene tr2butene",
+    "trans_2_butene": "transbutene transbut2ene t2butene tr2butene 2butene",
     "isobutene": "isobutylene ibutene 2methylpropene ic4h8 ic4=",
     "acetylene": "ethyne c2h2",
     "hydrogen": "h2",

@@ -103,6 +103,7 @@ def test_a_sum_within_1_percent_is_scaled(typed):
         ("C1 105, C2 -5", "'c2' is -5"),
         ("C1 90, CH4 10", "methane is given twice"),
         ("C1 100, C2", "'c2' has no amount"),
+        ("Name,mol%\nC2,n/a\nC1,100", "is not known"),
         ("C1 90\nC2\nC3 10", "needs its own amount"),
         ("C1\t90\t80\nC2\t10\t20", "one column"),
         ("Name,mol%,wt%\nC1,90,80\nC2,10,20", "both 'mol' and 'wt'"),
@@ -124,6 +125,18 @@ def test_a_sum_within_1_percent_is_scaled(typed):
 def test_what_cannot_be_read_is_refused_with_the_cause(typed, cause):
     with pytest.raises(jf.InputError, match=f"(?s)fuel .Fuel. is .*{cause}"):
         FUEL.check(typed)
+
+
+@pytest.mark.parametrize("heading", ["kg/h", "Component\tlb/h", "质量分数"])
+def test_a_heading_that_may_mean_mass_is_not_passed_over_in_silence(heading):
+    with pytest.warns(
+        jf.JetFireWarning, match="not understood, so the composition is read by mole"
+    ):
+        assert FUEL.check(f"{heading}\nC1 90\nC2 10") == {"methane": 0.9, "ethane": 0.1}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for title in (f"{heading} mol%", "Natural gas", "Component\tFraction"):
+            assert FUEL.check(f"{title}\nC1 90\nC2 10") == {"methane": 0.9, "ethane": 0.1}
 
 
 def test_an_equals_sign_marks_an_olefin_only_where_it_separates_nothing():
