@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pv_jetfire.analysis.equipment.fire_course import FireCourse
+from pv_jetfire.analysis.equipment.heat_course import HeatCourse
 from pv_jetfire.physics.harm import rupture
 from pv_jetfire.physics.harm.part_data import THICKEST_PROTECTION, PartData
 from pv_jetfire.physics.harm.shut_in import ShutIn
@@ -23,7 +23,7 @@ from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import progress
 
 _FIRST_STEP, _GROWTH = 0.02, 0.025  # s; and a step over the time gone by
-_STEPS_A_MOMENT = 8  # at least
+_LEAST_STEPS = 2  # from one time of the fire's course to the next
 _FOR_EVER = 1e6  # s, after the last change of the fire
 _THINNEST_PROTECTION = 1e-4  # m
 _HALVINGS = 10  # of the logarithm's span, which leaves 0.8 %
@@ -49,11 +49,11 @@ class Heating:
     protection_conductivity: float  # W/(m K)
     hold_time: float | None = None  # s
 
-    def endurance(self, course: FireCourse, parts: Sequence[PartData]) -> Endurance:
+    def endurance(self, course: HeatCourse, parts: Sequence[PartData]) -> Endurance:
         """With the protection that each part has."""
         return _Parts(self, course, parts).heat(_values(parts, "protection_thickness", 0.0))
 
-    def protection_needed(self, course: FireCourse, parts: Sequence[PartData]) -> Array:
+    def protection_needed(self, course: HeatCourse, parts: Sequence[PartData]) -> Array:
         """m, in place of any that a part has: 0 if none, and infinite if no layer would do.
 
         Until its hold time, a pressurised part must not burst, nor another get critically hot.
@@ -91,7 +91,7 @@ def _steps(moments: Array) -> Iterator[tuple[float, float, int, float]]:
         time = start
         while time < stop:
             step = max(_FIRST_STEP, _GROWTH * time)
-            step = min(step, (stop - start) / _STEPS_A_MOMENT, stop - time)
+            step = min(step, (stop - start) / _LEAST_STEPS, stop - time)
             yield time, step, row, (time + step / 2 - start) / (stop - start)
             time = stop if step == stop - time else max(time + step, np.nextafter(time, stop))
 
@@ -111,7 +111,7 @@ class _Crossing:
 
 
 class _Parts:
-    def __init__(self, heating: Heating, course: FireCourse, parts: Sequence[PartData]) -> None:
+    def __init__(self, heating: Heating, course: HeatCourse, parts: Sequence[PartData]) -> None:
         ambient, self._critical = heating.ambient_temperature, heating.critical_temperature
         self._steels = Steels([part.steel for part in parts])
         self._thickness = _values(parts, "thickness", heating.steel_thickness)
@@ -133,7 +133,7 @@ class _Parts:
         self._shut_parts = [parts[row] for row in self._shut.tolist()]
         self._times = np.append(course.times, course.times[-1] + _FOR_EVER)
         self._burns_on = bool(course.peak_flux[-1].any())
-        course = FireCourse(*(np.concatenate([values, values[-1:]]) for values in course))
+        course = HeatCourse(*(np.concatenate([values, values[-1:]]) for values in course))
         self._peak = FireLoad.of(
             course.peak_flux, course.peak_occurrence, course.convection, ambient, self._pressurised
         )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pv_jetfire.analysis.equipment.endurance import Endurance, Heating
-from pv_jetfire.analysis.equipment.fire_course import FireCourse
+from pv_jetfire.analysis.equipment.heat_course import HeatCourse
 from pv_jetfire.io.tables.part_data import PartRow
 from pv_jetfire.physics.harm import steel
 from pv_jetfire.physics.harm.part_data import PartData
@@ -17,7 +17,7 @@ _PLATE = PartData()
 
 
 def steel_columns(
-    heating: Heating, course: FireCourse, rows: Sequence[PartRow | None], numbers: Array
+    heating: Heating, course: HeatCourse, rows: Sequence[PartRow | None], numbers: Array
 ) -> dict[str, Array]:
     """For the parts with these `numbers`, whose course this is.
 

@@ -11,7 +11,12 @@ import numpy as np
 
 from pv_jetfire.analysis.equipment.endurance import Heating
 from pv_jetfire.analysis.equipment.exposure import Exposure
-from pv_jetfire.analysis.equipment.fire_course import FireCourse, Moment, fire_course, moments_of
+from pv_jetfire.analysis.equipment.heat_course import (
+    HeatCourse,
+    Moment,
+    heat_course,
+    shared_moments,
+)
 from pv_jetfire.analysis.equipment.hit_chance import hit_chance
 from pv_jetfire.analysis.equipment.steel_columns import steel_columns
 from pv_jetfire.errors import held_warnings, issue
@@ -66,7 +71,7 @@ class FireOnParts:
 
     @cached_property
     def moments(self) -> list[Moment]:
-        return moments_of(self.releases)
+        return shared_moments(self.releases)
 
     def columns(self, share: Share, rows: list[PartRow | None]) -> dict[str, Array]:
         values = self.values
@@ -108,17 +113,19 @@ class FireOnParts:
         nothing = {name: np.nan if "hottest" in name else 0.0 for name in exposure.columns}
         return {name: np.full(len(areas), none) for name, none in nothing.items()} | {"area": areas}
 
-    def _whole_fire(self, share: Share) -> tuple[dict[str, Array], FireCourse]:
+    def _whole_fire(self, share: Share) -> tuple[dict[str, Array], HeatCourse]:
         """The columns of time 0, and the course. Both are kept, for Play and for new part data."""
 
-        def sample() -> tuple[dict[str, Array], FireCourse]:
+        def sample() -> tuple[dict[str, Array], HeatCourse]:
             split = 1.0 if len(self.moments) == 1 else 0.4
             with progress.stage(0, split):
                 exposure = self._exposure(share, self.moments[0].burning)
                 first = exposure.of_parts(share.corners, share.owners)
             with progress.stage(split, 1):
                 later = partial(self._exposure, share)
-                return first, fire_course(self.moments, first, share.corners, share.owners, later)
+                return first, heat_course(
+                    self.releases, self.moments, first, share.corners, share.owners, later
+                )
 
         if len(self.moments) == 1:
             return sample()

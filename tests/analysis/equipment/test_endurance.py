@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from pv_jetfire.analysis.equipment.endurance import Heating
-from pv_jetfire.analysis.equipment.fire_course import FireCourse
+from pv_jetfire.analysis.equipment.heat_course import HeatCourse
 from pv_jetfire.physics.harm import steel
 from pv_jetfire.physics.harm.part_data import PartData
 
@@ -21,7 +21,7 @@ def fire(fluxes, occurrence=1.0, times=(0.0,), mean=None):
     flux = np.array(fluxes, dtype=float).reshape(len(times), -1)
     shares, convection = occurrence * (flux > 0), np.full((len(times), 1), 100.0)
     mean = flux if mean is None else np.full_like(flux, mean)
-    return FireCourse(np.array(times), convection, flux, shares, mean, shares)
+    return HeatCourse(np.array(times), convection, flux, shares, mean, shares)
 
 
 def burst(part, flux=250.0, **details):

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import pv_jetfire as jf
-from pv_jetfire.analysis.equipment.fire_course import moments_of
+from pv_jetfire.analysis.equipment.heat_course import shared_moments
 from pv_jetfire.filters import EquipmentExposure, JetRelease
 from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
@@ -97,12 +97,12 @@ def test_a_part_that_loses_its_shadow_is_heated():
 def test_releases_with_different_courses_burn_together():
     other = LEAK.replace(position=(20, 3, 3), direction=(-1, 0, 0), volume=3.0, isolation_time=100)
     assert_follows({"first": (8, 0, 3), "second": (12, 3, 3), "both": (10, 8, 3)}, [LEAK, other])
-    assert 100.0 in [moment.time for moment in moments_of([LEAK, other])]
+    assert 100.0 in [moment.time for moment in shared_moments([LEAK, other])]
 
 
 def test_releases_that_run_down_alike_share_their_moments():
     leaks = [LEAK.replace(volume=volume) for volume in (30.0, 31.0, 32.0, 33.0)]
-    assert len(moments_of(leaks)) < 2 * len(moments_of([LEAK]))
+    assert len(shared_moments(leaks)) < 2 * len(shared_moments([LEAK]))
 
 
 def test_a_steady_release_burns_on_when_the_other_is_spent():
