@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import math
 from typing import Any
 
 import numpy as np
 
 from pv_jetfire import filters
+from pv_jetfire.analysis.fire_course import runs_down
 from pv_jetfire.errors import warn
 from pv_jetfire.fields.deflection.turning import turned_flame
 from pv_jetfire.fields.zones.hazards import HAZARDS, Radiation
@@ -28,16 +30,17 @@ from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
+from pv_jetfire.study.cases.run_down import RunDown
 from pv_jetfire.study.config.study_file import Study
-from pv_jetfire.study.report import ranges
-from pv_jetfire.study.report.chapters import Chapter, Layer, columns_of
+from pv_jetfire.study.report import equipment, ranges
+from pv_jetfire.study.report.chapters import Chapter, Columns, Layer, columns_of
 from pv_jetfire.study.report.plan import plan_figure
 from pv_jetfire.study.report.scales import FLAME, GAS, RADIATION
 from pv_jetfire.study.report.views import View, add_views, camera_on
 
 _ZONE_FILES = {RADIATION: "radiation", FLAME: "flame", GAS: "flammability"}
 _ZONE_OPACITY = {RADIATION: 0.2, FLAME: 0.55}
-_WORST_NAMED = 3
+_LEAST_RESOLUTION = 24
 _CELLS_AT_ONCE = 200_000  # to find their faces takes many times the memory that they do
 _NOTABLY_TURNED = 0.05  # of a flame's fuel
 _HIGHEST = 150.0  # m; a leak further than this from the ground is more likely a slip
@@ -52,7 +55,7 @@ class ReleaseCase:
 
     def work(self) -> None:
         self._flames()
-        self._distances()
+        distances = self._distances()
         self._equipment()
         self._routes()
         zones = self._zones()
@@ -61,13 +64,32 @@ class ReleaseCase:
         if self._plant.receivers:
             receivers = self._with_hazards(as_blocks(self._plant.receivers))
             self._chapter.add_mesh("receivers", self._with_harm(receivers), RADIATION)
-        self._views(self._surfaces(), zones)
+        plant = self._surfaces()
+        self._views(plant, zones)
+        if runs_down(self._releases):
+            self._over_time(distances, plant, zones)
+
+    def _over_time(
+        self, distances: Columns, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]
+    ) -> None:
+        """ParaView opens on what plays, with the plant grey, since its colours are of the start."""
+        full = self._study.zones["resolution"]
+        resolution = max(full // 2, min(full, _LEAST_RESOLUTION))  # there are many frames
+        played = {
+            f"zones_{_ZONE_FILES[field]}": (
+                zones[field][0],
+                functools.partial(self._zones_of, field, resolution),
+            )
+            for field in (RADIATION, FLAME)
+        }
+        series = RunDown(self._named, self._setting, self._chapter).work(distances, played)
+        self._chapter.shown = [*(dataclasses.replace(one, array="") for one in plant), *series]
 
     def _with_hazards(self, mesh: Any, **facing: Any) -> Any:
-        equipment, plant = self._study.equipment, self._plant
-        if equipment["any_direction"]:
+        section, plant = self._study.equipment, self._plant
+        if section["any_direction"]:
             swept = AnyDirectionOccurrence(
-                **equipment.pick(["leak_directions"]), **plant.transmissions
+                **section.pick(["leak_directions"]), **plant.transmissions
             )
             mesh = swept.apply(mesh, self._data, plant.obstacles)
         for algorithm in (filters.FlammabilityFactor, filters.FlameOccurrence):
@@ -115,7 +137,7 @@ class ReleaseCase:
             f"{min(self._study.zones[FLAME]):g} reaches {reach:.1f} m horizontally from the hole.",
         )
 
-    def _distances(self) -> None:
+    def _distances(self) -> Columns:
         setting = self._setting
         reach = HazardDistances(
             levels=self._study.zones[RADIATION], height=setting.height, **setting.shaded_radiation
@@ -126,6 +148,7 @@ class ReleaseCase:
             note += " The radiation zones in ParaView have no shadows, and may reach farther."
         self._chapter.add_table("distances", "Hazard distances", note, columns)
         self._chapter.findings.append(f"Reach {setting.plan_place}: {ranges.reaches(columns)}.")
+        return columns
 
     def _equipment(self) -> None:
         values = dict(self._study.equipment.values)
@@ -136,17 +159,8 @@ class ReleaseCase:
             values["split_pieces"] = self._plant.nameless and not values["part_array"]
         exposure = EquipmentExposure(**values, self_shading=False, **self._setting.shaded_radiation)
         columns = columns_of(exposure.apply(as_blocks(parts), self._data, self._plant.obstacles))
-        note = (
-            f"Worst first. The time is for bare steel {1e3 * values['steel_thickness']:g} mm thick "
-            f"to reach {values['critical_temperature'] - 273.15:.4g} °C at the hottest place."
-        )
-        self._chapter.add_table("equipment", "Equipment", note, columns)
-        worst = list(zip(columns["part"], columns["max_heat_flux"]))[:_WORST_NAMED]
-        hit = sum(peak >= 0.1 for peak in columns["max_flame_occurrence_probability"])
-        self._chapter.findings += [
-            f"Hottest parts: {', '.join(f'{name} {flux:.3g} kW/m2' for name, flux in worst)}.",
-            f"{hit:,} of {len(columns['part']):,} parts are in flame for 10 % of the time or more.",
-        ]
+        self._chapter.add_table("equipment", "Equipment", equipment.note(values, columns), columns)
+        self._chapter.findings += equipment.findings(values, columns)
 
     def _routes(self) -> None:
         lines, rows = [], []
@@ -172,18 +186,22 @@ class ReleaseCase:
                 f"and a probability of death {death}."
             )
 
+    def _zones_of(self, field: str, resolution: int, releases: list[Release]) -> Any:
+        zones = self._study.zones
+        radiation = {**dataclasses.asdict(self._setting.radiation), "shadows": False}
+        return filters.HazardZones(
+            field=field,
+            levels=zones[field],
+            resolution=resolution,
+            **(radiation if field == RADIATION else {}),
+            **self._plant.transmissions,
+        ).apply(releases_to_data(releases, self._setting.frame), self._plant.obstacles)
+
     def _zones(self) -> dict[str, tuple[Layer, Array]]:
         """By field: each file, and its points in the world."""
         zones, found = self._study.zones, {}
-        radiation = {**dataclasses.asdict(self._setting.radiation), "shadows": False}
         for field in (field for field in HAZARDS if zones[field]):
-            surfaces = filters.HazardZones(
-                field=field,
-                levels=zones[field],
-                resolution=zones["resolution"],
-                **(radiation if field == RADIATION else {}),
-                **self._plant.transmissions,
-            ).apply(self._data, self._plant.obstacles)
+            surfaces = self._zones_of(field, zones["resolution"], self._releases)
             kind = f"zones_{_ZONE_FILES.get(field, 'concentration')}"
             array = field if field in _ZONE_FILES else ""
             layer = self._chapter.add_mesh(kind, surfaces, array, _ZONE_OPACITY.get(field, 0.4))

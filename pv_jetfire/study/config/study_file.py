@@ -21,6 +21,7 @@ from pv_jetfire.filters.ports.receivers import FACING, FACING_DIRECTION
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.tables.compass import bearing_of, direction_of
+from pv_jetfire.io.tables.part_data import read_part_data
 from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch
 from pv_jetfire.physics.harm.people import EXPOSURE_TIME, PROBIT
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS, RadiationOptions
@@ -215,6 +216,9 @@ def _tabled(document: Document, plant: Plant, equipment: Section) -> NamedMeshes
 def _check_names(document: Document, plant: Plant, equipment: Section) -> None:
     with document.faults.at(plant.shadows.where):
         plant.shade()
+    if equipment["part_data"]:
+        with document.faults.at(equipment.where), held_warnings():  # each case gives them
+            read_part_data(equipment["part_data"])
     if equipment["part_array"]:
         with document.faults.at(equipment.where):
             parts_of(plant.blocks, plant.frame, equipment["part_array"], equipment["split_pieces"])

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 from vtkmodules import vtkIOXML
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -28,6 +29,7 @@ XML_KINDS = {
     ".vtr": "RectilinearGrid",
     ".vtm": "MultiBlockData",
 }
+SERIES = ".pvd"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -85,6 +87,20 @@ def columns_of(table: Any) -> dict[str, list[Any]]:
     return columns
 
 
+def _write_mesh(path: Path, data: Any) -> None:
+    writer = getattr(vtkIOXML, f"vtkXML{XML_KINDS[path.suffix]}Writer")()
+    writer.SetFileName(str(path))
+    writer.SetInputData(data)
+    writer.SetCompressionLevel(1)
+    try:
+        with faults_refused():
+            written = writer.Write() and not writer.GetErrorCode()
+    except InputError:
+        written = False
+    if not written:
+        raise OSError(f"{path} could not be written. Is the disk full?")
+
+
 def _cell(value: Any) -> Any:
     if not isinstance(value, str):
         return value if isinstance(value, int) else float(f"{value:.10g}")
@@ -105,6 +121,7 @@ class Chapter:
     pictures: list[Picture] = dataclasses.field(default_factory=list)
     shown: list[Layer] = dataclasses.field(default_factory=list)  # when ParaView opens it
     camera: Vantage | None = None
+    times: list[float] = dataclasses.field(default_factory=list)  # of its series, s
     lacks_views: bool = False  # for want of OpenGL
     warnings: list[str] = dataclasses.field(default_factory=list)
 
@@ -112,20 +129,28 @@ class Chapter:
         ending = next((e for e, name in XML_KINDS.items() if data.IsA(f"vtk{name}")), ".vtm")
         if ending == ".vtm":
             data = as_blocks([(printable(name), mesh) for name, mesh in named_leaves(data)])
-        writer = getattr(vtkIOXML, f"vtkXML{XML_KINDS[ending]}Writer")()
         layer = Layer(f"{self.stem}_{kind}{ending}", array, opacity)
-        writer.SetFileName(str(self.folder / layer.file))
-        writer.SetInputData(data)
-        writer.SetCompressionLevel(1)
-        try:
-            with faults_refused():
-                written = writer.Write() and not writer.GetErrorCode()
-        except InputError:
-            written = False
-        if not written:
-            raise OSError(f"{writer.GetFileName()} could not be written. Is the disk full?")
+        _write_mesh(self.folder / layer.file, data)
         if any(mesh.GetNumberOfPoints() for mesh in meshes.datasets(data)):
             self.layers.append(layer)
+        return layer
+
+    def add_series(
+        self, kind: str, frames: Sequence[tuple[float, Any]], array: str, opacity: float
+    ) -> Layer:
+        """Polydata at several times, s, in a folder, and the file that lists them for ParaView."""
+        name = f"{self.stem}_{kind}"
+        (self.folder / name).mkdir()
+        root = Element("VTKFile", type="Collection", version="0.1")
+        listing = SubElement(root, "Collection")
+        for index, (time, data) in enumerate(frames):
+            file = f"{name}/{index:03}.vtp"
+            _write_mesh(self.folder / file, data)
+            SubElement(listing, "DataSet", timestep=f"{time:.10g}", part="0", file=file)
+        layer = Layer(name + SERIES, array, opacity)
+        ElementTree(root).write(self.folder / layer.file, encoding="utf-8", xml_declaration=True)
+        self.layers.append(layer)
+        self.times = [time for time, _ in frames]
         return layer
 
     def add_table(

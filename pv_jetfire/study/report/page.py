@@ -11,10 +11,13 @@ from typing import Any
 
 import jinja2
 
+from pv_jetfire.analysis.fire_course import runs_down
 from pv_jetfire.physics.flame.models import FLAME_MODELS
+from pv_jetfire.physics.harm.rupture import SCREENING
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.radiation.radiant_fraction import RADIANT_FRACTIONS
 from pv_jetfire.physics.release import PARAMETERS
+from pv_jetfire.study.cases.run_down import DISTANCE_TO
 from pv_jetfire.study.config.document import FORMAT_VERSION, Section
 from pv_jetfire.study.config.study_file import Study
 from pv_jetfire.study.report.chapters import Chapter, ReportTable, in_words
@@ -31,6 +34,10 @@ _UNITS = {
     **dict.fromkeys(("area", "engulfed_area"), "m2"),
     **dict.fromkeys(("time", "time_to_critical_temperature"), "s"),
     **dict.fromkeys(("frequency", "fire_frequency", "max_individual_risk"), "1/year"),
+    **dict.fromkeys(("duration", "time_in_flame", "time_to_rupture"), "s"),
+    **dict.fromkeys(("peak_steel_temperature", "rupture_temperature"), "K"),
+    "rupture_pressure": "Pa",
+    "protection_needed": "m",
     "heat_load": "kW",
     "heat_release": "MW",
     "bearing": "degrees",
@@ -38,13 +45,22 @@ _UNITS = {
 }
 _PLACES = ("x", "y", "z", "hottest_x", "hottest_y", "hottest_z")
 _NEGLIGIBLE_WHEN_SMALL = ("radiation", "area", "occurrence", "flammability", "hit", "heat_flux")
-_WORDS = {("distance", "nan"): "not reached", ("time_to_critical_temperature", "inf"): "never"}
+_WORDS = {
+    ("distance", "nan"): "not reached",
+    ("time_to_critical_temperature", "inf"): "never",
+    ("time_to_rupture", "inf"): "never",
+    ("time_in_flame", "inf"): "endless",
+    ("duration", "inf"): "steady",
+    ("protection_needed", "inf"): "none holds",
+}
 
 
 def _heading(name: str, length_unit: str) -> tuple[str, str]:
     unit = length_unit if name in _PLACES else _UNITS.get(name, "")
     if name.startswith("area_above_"):
         name, unit = f"{name} kW/m2", "m2"
+    if name.startswith(DISTANCE_TO):
+        name, unit = f"{name} kW/m2", "m"
     return name.replace("_", " ").replace("/m2", "/m²"), unit.replace("m2", "m²")
 
 
@@ -52,7 +68,8 @@ def _cell(name: str, value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
     if not math.isfinite(value):
-        return _WORDS.get((name, str(value)), "\u2013")
+        kind = "distance" if name.startswith(DISTANCE_TO) else name
+        return _WORDS.get((kind, str(value)), "\u2013")
     if name in _PLACES:
         return f"{round(value, 2) + 0.0:.2f}"
     if 0 < value < 1e-3 and any(word in name for word in _NEGLIGIBLE_WHEN_SMALL):
@@ -131,6 +148,11 @@ def write_report(
         version=VERSION,
         format=FORMAT_VERSION,
         date=datetime.datetime.now(datetime.timezone.utc).strftime("%Y-%m-%d %H:%M UTC"),
+        screening=SCREENING,
+        runs_down=runs_down(
+            [one for case in study.cases.values() for _, one in case]
+            + [one.release for one in (study.risk.scenarios if study.risk else ())]
+        ),
         embedded=embedded,
         shown=lambda table: _table(table, setting.frame.length_unit),
     )

@@ -8,11 +8,13 @@ from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from pv_jetfire.study.report import scales
-from pv_jetfire.study.report.chapters import XML_KINDS, Chapter, Layer
+from pv_jetfire.study.report.chapters import SERIES, XML_KINDS, Chapter, Layer
 
 _VERSION = "5.11.0"  # the oldest that we run on; later ones convert it
 _EVERYWHERE, _DATA_SERVER, _CLIENT_AND_RENDERER = "21", "1", "20"
-_BLACK = (0, 0, 0)
+_CLIENT = "16"
+_SNAP_TO_TIME_STEPS = 2
+_BLACK, _GREY, _WHITE = (0, 0, 0), (0.78, 0.8, 0.82), (1, 1, 1)
 
 
 class _State:
@@ -91,10 +93,52 @@ class _State:
             ColorArrayName=("", "", "", 0, layer.array),
             LookupTable=colours,
             Opacity=layer.opacity,
+            AmbientColor=_WHITE if layer.array else _GREY,
+            DiffuseColor=_WHITE if layer.array else _GREY,
             Ambient=0.35,
             Diffuse=0.7,
             Visibility=int(shown),
         )
+
+    def clock(self, shown: bool) -> Element:
+        """The time, as text in a corner of the view."""
+        source = self.add("sources", "TimeToTextConvertorSource", "Time", Format="{time:.1f} s")
+        return self.add(
+            "representations",
+            "TextSourceRepresentation",
+            "Time.Representation",
+            Input=source,
+            Color=_BLACK,
+            FontSize=24,
+            Visibility=int(shown),
+        )
+
+    def animation(self, view: Element, series: Sequence[Element], end: float) -> None:
+        """What Play needs in order to step through the series' times, up to `end`, s."""
+        keeper = self.add(
+            "misc", "TimeKeeper", "TimeKeeper1", "timekeeper", TimeSources=series, Views=view
+        )
+        cue = self.add(
+            "animation",
+            "TimeAnimationCue",
+            "TimeAnimationCue1",
+            AnimatedProxy=keeper,
+            AnimatedPropertyName="Time",
+            UseAnimationTime=1,
+        )
+        scene = self.add(
+            "animation",
+            "AnimationScene",
+            "AnimationScene1",
+            Cues=cue,
+            TimeKeeper=keeper,
+            ViewModules=view,
+            PlayMode=_SNAP_TO_TIME_STEPS,
+            StartTime=0,
+            EndTime=end,
+        )
+        for proxy in (keeper, cue, scene):
+            proxy.set("servers", _CLIENT)
 
 
 def write_state(path: Path, chapters: Sequence[Chapter], results: Path) -> None:
@@ -102,19 +146,26 @@ def write_state(path: Path, chapters: Sequence[Chapter], results: Path) -> None:
     state, displays, first = _State(), [], chapters[0]
     arrays = dict.fromkeys(layer.array for chapter in chapters for layer in chapter.layers)
     colours: dict[str, Any] = {array: state.colours(array) if array else [] for array in arrays}
+    series: list[Element] = []
     for chapter in chapters:
         for layer in chapter.layers:
             file = results / layer.file
-            reader = f"XML{XML_KINDS[file.suffix]}Reader"
+            reader = "PVDReader" if file.suffix == SERIES else f"XML{XML_KINDS[file.suffix]}Reader"
             source = state.add("sources", reader, file.stem, FileName=str(file))
-            visible = layer in first.shown
-            if visible or layer.opacity < 1:  # ParaView's own choice serves the rest
-                displays.append(state.display(source, layer, colours[layer.array], visible))
+            series += [source] * (file.suffix == SERIES)
+            seen = next((one for one in first.shown if one.file == layer.file), None)
+            if seen or layer.opacity < 1:  # ParaView's own choice serves the rest
+                look = seen or layer
+                displays.append(
+                    state.display(source, look, colours.get(look.array, []), bool(seen))
+                )
         for table in chapter.tables:
             file = results / table.file
             state.add("sources", "CSVReader", file.name, FileName=str(file))
     shown = dict.fromkeys(layer.array for layer in first.shown if layer.array)
     displays += [state.legend(array, colours[array], place) for place, array in enumerate(shown)]
+    if series:
+        displays.append(state.clock(shown=bool(first.times)))
     assert first.camera is not None
     view = state.add(
         "views",
@@ -130,6 +181,8 @@ def write_state(path: Path, chapters: Sequence[Chapter], results: Path) -> None:
         CenterOfRotation=first.camera.focus,
         CameraViewUp=first.camera.up,
     )
+    if series:
+        state.animation(view, series, max(time for one in chapters for time in one.times))
     layout = state.add("misc", "ViewLayout", "Study", "layouts")
     cells = SubElement(layout, "Layout", number_of_elements="1")
     SubElement(cells, "Item", direction="0", fraction="0.5", view=view.attrib["id"])
