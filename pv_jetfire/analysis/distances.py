@@ -33,7 +33,7 @@ HEIGHT = Number(
 # fmt: on
 MAX_LEVELS = 100
 _CELLS = 160  # a side, in the first search of a level's box
-_RANGE_CELLS = _QUICK_CELLS = 48
+_RANGE_CELLS = 48
 _STILL_FREE = 0.3  # of the fuel, turned within the flame; the measured fires grazed the ground too
 _HALVINGS = 6
 _KEPT = 120
@@ -170,9 +170,9 @@ def reaches_of(
     height: float,
     obstacles: Any,
     options: RadiationOptions,
-    quick: bool = False,
+    ranged: bool = True,
 ) -> list[Reach]:
-    """As `hazard_distances`. A `quick` search starts from a coarser grid, and gives no ranges."""
+    """As `hazard_distances`. Unless they are `ranged` they have no low and high ends."""
     releases = as_releases(release)
     hazard, height = Radiation(releases, options, obstacles), HEIGHT.check(height)
     levels = hazard.checked_levels(LEVELS.check(levels))
@@ -210,7 +210,7 @@ def reaches_of(
         return reach
 
     def reach(level: float, peaks: Array) -> Reach:
-        point, distance = farthest(level, peaks, _QUICK_CELLS if quick else _CELLS)
+        point, distance = farthest(level, peaks, _CELLS)
         if distance < 0:
             return Reach(level, math.nan, math.nan, (math.nan,) * 3)
         hole = holes[np.argmin(row_norms(point - holes))]
@@ -228,5 +228,5 @@ def reaches_of(
         progress.report(index / len(levels))
         with progress.listening(None):
             found = reach(level, peaks)
-            reaches.append(found if quick else with_range(found, peaks))
+            reaches.append(with_range(found, peaks) if ranged else found)
     return reaches

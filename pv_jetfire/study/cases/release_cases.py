@@ -159,7 +159,9 @@ class ReleaseCase:
             values["split_pieces"] = self._plant.nameless and not values["part_array"]
         exposure = EquipmentExposure(**values, self_shading=False, **self._setting.shaded_radiation)
         columns = columns_of(exposure.apply(as_blocks(parts), self._data, self._plant.obstacles))
-        self._chapter.add_table("equipment", "Equipment", equipment.note(values, columns), columns)
+        note = equipment.note(values, columns)
+        table = self._chapter.add_table("equipment", "Equipment", note, columns)
+        table.apart.update(equipment.apart(columns))
         self._chapter.findings += equipment.findings(values, columns)
 
     def _routes(self) -> None:

@@ -85,7 +85,7 @@ class RunDown:
         if not burning:
             return [math.nan] * len(levels)
         setting, shade = self._setting, self._setting.plant.shade()
-        found = reaches_of(burning, levels, setting.height, shade, setting.radiation, quick=True)
+        found = reaches_of(burning, levels, setting.height, shade, setting.radiation, ranged=False)
         return [reach.distance for reach in found]
 
     def _add_curves(self, distances: dict[float, list[float]]) -> None:

@@ -48,6 +48,24 @@ class ReportTable:
     note: str
     columns: Columns
     exact: bool  # inputs, which the report does not round
+    # By title: the columns that the report shows in a table apart, beside the first.
+    apart: dict[str, Sequence[str]] = dataclasses.field(default_factory=dict)
+
+    def pieces(self) -> list[ReportTable]:
+        """As the report shows it."""
+        first, moved = next(iter(self.columns)), set().union(*self.apart.values())
+        rest = [name for name in self.columns if name not in moved]
+        groups = {self.title: rest, **{t: [first, *names] for t, names in self.apart.items()}}
+        return [
+            ReportTable(
+                self.file,
+                title,
+                self.note * (title == self.title),
+                {name: self.columns[name] for name in names},
+                self.exact,
+            )
+            for title, names in groups.items()
+        ]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -155,7 +173,7 @@ class Chapter:
 
     def add_table(
         self, kind: str, title: str, note: str, columns: Columns, exact: bool = False
-    ) -> None:
+    ) -> ReportTable:
         table = ReportTable(f"{self.stem}_{kind}.csv", title, note, columns, exact)
         rows = [list(columns), *([_cell(v) for v in row] for row in zip(*columns.values()))]
         # Excel takes UTF-8 for a code page unless it is marked.
@@ -163,6 +181,7 @@ class Chapter:
         with (self.folder / table.file).open("w", encoding=encoding, newline="") as file:
             csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
         self.tables.append(table)
+        return table
 
     def add_picture(self, kind: str, caption: str, figure: Any) -> None:
         picture = Picture(f"{self.stem}_{kind}.png", caption)

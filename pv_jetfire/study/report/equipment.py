@@ -11,6 +11,16 @@ from pv_jetfire.study.report.chapters import Columns
 
 _WORST_NAMED = 3
 _FREEZING = 273.15  # K
+_STEEL = (
+    "time_to_critical_temperature",
+    "time_in_flame",
+    "peak_steel_temperature",
+    "data_row",
+    "time_to_rupture",
+    "rupture_pressure",
+    "rupture_temperature",
+    "protection_needed",
+)
 
 
 def note(values: Mapping[str, Any], columns: Columns) -> str:
@@ -28,6 +38,12 @@ def note(values: Mapping[str, Any], columns: Columns) -> str:
     if "time_to_rupture" in columns or "protection_needed" in columns:
         text += f" {SCREENING}"
     return text
+
+
+def apart(columns: Columns) -> dict[str, list[str]]:
+    """The steel's columns, if there are too many to fit on the page beside the others."""
+    steel = [name for name in columns if name in _STEEL]
+    return {"Steel": steel} if len(steel) > 1 else {}
 
 
 def _ranked(columns: Columns, name: str, sign: int = -1) -> list[tuple[str, float]]:

@@ -44,7 +44,15 @@ _UNITS = {
     "thermal_dose": "(kW/m2)^(4/3) s",
 }
 _PLACES = ("x", "y", "z", "hottest_x", "hottest_y", "hottest_z")
-_NEGLIGIBLE_WHEN_SMALL = ("radiation", "area", "occurrence", "flammability", "hit", "heat_flux")
+_NEGLIGIBLE_WHEN_SMALL = (
+    "radiation",
+    "area",
+    "occurrence",
+    "flammability",
+    "hit",
+    "heat_flux",
+    "time_in_flame",
+)
 _WORDS = {
     ("distance", "nan"): "not reached",
     ("time_to_critical_temperature", "inf"): "never",
@@ -154,6 +162,10 @@ def write_report(
             + [one.release for one in (study.risk.scenarios if study.risk else ())]
         ),
         embedded=embedded,
-        shown=lambda table: _table(table, setting.frame.length_unit),
+        tables_of=lambda chapter: [
+            _table(piece, setting.frame.length_unit)
+            for table in chapter.tables
+            for piece in table.pieces()
+        ],
     )
     path.write_text(page, encoding="utf-8")

@@ -176,6 +176,7 @@ def write_state(path: Path, chapters: Sequence[Chapter], results: Path) -> None:
         UseColorPaletteForBackground=0,
         Background=(1, 1, 1),
         OrientationAxesVisibility=0,
+        DepthPeeling=int(not series),  # under Mesa, it drops the inner zones from some frames
         CameraPosition=first.camera.position,
         CameraFocalPoint=first.camera.focus,
         CenterOfRotation=first.camera.focus,
