@@ -158,5 +158,5 @@ def test_bad_values_are_refused_by_name(changes, message):
 
 @pytest.mark.parametrize("time", [-1, math.nan, "soon", None, np.array([1.0, 2.0])])
 def test_a_bad_time_is_refused(time):
-    with pytest.raises(jf.InputError, match="time .* must be at least 0 s"):
+    with pytest.raises(jf.InputError, match=r"time .* must be at least 0 s"):
         leak().at(time)

@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+import pv_jetfire as jf
+
 WINDOW = "pqClientMainWindow"
 PANEL = f"{WINDOW}/propertiesDock/propertiesPanel"
 FIELDS = (
@@ -24,6 +26,7 @@ def write_down(*_):
                 "bands": list(display.LookupTable.RGBPoints)[::8] if display.LookupTable else None,
                 "bounds": source.GetDataInformation().GetBounds(),
             }
+    shown["views"], shown["time"] = len(GetViews()), view.ViewTime
     with open("shown.json", "w") as file:
         _json.dump(shown, file)
 
@@ -83,6 +86,31 @@ def test_two_steps_from_the_menus_give_coloured_zones_and_no_message(paraview, t
     assert [round(edge, 2) for edge in zones["bands"]] == [0, 0.01, 0.1, 0.5, 0.9]
     # Carsley's 10 % contour of a horizontal flame in calm air.
     assert abs(zones["bounds"][1] / 12 - (0.77 + 1.13 * 0.23 * 2.3026 ** (1 / 3))) < 0.01
+
+
+@pytest.mark.slow
+def test_a_volume_typed_later_can_be_played_and_opens_no_spreadsheet(paraview, tmp_path):
+    apply = act(f"{PANEL}/Accept", "activate")
+    events = [
+        choose("menuSources", "JetRelease"),
+        act(f"{FIELDS}/Pressure/DoubleLineEdit0", "set_string", "6e6"),
+        apply,
+        act(f"{FIELDS}/Volume/DoubleLineEdit0", "set_string", "10"),
+        apply,
+        choose("menuFilters", "HazardZones"),
+        apply,
+        *[act(f"{WINDOW}/VCRToolbar/actionVCRNextFrame", "activate")] * 12,
+        check(f"{WINDOW}/outputWidgetDock", False),
+    ]
+    (tmp_path / "events.xml").write_text(f"<pqevents>{''.join(events)}</pqevents>")
+    arguments = [f"--script={paraview.script(WATCHER)}", f"--test-script={tmp_path / 'events.xml'}"]
+    done = paraview.launch("paraview", "--dr", *arguments, "--exit", screen=True, timeout=240)
+    assert done.returncode == 0, done.stdout + done.stderr
+    found = json.loads((tmp_path / "shown.json").read_text())
+    assert found["views"] == 1 and found["time"] > 200
+    leak = jf.Release(pressure=60e5, volume=10).at(found["time"])
+    reach = jf.hazard_distances(leak, levels=[1.58], height=0)[0].distance
+    assert found["HazardZones1"]["bounds"][1] == pytest.approx(reach, rel=0.05)
 
 
 @pytest.mark.slow
