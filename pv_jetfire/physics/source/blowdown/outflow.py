@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from pv_jetfire.physics.source import discharge
+from pv_jetfire.physics.source import discharge, phases
 from pv_jetfire.physics.source.fuels import Fuel
 from pv_jetfire.physics.source.real_gas import RealGas
 
@@ -32,7 +32,8 @@ def real_flux_factor(vessel: discharge.Vessel, pressure: float, ratio: float) ->
 
 def gas_temperature(fuel: Fuel, pressure: float, temperature: float) -> float:
     """The temperature in K, raised if need be until the orifice model takes the fuel for a gas."""
-    temperature = max(temperature, discharge.MIN_TEMPERATURE)
-    while pressure > discharge.condensing_pressure(fuel, temperature):
+    chief, _ = max(fuel.components, key=lambda component: component[1])
+    temperature = max(temperature, discharge.MIN_TEMPERATURE, chief.melting_point)
+    while pressure > phases.condensing_pressure(fuel, temperature):
         temperature *= 1.005
     return temperature
