@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.analysis.fire_course import FINE, FireCourse, moments_of
+from pv_jetfire.analysis.fire_course import FINE, FireCourse, moments_of, runs_down
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields.any_direction import BoxSearch
 from pv_jetfire.fields.deflection.sweeps import left_and_added
@@ -83,6 +83,8 @@ class RiskSums:
     def course_of(self, scenario: Scenario) -> FireCourse:
         """Its moments are close while a person is there, and one is at the minimum duration."""
         releases = [scenario.release]
+        if not runs_down(releases):
+            return FireCourse(releases, np.zeros(1))
         close, wide = _SWEPT_RATIOS if scenario.any_direction else _RATIOS
         early, late = (
             moments_of(releases, close, self.options.exposure_time),
@@ -104,12 +106,11 @@ class RiskSums:
         """
         length, greatest = math.nan, 0.0
         self.own_deaths.fill(0)
-        spans = course.spans(self.options.exposure_time)
         for releases, frequency in fires:
             if scenario.release.blowdown is None:
                 flux = self._add_steady(scenario, releases[0], frequency)
             else:
-                flux = self._add_course(scenario, course, spans, releases, frequency)
+                flux = self._add_course(scenario, course, releases, frequency)
             length = max(releases[0].flame.length, length)
             greatest = max(greatest, self._add_worst(flux, index))
         self.deaths += self.own_deaths
@@ -142,14 +143,13 @@ class RiskSums:
         self,
         scenario: Scenario,
         course: FireCourse,
-        spans: Array,
         releases: Sequence[Release],
         frequency: float,
     ) -> Array:
-        """The same for a leak that runs down. A person is there for `spans`, s, of its moments."""
+        """The same for a leak that runs down."""
         dose, contact, greatest, rate = np.zeros((4, len(self.points)))
         lasting, strikes = {level: np.zeros(len(self.points)) for level in self.above}, []
-        for index, span in enumerate(spans):
+        for index, span in enumerate(course.spans(self.options.exposure_time)):
             before = rate
             if index < len(releases):
                 with course.stage(index):

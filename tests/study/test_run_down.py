@@ -82,6 +82,23 @@ def test_the_report_says_what_the_steel_does(folder):
     assert "Rupture, by screening: none" in text and "do not predict rupture" not in text
 
 
+@pytest.mark.slow
+def test_a_steady_fire_of_the_same_case_burns_on_and_bursts_a_part(folder):
+    (folder.path / "parts.csv").write_text(PARTS.format(7))
+    more = (
+        '[[release]]\nname = "Fed"\ncase = "Both"\nfuel = "methane"\nposition = [10, 0, 3]\n'
+        'direction = "north"\nhole_diameter = "15 mm"\npressure = "60 bara"\ndeflection = false\n'
+        '[equipment]\npart_data = "parts.csv"\nhold_time = "15 min"\nresolution = 2\n'
+    )
+    folder.run(STEADY, f'{SEGMENT}\ncase = "Both"\ndeflection = false', more=more)
+    rows = folder.table("both_blowdown.csv")
+    assert len({row["mass_flow"] for row in rows if row["release"] == "Fed"}) == 1
+    assert folder.table("both_distances_over_time.csv")[-1]["distance_to_4.73"] > 5
+    (wall,) = folder.table("both_equipment.csv")
+    assert f"Rupture, by screening: wall at {wall['time_to_rupture']:.0f} s." in report(folder)
+    assert f"hold for 900 s: wall {1e3 * wall['protection_needed']:.3g} mm." in report(folder)
+
+
 def test_faults_of_the_segment_and_of_the_parts_are_listed_together(folder):
     (folder.path / "parts.csv").write_text(PARTS.format("thick"))
     more = '[equipment]\npart_data = "parts.csv"\n'

@@ -52,7 +52,7 @@ class ReportTable:
     apart: dict[str, Sequence[str]] = dataclasses.field(default_factory=dict)
 
     def pieces(self) -> list[ReportTable]:
-        """As the report shows it."""
+        """As the report shows it, with the note on the last."""
         first, moved = next(iter(self.columns)), set().union(*self.apart.values())
         rest = [name for name in self.columns if name not in moved]
         groups = {self.title: rest, **{t: [first, *names] for t, names in self.apart.items()}}
@@ -60,7 +60,7 @@ class ReportTable:
             ReportTable(
                 self.file,
                 title,
-                self.note * (title == self.title),
+                self.note * (title == list(groups)[-1]),
                 {name: self.columns[name] for name in names},
                 self.exact,
             )
