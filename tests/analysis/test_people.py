@@ -22,7 +22,8 @@ FLARE = Release(
     flame_length=10,
     radiant_fraction=0.2,
 )
-INTENSITY = 0.2 * 5 * 802.3 / 0.016043 / (4 * math.pi)  # kW/sr
+HEAT = 393.51 + 2 * 241.826 - 74.6  # kJ/mol of methane, from the enthalpies of formation
+INTENSITY = 0.2 * 5 * HEAT / 0.016043 / (4 * math.pi)  # kW/sr
 POINT = {"model": "point", "transmissivity": "none"}
 
 
