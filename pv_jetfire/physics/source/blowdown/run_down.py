@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 import threading
 from collections.abc import Callable
@@ -27,8 +28,8 @@ MOST_LIQUID_AT_FIRST, MOST_LIQUID = 0.1, 0.5  # shares by mass that are still ta
 _LAST_OVERPRESSURE, _LAST_SHARE = 100.0, 1e-4
 _LEAST_OVERPRESSURE = 0.05  # Pa
 _LONGEST = 1e14  # s
-_ROUGH, _FINE = 1e-3, 2e-6  # the solver's tolerances
-_FLUX_SAMPLES = 12
+_ROUGH, _FINE = 1e-3, 1e-5  # the solver's tolerances
+_LEAST_SAMPLES = 4  # of the real flux; one more for each unit by which ln (v / p) grows
 _ROW_STEP = 0.03  # the most that the logarithm of the flux changes between rows
 _solver_lock = threading.RLock()  # LSODA keeps its state in globals before scipy 1.17
 
@@ -65,7 +66,7 @@ def run_down(
 
     The fluid is in equilibrium, so what condenses gives up its latent heat. It stays mixed with the
     gas, and leaves with it. G is that of `orifice_discharge`, which is slow: a rough pass finds the
-    path, and a dozen states on it correct the ideal gas's G for the second pass.
+    path, and a few states on it correct the ideal gas's G for the second pass.
     """
     if until is None and not (segment.leak_area or segment.valve_area):
         raise InputError("A segment with no leak and no valve never empties, so give `until`.")
@@ -96,7 +97,7 @@ class _Balances:
         overpressure = max(segment.pressure - segment.ambient_pressure, 0.0)
         least = min(_LEAST_OVERPRESSURE, overpressure / 2)
         self._last_overpressure = max(min(_LAST_OVERPRESSURE, _LAST_SHARE * overpressure), least)
-        self._factors: tuple[Any, Any] = ([0.0], [1.0])
+        self._factors = [0.0], [1.0]  # of the ideal gas's flux, by the expansion
 
     def _still_air(self, time: float, wall_temperature: float) -> float:
         return STILL_AIR * (self.segment.ambient_temperature - wall_temperature)
@@ -111,7 +112,7 @@ class _Balances:
         """kg/(m2 s)"""
         segment = self.segment
         density = self._mass * math.exp(-expansion) / segment.volume
-        factor = float(np.interp(expansion, *self._factors))
+        factor = _between(expansion, *self._factors)
         return factor * ideal_flux(pressure, density, segment.ambient_pressure, self._ratio)
 
     def _rates(self, elapsed: float, unknowns: Array, area: float) -> tuple[float, float, float]:
@@ -147,7 +148,11 @@ class _Balances:
         last -= segment.isolation_time
         opens = min(segment.valve_delay, last) if segment.valve_area else last
         stages = (0.0, opens, 0.0), (opens, last, segment.valve_area)
-        resolved = min(tolerance, 0.01 * self._last_overpressure / segment.ambient_pressure)
+        resolved = (
+            tolerance
+            / _FINE
+            * min(_FINE, 0.01 * self._last_overpressure / segment.ambient_pressure)
+        )
         times, rows = [np.zeros(1)], [np.zeros((3, 1))]
         for start, stop, valve in stages:
             if stop <= start:
@@ -172,7 +177,9 @@ class _Balances:
 
     def _filled(self, times: Array, unknowns: Array) -> Array:
         """The solver's times but the first, with more where lines between them would not do."""
-        fluxes = [self._flux(one, self._state(one, two).pressure) for one, two, _ in unknowns.T]
+        fluxes = [
+            self._flux(one, self._state(one, two).pressure) for one, two, _ in unknowns.T.tolist()
+        ]
         changes = np.abs(np.diff([np.log(np.maximum(fluxes, 1e-3)), *unknowns])).max(axis=0)
         places = np.concatenate([[0], np.cumsum(1 + changes // _ROW_STEP)])
         return np.interp(np.arange(1, places[-1] + 1), places, times)
@@ -183,14 +190,15 @@ class _Balances:
         path, factors = np.maximum.accumulate(unknowns[0]), []
         # Closer together at first, where the gas is densest and its pressure falls fastest.
         fall = -np.log(np.minimum.accumulate([one.pressure for one in states]) / states[0].pressure)
-        marks = (path + fall)[-1] * np.linspace(0, 1, _FLUX_SAMPLES) ** 1.5
-        expansions = np.unique(np.interp(marks, path + fall, path))
+        travel = path + fall
+        marks = travel[-1] * np.linspace(0, 1, _LEAST_SAMPLES + int(travel[-1])) ** 1.5
+        expansions = np.unique(np.interp(marks, travel, path))
         ambient = self.segment.ambient_pressure
         for expansion, warming in zip(expansions, np.interp(expansions, path, unknowns[1])):
             state = self._state(expansion, warming if expansion else 0.0)
             vessel = Vessel(self.segment.fuel, state.temperature, ambient)
             factors.append(real_flux_factor(vessel, max(state.pressure, ambient + 1), self._ratio))
-        self._factors = expansions, np.array(factors)
+        self._factors = expansions.tolist(), factors
         if self.segment.pressure > ambient:  # with mist in it too, it starts as the steady release
             first = self._vessel.throat(self.segment.pressure).mass_flux
             self._factors[1][0] *= first / self._flux(0.0, self.segment.pressure)
@@ -216,8 +224,10 @@ class _Balances:
         time, distinct = np.unique(time, return_index=True)
         expansion, _, wall_change = unknowns[:, distinct]
         states = self._gas_states(unknowns[:, distinct])
-        flux = np.array([self._flux(one, state.pressure) for one, state in zip(expansion, states)])
-        pressure, temperature, _, _, liquid_share = np.transpose(states)
+        flux = np.array(
+            [self._flux(one, state.pressure) for one, state in zip(expansion.tolist(), states)]
+        )
+        pressure, temperature, _, _, liquid_share = map(np.array, zip(*states))
         return Blowdown(
             time=time,
             pressure=pressure,
@@ -229,6 +239,15 @@ class _Balances:
             liquid_share=liquid_share,
             isolation_time=segment.isolation_time,
         )
+
+
+def _between(x: float, xs: list[float], ys: list[float]) -> float:
+    """As np.interp, which is several times slower for one number."""
+    after = bisect.bisect(xs, x)
+    if after in (0, len(xs)):
+        return ys[max(after - 1, 0)]
+    share = (x - xs[after - 1]) / (xs[after] - xs[after - 1])
+    return ys[after - 1] + share * (ys[after] - ys[after - 1])
 
 
 def _holds_liquid(share: str, pressure: float, temperature: float) -> InputError:

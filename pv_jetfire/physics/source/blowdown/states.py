@@ -17,7 +17,7 @@ from pv_jetfire.runtime.cache import Cache
 # Falling, so that the volume rises. The greatest is for a full vessel that a fire then heats.
 _PRESSURES = np.geomspace(1e9, 2e4, 110)  # Pa
 _HOTTEST = 2500.0  # K
-_ENTROPIES = 600
+_ENTROPIES = 400
 # Steps in ln T. The finer one is how closely a boiling point is placed.
 _COLD_STEP, _HOT_STEP = 0.008, 0.025
 
@@ -57,15 +57,22 @@ class States:
         entropies = np.linspace(entropy.min(), entropy.max(), _ENTROPIES)
         self._least, self._step = float(entropies[0]), float(entropies[1] - entropies[0])
 
+        # Each isobar's place at each entropy, as an index into all the states, and a fraction.
+        columns = np.arange(len(logs))
+        places = np.transpose([np.interp(entropies, isobar, columns) for isobar in entropy])
+        lower = np.minimum(places.astype(int), len(logs) - 2)
+        fraction, lower = places - lower, lower + len(logs) * np.arange(len(_PRESSURES))
+
         def on_isentropes(values: Array) -> Array:
-            return np.transpose([np.interp(entropies, *row) for row in zip(entropy, values)])
+            return values.take(lower) + fraction * np.diff(values.ravel()).take(lower)
 
         # Across a boiling point the volume is linear in the entropy, and elsewhere its logarithm.
-        wet = on_isentropes(liquid_share)
-        log_volume = np.where(wet > 0, np.log(on_isentropes(volume)), on_isentropes(np.log(volume)))
+        wet, log_volume = on_isentropes(liquid_share), on_isentropes(np.log(volume))
+        log_volume[wet > 0] = np.log(on_isentropes(volume)[wet > 0])
         self._log_volumes = np.maximum.accumulate(log_volume, axis=1)
-        columns = (pressure, temperature, conductivity, buoyancy)
-        self._table = np.stack([*(on_isentropes(np.log(one)) for one in columns), wet], axis=-1)
+        self._log_pressures = np.log(_PRESSURES).tolist()
+        tabled = (on_isentropes(np.log(one)) for one in (temperature, conductivity, buoyancy))
+        self._table = np.array([*tabled, wet])
 
     @classmethod
     def of(cls, fuel: Fuel) -> States:
@@ -87,13 +94,18 @@ class States:
         column = min(max(int(volumes.searchsorted(log_volume)) - 1, 0), len(_PRESSURES) - 2)
         left, right = volumes[column : column + 2].tolist()
         along = min(max((log_volume - left) / max(right - left, 1e-12), 0.0), 1.0)
-        (one, two), (three, four) = self._table[row : row + 2, column : column + 2].tolist()
-        *logs, liquid_share = (
+        log_temperature, log_conductivity, log_buoyancy, liquid_share = [
             (1 - up) * (a + along * (b - a)) + up * (c + along * (d - c))
-            for a, b, c, d in zip(one, two, three, four)
+            for (a, b), (c, d) in self._table[:, row : row + 2, column : column + 2].tolist()
+        ]
+        high, low = self._log_pressures[column : column + 2]
+        return State(
+            math.exp(high + along * (low - high)),
+            math.exp(log_temperature),
+            math.exp(log_conductivity),
+            math.exp(log_buoyancy),
+            liquid_share,
         )
-        pressure, temperature, conductivity, buoyancy = map(math.exp, logs)
-        return State(pressure, temperature, conductivity, buoyancy, liquid_share)
 
 
 _tables: Cache[States] = Cache(8)
