@@ -10,8 +10,8 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.geometry.points import FARTHEST, Points
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.runtime import backend, progress
-from pv_jetfire.runtime.threads import run_together
+from pv_jetfire.runtime import progress
+from pv_jetfire.runtime.threads import share_out
 
 
 def as_releases(release: Release | Sequence[Release]) -> list[Release]:
@@ -46,14 +46,6 @@ def evaluate(
         for result, values in zip(results, field(chunk, place)):
             result[place] = values if broken is None else np.where(broken, np.nan, values)
 
-    chunks = -(-len(points) // size)
-    workers = min(backend.threads(), chunks)
-    if workers > 1:
-        run_together(fill, chunks, workers)
-    else:
-        for index in range(chunks):
-            progress.report(index / chunks)
-            with progress.stage(index / chunks, (index + 1) / chunks):
-                fill(index)
+    share_out(fill, -(-len(points) // size))
     progress.report(1.0)
     return results

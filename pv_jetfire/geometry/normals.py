@@ -15,10 +15,12 @@ from pv_jetfire.geometry.hole_sides import Hole, contacts_of, hole_sides, step_o
 from pv_jetfire.geometry.points import ListedPoints, Points
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
+from pv_jetfire.runtime.cache import Cache, content_key
 
 SHARP_ANGLE = 35.0  # degrees; triangles that meet at more make a sharp edge
 _INSET = 1e-3  # m; several times the distance at which a point counts as on a surface
 _SMOOTH = math.cos(math.radians(SHARP_ANGLE))
+_recent: Cache[_Oriented] = Cache(2)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -109,9 +111,10 @@ def triangle_normals(
     Vertices need not be shared. A shell around one of `holes` is a room, and has two sides. A
     hole is a `Hole`, or a position alone. A triangle with no area gets a zero normal.
     """
-    surface = _Oriented(np.asarray(vertices, dtype=float), triangles, holes)
+    given = np.asarray(vertices, dtype=float), np.asarray(triangles)
+    surface = _recent.get(content_key(*given), lambda: _Oriented(*given, ()))
     normals = np.concatenate([surface.normals, np.zeros((1, 3))])
-    return normals[surface.twins], np.append(surface.sheets, False)[surface.twins]
+    return normals[surface.twins], np.append(surface.two_sided(holes), False)[surface.twins]
 
 
 def _unit(vectors: Array) -> Array:

@@ -39,6 +39,11 @@ class Panels:
         both = np.concatenate([first, second]).reshape(-1, 2, 2, 3)
         return cls(both, np.concatenate([triangles, triangles[cap]]))
 
+    @classmethod
+    def at(cls, points: Array, triangles: Array) -> Panels:
+        """With no size, at (N, 3) points."""
+        return cls(np.broadcast_to(points[:, None, None], (len(points), 2, 2, 3)), triangles)
+
     def __len__(self) -> int:
         return len(self.triangles)
 
@@ -51,7 +56,18 @@ class Panels:
         return Panels(np.concatenate(corners), np.concatenate(triangles))
 
     def middles(self) -> Array:
-        return self.corners.mean(axis=(1, 2))
+        corners = self.corners
+        return (corners[:, 0, 0] + corners[:, 0, 1] + corners[:, 1, 0] + corners[:, 1, 1]) / 4
+
+    def spots(self, shares: Array) -> Array:
+        """On each one's middle line, with these shares of its area, from 0 to 1, behind."""
+        first, last = (
+            row_norms(self.corners[:, end, 1] - self.corners[:, end, 0]) for end in (0, 1)
+        )
+        widths = np.sqrt(first * first + shares * (last * last - first * first))
+        along = 0.5 + _OUT * (shares * (first + last) / (first + widths + 1e-300) - 0.5)
+        start, end = (self.corners[:, end, 0] + self.corners[:, end, 1] for end in (0, 1))
+        return (start + along[:, None] * (end - start)) / 2
 
     def samples(self) -> Array:
         """(N, 5, 3), the middle first."""
@@ -59,9 +75,19 @@ class Panels:
 
     def weights(self) -> Array:
         """(N, 5): the area that each sample stands for, m2."""
-        along = (self.corners[:, 1] - self.corners[:, 0]).mean(axis=1)
-        ends = row_norms(np.cross(along[:, None], self.corners[:, :, 1] - self.corners[:, :, 0]))
-        return _WEIGHTS * (ends[:, :1] * (1 - _ALONG) + ends[:, 1:] * _ALONG)
+        first, last = self._at_each_width()
+        return _WEIGHTS * (first[:, None] * (1 - _ALONG) + last[:, None] * _ALONG)
+
+    def areas(self) -> Array:
+        """m2"""
+        first, last = self._at_each_width()
+        return (first + last) / 2
+
+    def _at_each_width(self) -> list[Array]:
+        """m2, if each were all along as wide as at its start, and as at its end."""
+        corners = self.corners
+        along = corners[:, 1, 0] - corners[:, 0, 0]
+        return [row_norms(np.cross(along, corners[:, k, 1] - corners[:, k, 0])) for k in (0, 1)]
 
     def _sides(self) -> tuple[Array, Array]:
         along = row_norms(self.corners[:, 1] - self.corners[:, 0])
@@ -93,6 +119,8 @@ class Panels:
 
 def _by_angle(corners: Array) -> Array:
     """(3, M, 3): the corners from the sharpest, which is opposite the shortest side."""
-    opposite = row_norms(np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1))
-    order = opposite.argsort(axis=1)
-    return np.take_along_axis(corners, order[:, :, None], axis=1).transpose(1, 0, 2)
+    a, b, c = (row_norms(corners[:, k - 1] - corners[:, k - 2]) for k in range(3))
+    sharp = np.where((a <= b) & (a <= c), 0, np.where(b <= c, 1, 2))
+    blunt = np.where((c >= a) & (c >= b), 2, np.where(b >= a, 1, 0))
+    order = np.stack([sharp, 3 - sharp - blunt, blunt]) + 3 * np.arange(len(corners))
+    return corners.reshape(-1, 3).take(order, axis=0)

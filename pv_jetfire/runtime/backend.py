@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import contextvars
 import functools
 import hashlib
 import importlib
 import importlib.util
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,15 +21,18 @@ BACKEND = "PV_JETFIRE_BACKEND"
 THREADS = "PV_JETFIRE_THREADS"
 CACHE = "PV_JETFIRE_CACHE"
 _CHOICES = ("auto", "numpy", "numba")
-RAYS = "numba's ray tracer"  # compiled apart, since many jobs have no obstacles
+# These are compiled apart, since many jobs have no obstacles.
+RAYS, PUFFS = "numba's ray tracer", "numba's sum over a turned flow"
 _MODULES = {
     "numba": "pv_jetfire.fields.kernels.compiled",
     RAYS: "pv_jetfire.geometry.raycast.compiled_rays",
+    PUFFS: "pv_jetfire.fields.deflection.compiled_puffs",
     "embreex": "pv_jetfire.geometry.raycast.embreex_scene",
     "libembree": "pv_jetfire.geometry.raycast.library_scene",
 }
 # All that a kernel is compiled from, constants included.
 _COMPILED_SOURCES = {
+    "fields.deflection": ("compiled_puffs", "puffs"),
     "fields.kernels": ("compiled", "compiled_flux_sum", "formulas", "profiles"),
     "fields.radiation": ("flux_sum",),
     "geometry.raycast": (
@@ -42,10 +46,13 @@ _COMPILED_SOURCES = {
 }
 _MOST_THREADS = 8  # each holds a chunk's scratch arrays
 _LOAD_TIME, _COMPILE_TIME = 0.5, 4.0  # s, for numba with and without its cache
+_PARTS = {RAYS: (5.0, "block"), PUFFS: (7.0, "_sums")}  # s to compile each, and one of its kernels
 
 _Result = TypeVar("_Result")
 _loaded: dict[str, Any] = {}  # None for one that is absent or broken
+_thread_limit = contextvars.ContextVar("threads", default=0)
 _numpy_time = 0.0  # s, estimated, of all the work that numba could have done
+_spent = dict.fromkeys(_PARTS, 0.0)  # the same for each part, since numba was loaded
 
 
 class Accelerator(NamedTuple):
@@ -65,7 +72,19 @@ def _choice() -> str:
     return choice
 
 
+@contextlib.contextmanager
+def thread_limit(count: int) -> Iterator[None]:
+    """For a task that shares the threads with others."""
+    token = _thread_limit.set(count)
+    try:
+        yield
+    finally:
+        _thread_limit.reset(token)
+
+
 def threads() -> int:
+    if limit := _thread_limit.get():
+        return limit
     text = os.environ.get(THREADS, "").strip()
     if not text:
         allowed = getattr(os, "sched_getaffinity", None)
@@ -76,7 +95,7 @@ def threads() -> int:
 
 
 def _installed(name: str) -> bool:
-    if name == RAYS:
+    if name in _PARTS:
         return True  # it is asked for only once numba works
     if name == "libembree":
         return embree_library.load() is not None
@@ -87,7 +106,8 @@ def _installed(name: str) -> bool:
 
 def _import(name: str) -> Any:
     module = importlib.import_module(_MODULES[name])
-    module.self_test()
+    if name != PUFFS:  # whose rays are those of the tracer
+        module.self_test()
     return module
 
 
@@ -133,9 +153,16 @@ def compiled(numpy_time: float) -> Any:
     return _load("numba")
 
 
-def compiled_rays(numpy_time: float) -> Any:
-    """The module `compiled_rays`, or None; as `compiled`."""
-    return compiled(numpy_time) and _load(RAYS)
+def compiled_part(name: str, numpy_time: float) -> Any:
+    """The module for `RAYS` or `PUFFS`, or None; as `compiled`."""
+    if not compiled(numpy_time):
+        return None
+    if name not in _loaded and _choice() == "auto":
+        wait, last_kernel = _PARTS[name]
+        _spent[name] += numpy_time
+        if _spent[name] < wait and not _is_cached(last_kernel):
+            return None
+    return _load(name)
 
 
 def guarded(name: str) -> Callable[[Callable[..., _Result]], Callable[..., _Result]]:
@@ -168,7 +195,7 @@ def with_fallback(job: Callable[[], _Result]) -> _Result:
 def describe() -> list[Accelerator]:
     """Try each accelerator in this Python."""
     found: list[Accelerator] = []
-    for name in (name for name in _MODULES if name != RAYS):
+    for name in (name for name in _MODULES if name not in _PARTS):
         version, reason = None, None
         if name == "libembree" and (
             found[-1].version or _choice() == "numpy" or not _installed(name)
@@ -198,23 +225,28 @@ def _version(name: str) -> str:
         return str(getattr(module, "__version__", "of unknown version"))
 
 
-def _cache_folder() -> Path:
-    """One for each state of the compiled code, so that none is ever stale."""
+@functools.cache
+def _source_digest() -> str:
     digest = hashlib.sha256(sys.version.encode())
     for package, modules in _COMPILED_SOURCES.items():
         for name in (f"pv_jetfire.{package}.{module}" for module in modules):
             spec: Any = importlib.util.find_spec(name)
             digest.update(spec.loader.get_source(name).encode())
+    return digest.hexdigest()[:16]
+
+
+def _cache_folder() -> Path:
+    """One for each state of the compiled code, so that none is ever stale."""
     root = os.environ.get(CACHE)
     if not root:
         usual = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
         root = os.path.join(usual or Path.home() / ".cache", "pv_jetfire")
-    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
+    return Path(root) / f"kernels-{_source_digest()}"
 
 
-def _is_cached() -> bool:
+def _is_cached(kernel: str = "") -> bool:
     with contextlib.suppress(OSError, RuntimeError):
-        return any(_cache_folder().glob("**/*.nbi"))
+        return any(_cache_folder().glob(f"**/kernels.{kernel}*.nbi"))
     return False
 
 

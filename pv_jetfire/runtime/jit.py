@@ -8,7 +8,6 @@ import numba
 import numpy as np
 from numba import extending
 
-from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import backend
 
 OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
@@ -26,7 +25,7 @@ def kernel(function: Any) -> Any:
     return numba.njit(cache=_ANCHOR is not None, nogil=True, **OPTIONS)(function)
 
 
-def plain(array: Array | None, dtype: Any, dimensions: int = 2) -> Array:
+def plain(array: np.ndarray | None, dtype: Any, dimensions: int = 2) -> np.ndarray:
     """Of the one type that a kernel is compiled for; empty for None."""
     view = np.ascontiguousarray(np.empty((0,) * dimensions) if array is None else array, dtype)[:]
     view.flags.writeable = False

@@ -9,12 +9,23 @@ from concurrent import futures
 import numpy as np
 
 from pv_jetfire.errors import Cancelled, Note, held_warnings, issue
-from pv_jetfire.runtime import progress
+from pv_jetfire.runtime import backend, progress
 
 _REPORT_EVERY = 0.1  # s
 
 
-def run_together(task: Callable[[int], None], count: int, workers: int) -> None:
+def share_out(task: Callable[[int], None], count: int) -> None:
+    """Run tasks of about equal length, on as many threads as there are."""
+    if (workers := min(backend.threads(), count)) > 1:
+        _run_together(task, count, workers)
+        return
+    for index in range(count):
+        progress.report(index / count)
+        with progress.stage(index / count, (index + 1) / count):
+            task(index)
+
+
+def _run_together(task: Callable[[int], None], count: int, workers: int) -> None:
     """Only the calling thread warns and talks to the listener, and no thread outlives the call.
 
     ParaView needs both: its progress bar is not thread-safe, and it keeps Python's lock.
@@ -22,6 +33,7 @@ def run_together(task: Callable[[int], None], count: int, workers: int) -> None:
     waiting, lock, stopped = iter(range(count)), threading.Lock(), threading.Event()
     shares = np.zeros(count)
     warned: set[Note] = set()
+    spare = max(backend.threads() // workers, 1)
 
     def work() -> dict[Note, None]:
         def listen(share: float) -> None:
@@ -29,7 +41,7 @@ def run_together(task: Callable[[int], None], count: int, workers: int) -> None:
             if stopped.is_set():
                 raise Cancelled
 
-        with progress.listening(listen), held_warnings() as notes:
+        with progress.listening(listen), held_warnings() as notes, backend.thread_limit(spare):
             while True:
                 with lock:
                     index = next(waiting, None)

@@ -2,7 +2,8 @@
 
 Panels are first made small against the flame and the jet, so that neither can slip between
 samples. Then those that leave a part's totals, greatest values or areas in doubt are halved.
-A cold, distant part gets a fixed number of samples instead.
+Small panels that lie together and face one way start with one sample between them, and a cold,
+distant part gets a fixed number of samples.
 """
 
 from __future__ import annotations
@@ -13,17 +14,19 @@ from typing import Optional
 
 import numpy as np
 
+from pv_jetfire.analysis.equipment.batch import Batch
 from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.resolution import Scale
 from pv_jetfire.fields.total_flux import with_convection
-from pv_jetfire.geometry.mesh_topology import distinct_rows, whole_runs
+from pv_jetfire.geometry.mesh_topology import whole_runs
 from pv_jetfire.geometry.octree import CORNERS
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.refinement import refuse_too_many
 from pv_jetfire.geometry.surface_quadrature import Panels
 from pv_jetfire.physics.release import Release
-from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import progress
+from pv_jetfire.runtime.threads import share_out
 
 # kW/m2 at (N, 3) points on these (N,) triangles, or facing the fire: with shadows, and without.
 Flux = Callable[[Array, Optional[Array]], tuple[Array, Array]]
@@ -34,11 +37,14 @@ _TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.03, 0.04, 0.08
 _FINEST = 64  # the first panels over the smallest
 # A turned flame has small steps at the edges of surfaces, which are no peaks to be searched for.
 _FINEST_TURNED, _NEGLIGIBLE_TURNED = 4, np.array([2e-2, 1e-2, 1e-2, 2e-2])
-_TINY = 4  # a panel this many times smaller than it need be is sampled once
-_SHARING = 6  # cubes along a first panel, in each of which a turned field is sampled once
+_TINY = 4  # a panel as small as a square this many times finer than it need be is sampled once
+_SLIGHT = 0.003  # of its part's area; a larger panel is never sampled just once
+_GROUPING, _GROUP_FACING = 6, 4.0  # cubes along a first panel, and bins of a normal's components
+_SHARING, _SHARED_FACING = 3, 1.2  # the same, for the samples that share a turned field
 _COLD, _COLD_SAMPLES = 1.0, 32  # kW/m2, which is strong sunshine; and a part, at a resolution of 1
 _GOLDEN = (5**0.5 - 1) / 2
-_BATCH = 60_000  # triangles
+_BATCH = 45_000  # triangles
+_PATCHY = 0.16  # of the range of shade nearby: the likely error of a lone sample
 _GLIMPSE = 1.25  # a place may see this much more of the flame than the samples near it do
 
 
@@ -73,13 +79,18 @@ class Exposure:
         """A value a part, from (M, 3, 3) triangles, m, whose parts rise from 0 with no gap."""
         if not len(parts):
             return {name: np.empty(0) for name in self.columns}
-        scale, results = Scale(self.releases, self.obstacles), []
-        for some in whole_runs(np.cumsum(np.bincount(parts)), _BATCH):
-            with progress.stage(some.start / len(parts), some.stop / len(parts)):
-                results.append(
-                    _Batch(self, scale, corners[some], parts[some], some.start).converge()
-                )
-        return dict(zip(self.columns, np.concatenate(results, axis=1)))
+        scale = Scale(self.releases, self.obstacles)
+        runs, results = whole_runs(np.cumsum(np.bincount(parts)), _BATCH), {}
+
+        def search(index: int) -> None:
+            some = runs[index]
+            batch = Batch(corners[some], parts[some], scale)
+            results[index] = _Search(self, batch, some.start).converge()
+
+        with progress.listening(None):
+            self.flux(corners[0, :1], None)  # or each thread would make the fire's sources
+        share_out(search, len(runs))
+        return dict(zip(self.columns, np.hstack([results[index] for index in sorted(results)])))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -88,9 +99,11 @@ class _Sampled:
     values: Array  # (N, field, sample)
     weights: Array  # (N, sample), m2
     unseen: Array  # (N,): kW/m2 by which the radiation may vary where it was sampled once
+    patchy: Array  # (N,): the same, for the edges of shadows that are seen nearby
     unshaded: Array  # (N,): the most that a place between the samples could get, kW/m2
     once: Array  # (N,)
     slack: Array  # (N,): how many times smaller it is than the first panels
+    groups: Array  # (N,): the group of small panels that it stands for, or -1
 
     def __getitem__(self, chosen: Array) -> _Sampled:
         return _Sampled(*(getattr(self, field.name)[chosen] for field in dataclasses.fields(self)))
@@ -114,76 +127,120 @@ def _ceiling(values: Array) -> Array:
     return values.max(axis=1) + 0.1 * np.ptp(values, axis=1) + 2 * _bend(values)
 
 
-class _Batch:
-    def __init__(
-        self, exposure: Exposure, scale: Scale, corners: Array, parts: Array, first: int
-    ) -> None:
-        self._exposure, self._scale, self._first = exposure, scale, first
-        self._corners, self._parts = corners, parts - parts[0]
-        starts = np.flatnonzero(np.diff(self._parts, prepend=-1))
-        low = np.minimum.reduceat(corners.min(axis=1), starts)
-        high = np.maximum.reduceat(corners.max(axis=1), starts)
-        self._count, self._lows, self._boxes = len(starts), low, high - low
-        self._spans = row_norms(self._boxes)
-        crossed = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        self._sizes = row_norms(crossed) / 2  # m2
-        self._normals = crossed / (2 * self._sizes[:, None])
-        self._areas = self._sum(self._parts, self._sizes)
+class _Search:
+    def __init__(self, exposure: Exposure, batch: Batch, first: int) -> None:
+        self._exposure, self._batch, self._first = exposure, batch, first
+        self._is_turned = batch.scale.is_turned
 
-    def _longest(self, panels: Panels) -> Array:
+    def _longest(self, panels: Panels, scales: Array | None = None) -> Array:
         """m. A part far from the flame needs several panels too, or a shadow could hide."""
-        span = self._spans[self._parts[panels.triangles]]
-        return np.minimum(self._scale(panels.middles()), span) / self._exposure.resolution
+        scales = self._batch.scales(panels) if scales is None else scales
+        span = self._batch.spans[self._batch.parts_of(panels)]
+        return np.minimum(scales, span) / self._exposure.resolution
 
-    def _sum(self, parts: Array, values: Array | None) -> Array:
-        return np.bincount(parts, values, self._count)
+    def _first_samples(self, panels: Panels) -> tuple[_Sampled, Panels, Array]:
+        """With the small panels, and each one's group."""
+        batch, areas, scales = self._batch, panels.areas(), self._batch.scales(panels)
+        longest = self._longest(panels, scales)
+        small = areas < np.minimum(
+            (longest / _TINY) ** 2, _SLIGHT * batch.areas[batch.parts_of(panels)]
+        )
+        whole, panels, areas, longest = panels[~small], panels[small], areas[small], longest[small]
+        # The slivers of a pipe lie side by side, so each is sampled at another place along it.
+        spots = panels.spots(batch.chances(panels.middles()))
+        faces = batch.faces(panels.triangles, _GROUP_FACING)
+        groups = batch.cubes(spots, faces, longest / _GROUPING)
+        chosen = batch.one_of_each(groups, spots, areas)
+        lengths = np.zeros(len(chosen))
+        np.maximum.at(lengths, groups, panels.lengths())
+        lengths = np.maximum(lengths, longest[chosen] / _GROUPING * (np.bincount(groups) > 1))
+        single = Panels.at(spots[chosen], panels.triangles[chosen])
+        sampled = self._sample(whole, single, np.bincount(groups, areas), lengths, None)
+        return sampled, panels, groups
 
-    def _greatest(self, parts: Array, values: Array) -> Array:
-        result = np.full(self._count, -np.inf)
-        np.maximum.at(result, parts, values)
-        return result
+    def _finer(self, doubted: _Sampled, gassy: Array, small: Panels, groups: Array) -> _Sampled:
+        """The halves of these panels, and the members of these groups of the `small` ones.
 
-    def _sample(self, panels: Panels, sparing: bool = False) -> _Sampled:
-        exposure, points, weights = self._exposure, panels.samples(), panels.weights()
-        longest, parts = self._longest(panels), self._parts[panels.triangles]
-        slack = longest / panels.lengths()
-        once = sparing & (weights.sum(axis=1) < 1e-3 * self._areas[parts]) & (slack > _TINY)
-        rows, columns = np.nonzero(~once[:, None] | (np.arange(points.shape[1]) == 0))
-        places, triangles, alike = points[rows, columns], panels.triangles[rows], None
-        if sparing and self._scale.is_turned:
-            # Turned fields are slow and blurred, so near places on one side of a part share them.
-            sides = np.rint(1.2 * self._normals[triangles]).astype(np.int64) @ (1, 3, 9) + 13
-            alike = self._cubes(places, 27 * parts[rows] + sides, longest[rows] / _SHARING)
-        found = np.empty((5, *weights.shape))
-        found[:, rows, columns] = self._fields(places, triangles, alike)
-        found[:, once] = found[:, once, :1]
-        radiation, unshaded = found[_RADIATION], found[-1]
-        spread = 2 / (slack * exposure.resolution)  # of a flux that falls with distance squared
-        unseen, lit = once * radiation[:, 0] * spread, _ceiling(unshaded) * (1 + once * spread)
+        Of the `gassy` ones, it is the flammability factor that is in doubt.
+        """
+        grouped, parents = np.flatnonzero(doubted.groups >= 0), np.full(len(groups), -1)
+        parents[doubted.groups[grouped]] = grouped
+        rows = np.flatnonzero(parents[groups] >= 0)
+        members, parents, halved = (
+            small[rows],
+            parents[groups[rows]],
+            np.flatnonzero(doubted.groups < 0),
+        )
+        lengths, alone = members.lengths(), np.bincount(parents)[parents] == 1
+        tiny = ~alone & (_TINY * lengths < self._longest(members))
+        whole = Panels.joined([doubted.panels[halved].halved(), members[~tiny]])
+        parents = np.concatenate([halved, halved, parents[~tiny], parents[tiny]])
+        areas = members[tiny].areas()
+        return self._sample(whole, members[tiny], areas, lengths[tiny], gassy[parents])
+
+    def _sample(
+        self, panels: Panels, single: Panels, areas: Array, lengths: Array, gassy: Array | None
+    ) -> _Sampled:
+        """Five times on each panel; once on each `single` one, for so many m2 and m across.
+
+        At first `gassy` is None, and all share their probabilities. Later only flammability is
+        shared, and not by the `gassy` ones.
+        """
+        batch, whole = self._batch, len(panels)
+        points = np.concatenate([panels.samples().reshape(-1, 3), single.middles()])
+        triangles = np.concatenate([np.repeat(panels.triangles, 5), single.triangles])
+        weights = np.concatenate([panels.weights(), np.outer(areas, np.full(5, 0.2))])
+        lengths, panels = np.append(panels.lengths(), lengths), Panels.joined([panels, single])
+        scales, once = batch.scales(panels), np.arange(len(panels)) >= whole
+        longest, cubes = self._longest(panels, scales), None
+        if self._is_turned:
+            shared = np.ones((2, 1)) if gassy is None else np.stack([0 * longest, ~gassy])
+            sides = shared * longest / _SHARING
+            cubes = np.repeat(sides, np.where(once, 1, 5), axis=1)
+        each = self._fields(points, triangles, cubes)
+        found = np.empty((5, len(panels), 5))
+        found[:, :whole] = each[:, : 5 * whole].reshape(5, whole, 5)
+        found[:, whole:] = each[:, 5 * whole :, None]
+        radiation, unshaded = np.asfortranarray(found[_RADIATION]), np.asfortranarray(found[-1])
+        spread = once * 2 * lengths / scales  # of a flux that falls with distance squared
+        unseen, lit = radiation[:, 0] * spread, _ceiling(unshaded) * (1 + spread)
+        patchy = np.zeros(len(panels))
         if once.any():
-            seen = radiation.max(axis=1) / np.maximum(unshaded.max(axis=1), 1e-30)
-            nearby = self._most_nearby(panels, longest, seen)
-            lit[once] *= np.minimum(_GLIMPSE * nearby[once], 1.0)
-        return _Sampled(panels, found[:-1].transpose(1, 0, 2), weights, unseen, lit, once, slack)
+            open_flux = np.maximum(unshaded.max(axis=1), 1e-30)
+            seen = radiation.max(axis=1) / open_flux
+            shares = np.stack([seen, np.where(open_flux > 1e-30, 1 - seen, 0.0)])
+            most, hidden = batch.most_nearby(
+                panels.middles(), batch.parts_of(panels), longest, shares
+            )
+            lit[once] *= np.minimum(_GLIMPSE * most[once], 1.0)
+            patchy = once * _PATCHY * open_flux * np.maximum(most + hidden - 1, 0)
+        groups = np.where(once & (gassy is None), np.arange(len(panels)) - whole, -1)
+        values = found[:-1].transpose(1, 0, 2)
+        return _Sampled(
+            panels, values, weights, unseen, patchy, lit, once, longest / lengths, groups
+        )
 
-    def _fields(self, points: Array, triangles: Array, alike: Array | None = None) -> Array:
+    def _fields(self, points: Array, triangles: Array, cubes: Array | None = None) -> Array:
         """(5, N): the four fields, and the unshaded radiation.
 
-        Points with the same number in `alike` take their probabilities from one of them.
+        Turned fields are slow and blurred. So within `cubes` of these sides, m, points that face
+        alike, and all see the flame or all do not, take their value from one of them. They are
+        (2, N), for occurrence and for flammability, and 0 for a point that is to have its own.
         """
-        exposure = self._exposure
+        exposure, batch = self._exposure, self._batch
         releases, obstacles = exposure.releases, exposure.obstacles
         radiation, unshaded = exposure.flux(points, self._first + triangles)
-        if alike is not None:
-            chosen = np.empty(alike.max() + 1, dtype=int)
-            # As if by chance, yet whatever other parts this rank has.
-            order = np.argsort((points - self._scale.origin) @ (977.3, 1409.7, 631.9) % 1)
-            chosen[alike[order]] = order
-            points = points[chosen]
-        spread = slice(None) if alike is None else alike
+        flame: tuple[Array, Array | slice] = points, slice(None)
+        gas = flame
+        if cubes is not None:
+            kinds = 2 * batch.faces(triangles, _SHARED_FACING) + (radiation <= 1e-3 * unshaded)
+            flame = batch.thinned(points, kinds, cubes[0])
+            gas = flame if np.array_equal(*cubes) else batch.thinned(points, kinds, cubes[1])
         with progress.listening(None):
-            flammability = probabilities.flammability_factor(points, releases, obstacles)[spread]
-            each = [probabilities.flame_occurrence(points, r, obstacles)[spread] for r in releases]
+            flammability = probabilities.flammability_factor(gas[0], releases, obstacles)[gas[1]]
+            each = [
+                probabilities.flame_occurrence(flame[0], r, obstacles)[flame[1]] for r in releases
+            ]
         occurrence = probabilities.union(each)
         if exposure.impingement_flux is None:
             heat = with_convection(radiation, each, releases)
@@ -191,127 +248,115 @@ class _Batch:
             heat = radiation + occurrence * (exposure.impingement_flux - radiation)
         return np.stack([radiation, occurrence, flammability, heat, unshaded])
 
-    def _cubes(self, points: Array, kinds: Array, sides: Array, shift: float = 0.25) -> Array:
-        """A number for each point, shared by those of its kind in a cube of about its side, m."""
-        octaves = np.round(np.log2(sides))
-        cells = np.floor((points - self._scale.origin) / 2 ** octaves[:, None] + shift)
-        cells = cells.astype(np.int64)
-        cells[:, 0] += (kinds << 40) + (octaves.astype(np.int64) + 64 << 32)
-        return distinct_rows(cells)[1]
-
-    def _most_nearby(self, panels: Panels, sides: Array, values: Array) -> Array:
-        """For each panel, the greatest value of its part in a cube with about these sides, m."""
-        parts, middles, result = self._parts[panels.triangles], panels.middles(), values
-        for shift in (0.25, 0.75):  # or a shadow's edge could lie along the face of a cube
-            cubes, most = self._cubes(middles, parts, sides, shift), np.zeros(len(values))
-            np.maximum.at(most, cubes, values)
-            result = np.maximum(result, most[cubes])
-        return result
-
     def _cold(self) -> _Sampled:
         """Even samples of the parts that are far off, and get next to nothing however they face."""
-        exposure = self._exposure
+        exposure, batch = self._exposure, self._batch
         count = round(_COLD_SAMPLES * exposure.resolution)
-        is_far = self._scale(self._lows + self._boxes / 2) > 2 * self._spans
-        far = np.flatnonzero(is_far & (np.bincount(self._parts) > count))
-        around = (self._lows[far, None] + CORNERS * self._boxes[far, None]).reshape(-1, 3)
+        is_far = batch.scale(batch.lows + batch.boxes / 2) > 2 * batch.spans
+        far = np.flatnonzero(is_far & (np.bincount(batch.parts) > count))
+        around = (batch.lows[far, None] + CORNERS * batch.boxes[far, None]).reshape(-1, 3)
         level = min([_COLD, *(threshold / 2 for threshold in exposure.thresholds)])
         far = far[exposure.flux(around, None)[1].reshape(-1, 8).max(axis=1) < level]
         # The part's own triangles in turn, by area, and an even spread of places within them.
-        starts, stops = (np.searchsorted(self._parts, far + step)[:, None] for step in (0, 1))
-        ends, shares = np.cumsum(self._sizes), (np.arange(count) + _GOLDEN) / count
-        marks = ends[starts] - self._sizes[starts] + shares * self._areas[far, None]
+        starts, stops = (np.searchsorted(batch.parts, far + step)[:, None] for step in (0, 1))
+        ends, shares = np.cumsum(batch.sizes), (np.arange(count) + _GOLDEN) / count
+        marks = ends[starts] - batch.sizes[starts] + shares * batch.areas[far, None]
         triangles = np.clip(np.searchsorted(ends, marks), starts, stops - 1)
         u, v = np.sqrt((np.arange(count) * _GOLDEN + 0.3) % 1), np.arange(count) * 2**0.5 % 1
         blend = 0.02 + 0.94 * np.column_stack([1 - u, u * (1 - v), u * v])
-        points = np.einsum("sc,psck->psk", blend, self._corners[triangles])
+        points = np.einsum("sc,psck->psk", blend, batch.corners[triangles])
         found = self._fields(points.reshape(-1, 3), triangles.ravel()).reshape(5, *triangles.shape)
         cold = (found[[_OCCURRENCE, _FLAMMABILITY]] < 1e-6).all(axis=(0, 2))
         far, points, triangles, found = far[cold], points[cold], triangles[cold], found[:, cold]
-        spots = np.broadcast_to(points.reshape(-1, 1, 1, 3), (triangles.size, 2, 2, 3))
+        spots = Panels.at(points.reshape(-1, 3), triangles.ravel())
         values = np.repeat(found[:-1].reshape(4, -1).T[..., None], 5, axis=2)
-        weights = np.repeat(self._areas[far] / (5 * count), 5 * count).reshape(-1, 5)
+        weights = np.repeat(batch.areas[far] / (5 * count), 5 * count).reshape(-1, 5)
         none = np.zeros(triangles.size)
         return _Sampled(
-            Panels(spots, triangles.ravel()), values, weights, none, none, none > 0, none
+            spots, values, weights, none, none, none, none > 0, none, none.astype(int) - 1
         )
 
-    def _doubtful(self, sampled: _Sampled) -> Array:
-        parts, resolution = self._parts[sampled.panels.triangles], self._exposure.resolution
+    def _doubtful(self, sampled: _Sampled) -> tuple[Array, Array]:
+        """The panels that are, and those whose flammability is."""
+        parts, resolution = self._batch.parts_of(sampled.panels), self._exposure.resolution
         # In this order, sums over each panel's few samples are several times faster.
         fields, weights = np.asfortranarray(sampled.values), np.asfortranarray(sampled.weights)
         areas, doubtful = weights.sum(axis=1), np.zeros(len(parts), dtype=bool)
-        turned = self._scale.is_turned
+        turned, grouped = self._is_turned, sampled.groups >= 0
         finest = _FINEST_TURNED if turned else _FINEST
         for field, negligible in enumerate(_NEGLIGIBLE_TURNED if turned else _NEGLIGIBLE):
             values = fields[:, field]
             high, bend, ceiling = values.max(axis=1), _bend(values), _ceiling(values)
             if field == _RADIATION:
                 ceiling = np.minimum(np.where(sampled.once, np.inf, ceiling), sampled.unshaded)
-            peaks = self._greatest(parts, high) * (1 + _PEAK_DOUBT / resolution) + negligible
+            peaks = self._batch.greatest(parts, high) * (1 + _PEAK_DOUBT / resolution) + negligible
             searched = ceiling > peaks[parts]
-            if field != _FLAMMABILITY:
+            if field == _FLAMMABILITY:
+                gassy = searched
+            else:
+                bend = bend if field == _OCCURRENCE else bend + sampled.patchy
                 errors = areas * bend * (bend > negligible)
-                totals = self._sum(parts, (values * weights).sum(axis=1))
-                totals += negligible * self._areas
+                totals = self._batch.sum(parts, (values * weights).sum(axis=1))
+                totals += negligible * self._batch.areas
                 searched |= self._worst(parts, errors, totals * _TOTAL_DOUBT / resolution)
-            doubtful |= searched & (sampled.slack < finest)
+            doubtful |= searched & (grouped | (sampled.slack < finest))
         for threshold in self._exposure.thresholds:
             above = fields[:, _RADIATION] >= threshold
             close = np.abs(fields[:, _RADIATION, 0] - threshold) < sampled.unseen
             errors = areas * (close | above.any(axis=1) & ~above.all(axis=1))
-            totals = self._sum(parts, (above * weights).sum(axis=1))
+            totals = self._batch.sum(parts, (above * weights).sum(axis=1))
             doubtful |= self._worst(parts, errors, totals * _AREA_DOUBT / resolution)
-        return doubtful & (sampled.slack < (2 * finest if turned else finest))
+        return doubtful & (grouped | (sampled.slack < (2 * finest if turned else finest))), gassy
 
     def _worst(self, parts: Array, errors: Array, allowed: Array) -> Array:
         """The larger errors of each part whose errors add up to more than is allowed."""
-        squares = self._sum(parts, errors * errors)
-        typical = squares / np.maximum(self._sum(parts, errors), 1e-300)
+        squares = self._batch.sum(parts, errors * errors)
+        typical = squares / np.maximum(self._batch.sum(parts, errors), 1e-300)
         return (squares > allowed**2)[parts] & (errors > typical[parts] / 2)
 
     def converge(self) -> list[Array]:
         """`Exposure.columns`, in turn."""
         with progress.stage(0, 0):
             settled = [self._cold()]
-        cold = self._sum(self._parts[settled[0].panels.triangles], None) > 0
+        cold = self._batch.sum(self._batch.parts_of(settled[0].panels), None) > 0
         if cold.all():
             return self._summary(settled[0])
-        warm = np.flatnonzero(~cold[self._parts])
-        panels = Panels.of(self._corners[warm])
+        warm = np.flatnonzero(~cold[self._batch.parts])
+        panels = Panels.of(self._batch.corners[warm])
         panels = Panels(panels.corners, warm[panels.triangles]).no_longer_than(self._longest)
         with progress.stage(0, 0.5):
-            sampled = self._sample(panels, sparing=True)
+            sampled, small, groups = self._first_samples(panels)
         done, added = 0.5, 0
-        while (doubtful := self._doubtful(sampled)).any():
+        while (doubts := self._doubtful(sampled))[0].any():
+            doubtful, gassy = doubts
             refuse_too_many(added := added + int(doubtful.sum()))
             with progress.stage(done, done := done + (1 - done) / 5):
-                halves = self._sample(sampled.panels[doubtful].halved())
-            parts = self._parts[sampled.panels.triangles]
-            busy = (self._sum(parts, doubtful) > 0)[parts]
+                finer = self._finer(sampled[doubtful], gassy[doubtful], small, groups)
+            parts = self._batch.parts_of(sampled.panels)
+            busy = (self._batch.sum(parts, doubtful) > 0)[parts]
             settled.append(sampled[~busy])
-            sampled = _Sampled.joined([sampled[busy & ~doubtful], halves])
+            sampled = _Sampled.joined([sampled[busy & ~doubtful], finer])
         return self._summary(_Sampled.joined([*settled, sampled]))
 
     def _summary(self, sampled: _Sampled) -> list[Array]:
-        parts, values = self._parts[sampled.panels.triangles], sampled.values
+        parts, values = self._batch.parts_of(sampled.panels), sampled.values
 
         def total(field: Array) -> Array:
-            return self._sum(parts, (field * sampled.weights).sum(axis=1))
+            return self._batch.sum(parts, (field * sampled.weights).sum(axis=1))
 
         peaks = values.max(axis=2)
         order = np.lexsort([peaks[:, _HEAT], parts])
         hottest = order[np.cumsum(np.bincount(parts)) - 1]
         sample = values[hottest, _HEAT].argmax(axis=1)
         return [
-            self._areas,
-            self._greatest(parts, peaks[:, _RADIATION]),
-            total(values[:, _RADIATION]) / self._areas,
-            self._greatest(parts, peaks[:, _OCCURRENCE]),
+            self._batch.areas,
+            self._batch.greatest(parts, peaks[:, _RADIATION]),
+            total(values[:, _RADIATION]) / self._batch.areas,
+            self._batch.greatest(parts, peaks[:, _OCCURRENCE]),
             total(values[:, _OCCURRENCE]),
             *(total(values[:, _RADIATION] >= level) for level in self._exposure.thresholds),
-            self._greatest(parts, peaks[:, _FLAMMABILITY]),
+            self._batch.greatest(parts, peaks[:, _FLAMMABILITY]),
             total(values[:, _HEAT]),
             peaks[hottest, _HEAT],
-            *sampled.panels[hottest].samples()[np.arange(self._count), sample].T,
+            *sampled.panels[hottest].samples()[np.arange(self._batch.count), sample].T,
         ]

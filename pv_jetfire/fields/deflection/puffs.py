@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -15,15 +15,18 @@ from pv_jetfire.fields.deflection.surroundings import Surroundings
 from pv_jetfire.geometry.ball_cover import BallCover
 from pv_jetfire.geometry.mesh_topology import run_starts
 from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.runtime import backend
+from pv_jetfire.runtime.cache import Cache
 
 CUT_OFF = 3.5  # deviations
 _SIZES = 1.5  # the largest deviation in a group of puffs, over the least
 _CELL = 1.5  # deviations; pieces of like size in one such cube make one puff
-_NEIGHBOURS, _NEAREST = (20, 64), 20
-_LOOKS_AGAIN = 4
-_LOOKS_FROM_A_SKIN = (slice(0, 3), slice(3, 12))  # the nearest puffs, in two goes
+NEIGHBOURS, NEAREST = (20, 64), 20
+LOOKS_AGAIN = 4
+SKIN_LOOKS = 12  # the nearest puffs
 _FAINT = 2.8  # deviations, beyond which the puffs that are left out add little
 _AT_ONCE = 16384
+_POINT_TIME = 5e-6  # s, without numba
 _OCTANT = np.array([[0.8, 0.36, 0.48], [0.28, 0.768, 0.576]])
 _PROBES = np.concatenate([way * _OCTANT for way in itertools.product((1, -1), repeat=3)])
 
@@ -34,9 +37,9 @@ def _neighbours(
     """Some rows at a time, with their distances to the puffs in reach and those puffs."""
     for first in range(0, len(rows), _AT_ONCE):
         some = rows[first : first + _AT_ONCE]
-        for count in _NEIGHBOURS:
+        for count in NEIGHBOURS:
             distances, found = tree.query(points[some], count, distance_upper_bound=reach)
-            crowded = (distances[:, -1] < enough) & (count < _NEIGHBOURS[-1])
+            crowded = (distances[:, -1] < enough) & (count < NEIGHBOURS[-1])
             if not crowded.all():
                 yield some[~crowded], distances[~crowded], found[~crowded]
             if not len(some := some[crowded]):
@@ -51,15 +54,23 @@ class Terms(NamedTuple):
     values: Array  # (M, K)
 
 
-def summed(terms: Sequence[Terms], count: int, carried: Array) -> Array:
-    """(1 + C, N): the density at `count` points, and its means of (C, puffs) values."""
+def _summed(terms: Sequence[Terms], count: int, carried: Array) -> Array:
+    """(1 + C, N): the density at `count` points, and its sums of (C, puffs) values."""
     totals = np.zeros((1 + len(carried), count))
     for rows, puffs, values in terms:
         totals[0, rows] += values.sum(axis=1)
         for total, column in zip(totals[1:], carried):
             total[rows] += np.einsum("nk,nk->n", values, column[puffs])
-    totals[1:] /= np.maximum(totals[0], 1e-300)
     return totals
+
+
+class _Band(NamedTuple):
+    """Puffs of like size."""
+
+    own: Array
+    reach: float  # m
+    enough: float  # m, within which puffs are not to be left out
+    cover: BallCover
 
 
 class Puffs:
@@ -76,7 +87,7 @@ class Puffs:
         normals: Array | None = None,
     ) -> None:
         """Of M pieces. `least` is the smallest deviation that any could have, m."""
-        self._surroundings = surroundings
+        self._surroundings, self._searches = surroundings, Cache[Any](64)
         groups = (np.log(deviations / least) / math.log(_SIZES) + 1e-6).astype(np.int64)
         cosine, sine = math.cos(bearing), math.sin(bearing)
         self._turn = np.array([[cosine, -sine, 0.0], [sine, cosine, 0.0], [0.0, 0.0, 1.0]])
@@ -121,6 +132,7 @@ class Puffs:
         for name in ("weights", "centres", "deviations", "anchors"):
             setattr(self, name, getattr(self, name)[chosen])
         vars(self).pop("_bands", None)
+        self._searches.clear()
 
     def reflect(self) -> None:
         """Give each puff back the part of it that surfaces cut off."""
@@ -133,33 +145,89 @@ class Puffs:
         self.weights = self.weights / np.maximum(within.reshape(-1, len(_PROBES)).mean(axis=1), 0.1)
 
     @cached_property
-    def _bands(self) -> list[tuple[Array, cKDTree, float, BallCover]]:
-        """Puffs of like size: their indices, a tree of them, how far they reach, m, and where."""
+    def _bands(self) -> list[_Band]:
         octaves = np.floor(np.log2(self.deviations / self.deviations.min(initial=np.inf)) + 1e-6)
-        bands = [np.flatnonzero(octaves == octave) for octave in np.unique(octaves)]
-        return [
-            (own, cKDTree(self.centres[own]), CUT_OFF * self.deviations[own].max(), self.cover(own))
-            for own in bands
-        ]
+        bands = []
+        for own in (np.flatnonzero(octaves == octave) for octave in np.unique(octaves)):
+            sizes = self.deviations[own]
+            reach, enough = CUT_OFF * float(sizes.max()), _FAINT * float(np.median(sizes))
+            bands.append(_Band(own, reach, enough, self.cover(own)))
+        return bands
 
-    def terms(self, points: Array) -> list[Terms]:
-        """What each puff in reach adds to the density at (N, 3) points, whatever lies between."""
-        terms, peaks = [], self.peaks
-        for own, tree, reach, cover in self._bands:
-            rows = np.flatnonzero(cover.holds(points))
-            enough = _FAINT * float(np.median(self.deviations[own]))
-            for some, distances, found in _neighbours(tree, points, rows, reach, enough):
-                columns = np.count_nonzero(np.isfinite(distances).any(axis=0))
-                near = np.isfinite(distances[:, 0])
-                found = own[np.minimum(found[near, :columns], len(own) - 1)]
-                distances = distances[near, :columns] / self.deviations[found]
-                shapes = np.exp(-0.5 * distances * distances) - math.exp(-0.5 * CUT_OFF**2)
-                if columns:
-                    terms.append(Terms(some[near], found, peaks[found] * np.maximum(shapes, 0)))
-        return terms
+    def _compiled(self, count: int, band: int | None) -> Any:
+        """numba's search of a band, or of all puffs, if it is worth loading for so many points."""
+        obstacles = self._surroundings.obstacles
+        module = obstacles and backend.compiled_part(backend.PUFFS, count * _POINT_TIME)
+        if not (obstacles and module and (tracer := obstacles.compiled(0))):
+            return None
 
-    def in_sight(self, points: Array, terms: Terms, wanted: Array, slack: Array) -> Terms:
-        """At the `wanted` points. `slack` is as in `SegmentTracer.first_hits`."""
+        def make() -> Any:
+            own = np.arange(len(self)) if band is None else self._bands[band].own
+            strengths = self._logs if band is None else self.peaks
+            return module.Cloud(tracer.tree, self._surroundings, self, own, strengths)
+
+        return self._searches.get(("compiled", band), make)
+
+    def density(self, points: Array) -> Array:
+        """At (N, 3) points, whatever lies between."""
+        return self.in_sight(points, np.empty((0, len(self))), None)[0]
+
+    def in_sight(
+        self,
+        points: Array,
+        carried: Array,
+        slack: Array | None,
+        wanted: Callable[[Array], Array] | None = None,
+    ) -> Array:
+        """(1 + C, N): the density of the puffs that can be seen, and its means of `carried`.
+
+        `slack` is as in `SegmentTracer.first_hits`; with none, no puff is hidden. `wanted` is given
+        the result with no puff hidden, and says which points are to get any.
+        """
+
+        def job() -> Array:
+            clouds, terms = [], list[Terms]()
+            for index, band in enumerate(self._bands):
+                rows = np.flatnonzero(band.cover.holds(points))
+                if len(rows) and (cloud := self._compiled(len(rows), index)):
+                    clouds.append((cloud, band, rows))
+                elif len(rows):
+                    terms += self._terms(index, points, rows)
+
+            def sums(live: Array, slack: Array | None) -> Array:
+                seen = (
+                    terms
+                    if slack is None
+                    else [self._visible(points, t, live, slack) for t in terms]
+                )
+                totals = _summed(seen, len(points), carried)
+                for cloud, band, near in clouds:
+                    rows = near[live[near]]
+                    totals[:, rows] += cloud.sums(
+                        points[rows], band.reach, band.enough, carried, slack
+                    )
+                totals[1:] /= np.maximum(totals[0], 1e-300)
+                return totals
+
+            everywhere = np.ones(len(points), dtype=bool)
+            return sums(everywhere if wanted is None else wanted(sums(everywhere, None)), slack)
+
+        return backend.with_fallback(job)
+
+    def _terms(self, band: int, points: Array, rows: Array) -> Iterator[Terms]:
+        """What each puff in reach adds to the density at these rows of the points."""
+        (own, reach, enough, _), peaks = self._bands[band], self.peaks
+        tree = self._searches.get(band, lambda: cKDTree(self.centres[own]))
+        for some, distances, found in _neighbours(tree, points, rows, reach, enough):
+            columns = np.count_nonzero(np.isfinite(distances).any(axis=0))
+            near = np.isfinite(distances[:, 0])
+            found = own[np.minimum(found[near, :columns], len(own) - 1)]
+            distances = distances[near, :columns] / self.deviations[found]
+            shapes = np.exp(-0.5 * distances * distances) - math.exp(-0.5 * CUT_OFF**2)
+            if columns:
+                yield Terms(some[near], found, peaks[found] * np.maximum(shapes, 0))
+
+    def _visible(self, points: Array, terms: Terms, wanted: Array, slack: Array) -> Terms:
         rows, found, values = (column[wanted[terms.rows]] for column in terms)
         seen = self._seen(points[rows], found, np.where(values, values, -np.inf), slack)
         return Terms(rows, found, values * seen)
@@ -182,11 +250,23 @@ class Puffs:
         """Of the nearest puffs that can be seen, however far they are."""
         if not len(self) or not len(points):
             return np.full(len(points), -np.inf)
-        distances, found = self._tree.query(points, list(range(1, min(_NEAREST, len(self)) + 1)))
-        deviations = self.deviations[found]
-        logs = np.log(self.weights[found] / deviations**3) - 0.5 * np.square(distances / deviations)
-        logs[~self._seen(points, found, logs.copy(), slack)] = -np.inf
-        return np.logaddexp.reduce(logs, axis=1)
+
+        def job() -> Array:
+            if cloud := self._compiled(len(points), None):
+                return cloud.log_density(points, slack)
+            counts = list(range(1, min(NEAREST, len(self)) + 1))
+            distances, found = self._tree.query(points, counts)
+            logs = self._logs[found] - 0.5 * np.square(distances / self.deviations[found])
+            logs[~self._seen(points, found, logs.copy(), slack)] = -np.inf
+            most = np.maximum(logs.max(axis=1), -1e300)
+            with np.errstate(divide="ignore"):
+                return most + np.log(np.exp(logs - most[:, None]).sum(axis=1))
+
+        return backend.with_fallback(job)
+
+    @property
+    def _logs(self) -> Array:
+        return np.log(self.weights / self.deviations**3)
 
     def _seen(self, points: Array, found: Array, ranks: Array, slack: Array) -> Array:
         """Which of each point's puffs count. Those with a rank of minus infinity do not.
@@ -196,7 +276,7 @@ class Puffs:
         """
         wanted, touching = ranks > -np.inf, np.zeros(len(points), dtype=bool)
         rows = np.flatnonzero(wanted.any(axis=1))
-        for _ in range(_LOOKS_AGAIN if self._surroundings.obstacles else 0):
+        for _ in range(LOOKS_AGAIN if self._surroundings.obstacles else 0):
             best = np.argmax(ranks[rows], axis=1)
             starts, ends = points[rows], self.anchors[found[rows, best]]
             hits = self._surroundings.hits(starts, ends, slack)
@@ -219,7 +299,7 @@ class Puffs:
         seen = ranks > -np.inf
         # From a pipe's own skin its facets are met from within, and their planes hide too much.
         rows = np.flatnonzero(touching & ~seen.any(axis=1))
-        for columns in _LOOKS_FROM_A_SKIN:
+        for columns in (slice(0, 3), slice(3, SKIN_LOOKS)):
             looks, some = np.nonzero(wanted[rows, columns].T)
             if not len(some):
                 break

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pv_jetfire.fields.deflection.fan import Fan
-from pv_jetfire.fields.deflection.puffs import Puffs, summed
+from pv_jetfire.fields.deflection.puffs import Puffs
 from pv_jetfire.fields.deflection.streamlines import THICKNESS, turned_tracks
 from pv_jetfire.fields.deflection.surroundings import Surroundings
 from pv_jetfire.geometry.ball_cover import BallCover
@@ -86,7 +86,7 @@ class TurnedFlow:
         at_strike = on_axis * np.minimum(2 * np.exp(-(fan.radii**2) / 4), 1.0)
         ceilings = self.puffs.mean(at_strike[tracks.lines])
         centres = self.puffs.centres
-        squared = summed(self.puffs.terms(centres), len(centres), np.empty((0, len(centres))))[0]
+        squared = self.puffs.density(centres)
         beside = flow.richness_at(centres)
         peaks = np.minimum(
             np.hypot(np.sqrt(squared), _counted(beside, flow.faintest) * beside), ceilings
@@ -113,7 +113,7 @@ class TurnedFlow:
     ) -> Turned:
         """At (N, 3) world points, m. The share is worked out only where it is `wanted`.
 
-        No rays are spent on a point of which `matters` says that it does not, and it gets nothing.
+        A point of which `matters` says that it does not gets nothing, which spares its rays.
         """
         columns, rows = np.zeros((4, len(points))), np.flatnonzero(wanted | self.may_reach(points))
         offsets = points[rows] - self.surroundings.hole
@@ -125,15 +125,17 @@ class TurnedFlow:
         offsets, wanted = offsets[firsts], np.bincount(owners, wanted[rows], len(firsts)) > 0
         slack, ground = np.array([TOUCHING, *rounding]), self.surroundings.ground
         live = offsets[:, 2] >= (-np.inf if ground is None else ground - TOUCHING - rounding[2])
-        terms = self.puffs.terms(offsets)
-        if matters is not None:
-            squared, peaks = summed(terms, len(offsets), self._carried[1:])
-            live &= matters(rows[firsts], np.sqrt(squared), peaks)
+
+        def counts(unhidden: Array) -> Array:
+            assert matters is not None
+            live[:] &= matters(rows[firsts], np.sqrt(unhidden[0]), unhidden[2])
+            return live
+
+        sums = self.puffs.in_sight(offsets, self._carried, slack, matters and counts) * live
         share = live.astype(float)
         share[wanted & live] = self._share(offsets[wanted & live], slack)
-        terms = [self.puffs.in_sight(offsets, one, live, slack) for one in terms]
         columns[0] = 1.0
-        columns[:, rows] = np.vstack([share, summed(terms, len(offsets), self._carried)])[:, owners]
+        columns[:, rows] = np.vstack([share, sums])[:, owners]
         return Turned(*columns)
 
     def _share(self, offsets: Array, slack: Array) -> Array:

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Generator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from pv_jetfire.geometry.marching_cubes import triangulate
 from pv_jetfire.geometry.octree import Octree
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import progress
+from pv_jetfire.runtime.threads import share_out
 
 # A point's scale is its distance from the nearest seed, with that seed's radius in quadrature.
 _COARSEST = 0.7  # scales; the side of a leaf anywhere
@@ -123,25 +124,29 @@ def surfaces(zones: Sequence[Zone], cells: int) -> list[Surface]:
 
 def _in_step(zones: Sequence[Zone], cells: int) -> list[Surface]:
     works, done = [zone._drawn(cells) for zone in zones], {}
-    asked = {index: next(work) for index, work in enumerate(works)}
+    asked: dict[int, tuple[Field, Array]] = {}
+    answers: list[tuple[int, Any]] = [(index, None) for index in range(len(works))]
     ceilings, calls = {zone.ceiling for zone in zones}, 0
-    while asked:
+
+    def go_on(place: int) -> None:
+        index, values = answers[place]
+        try:
+            asked[index] = works[index].send(values)
+        except StopIteration as end:
+            done[index] = end.value
+
+    while True:
         progress.report(calls / (calls + 15))
-        # Ceilings go first, so that more zones wait for each call of the costly field.
-        field = min((field for field, _ in asked.values()), key=lambda one: one not in ceilings)
-        sets = {index: points for index, (wanted, points) in asked.items() if wanted == field}
-        starts = np.cumsum([len(points) for points in sets.values()])[:-1]
         with progress.listening(None):
-            for index, values in zip(
-                sets, np.split(field(np.concatenate([*sets.values()])), starts)
-            ):
-                try:
-                    asked[index] = works[index].send(values)
-                except StopIteration as end:
-                    done[index] = end.value
-                    del asked[index]
+            share_out(go_on, len(answers))
+            if not asked:
+                return [done[index] for index in range(len(zones))]
+            # Ceilings go first, so that more zones wait for each call of the costly field.
+            field = asked[min(asked, key=lambda one: (asked[one][0] not in ceilings, one))][0]
+            sets = {one: asked.pop(one)[1] for one in sorted(asked) if asked[one][0] == field}
+            starts = np.cumsum([len(points) for points in sets.values()])[:-1]
+            answers = list(zip(sets, np.split(field(np.concatenate([*sets.values()])), starts)))
         calls += 1
-    return [done[index] for index in range(len(zones))]
 
 
 def joined(pieces: Sequence[Surface]) -> Surface:

@@ -149,10 +149,10 @@ class Obstacles:
                 self._shared[key] = kind(self.solid, *scene)
         return self._shared[key]
 
-    def _compiled(self, rays: int) -> Any:
+    def compiled(self, rays: int) -> Any:
         """numba's tracer, if it is to be had and is worth loading for so many more rays."""
         building = 0 if self._shared else len(self.solid)
-        module = backend.compiled_rays(_RAY_TIME * rays + _BUILDING_TIME * building)
+        module = backend.compiled_part(backend.RAYS, _RAY_TIME * rays + _BUILDING_TIME * building)
         return module and self._tracer(module.CompiledRays)
 
     def first_hits(
@@ -164,7 +164,7 @@ class Obstacles:
         """
 
         def job() -> tuple[Array, Array]:
-            if compiled := self._compiled(_RAYS_A_SEGMENT * len(starts)):
+            if compiled := self.compiled(_RAYS_A_SEGMENT * len(starts)):
                 return compiled.first_hits(starts, ends, slack, any_will_do)
             tracer = self._tracer(SegmentTracer)
             # Far from the origin, float32 is coarser than the slack.
@@ -179,7 +179,7 @@ class Obstacles:
     def any_in(self, centres: Array, radii: Array) -> Array:
         """As `SegmentTracer.any_in`, for balls about `origin`."""
         return backend.with_fallback(
-            lambda: (self._compiled(0) or self._tracer(SegmentTracer)).any_in(centres, radii)
+            lambda: (self.compiled(0) or self._tracer(SegmentTracer)).any_in(centres, radii)
         )
 
     @cached_property
@@ -191,7 +191,7 @@ class Obstacles:
 
     def solid_tracer(self, rays: int) -> Any:
         """The fastest, for about so many shadow rays."""
-        if compiled := self._compiled(rays):
+        if compiled := self.compiled(rays):
             return compiled
         embree = backend.embree()
         return (

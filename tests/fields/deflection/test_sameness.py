@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 import pv_jetfire as jf
+from pv_jetfire.runtime import backend
 from pv_jetfire.runtime.cache import clear_all
 from tests.fields.deflection.scenes import FIRE, cloud, upright_cylinder, wall
 from tests.fields.reference import box, together
 
 POINTS = cloud(6000, (-6, -12, 0), (16, 12, 9))
 FAR = cloud(40, (-25, 16, 1), (5, 25, 10))
+FIELDS = (jf.flame_occurrence, jf.mean_concentration, jf.flammability_factor)
 LEAKS = {
     "level": FIRE.replace(position=(0, 0, 2), direction=(1, 0.2, -0.1), wind_speed=2),
     "upright": FIRE.replace(position=(0, 0, 1), direction=(0, 0, 1)),
@@ -62,6 +64,19 @@ def test_every_run_and_backend(usual, monkeypatch):
     monkeypatch.setenv("PV_JETFIRE_BACKEND", "numpy")
     monkeypatch.setenv("PV_JETFIRE_THREADS", "1")
     assert measures(usual[0], scene()) == pytest.approx(usual[1], rel=1e-3)
+
+
+@pytest.mark.parametrize("ground", [None, 0.4])
+def test_the_compiled_sums_are_those_of_numpy_in_the_air_and_on_skins(ground, monkeypatch):
+    pytest.importorskip("numba")
+    leak, found = LEAKS["level"].replace(ground_level=ground), []
+    points = np.concatenate([POINTS, upright_cylinder(6.0, 1.5, 24)[0] * (1, 1, 0.05)])
+    for name in ("numpy", "numba"):
+        monkeypatch.setenv(backend.BACKEND, name)
+        obstacles = jf.Obstacles(*scene())
+        found.append([field(points, leak, obstacles) for field in FIELDS])
+    assert backend._loaded[backend.PUFFS] and min(np.count_nonzero(found[0], axis=1)) > 100
+    assert np.allclose(*found, rtol=1e-3, atol=1e-6)
 
 
 def test_a_point_has_its_value_whatever_others_are_asked_for():
