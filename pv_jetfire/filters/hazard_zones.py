@@ -45,13 +45,17 @@ _RADIATION = (
 )
 
 
-def _hazard(request: Request) -> tuple[Hazard, ModelFrame]:
-    releases, frame = read_releases(request)
+def _hazard(request: Request, whole: bool = False) -> tuple[Hazard, ModelFrame]:
+    releases, frame = read_releases(request, whole=whole)
     hazard = HAZARDS[request.values["field"]]
     if hazard is Radiation:
         options = RadiationOptions(**request.pick(RADIATION_PARAMETERS))
         return Radiation(releases, options, read_obstacles(request, frame)), frame
     return hazard(releases, read_obstacles(request, frame)), frame
+
+
+def _is_over(hazard: Hazard) -> bool:
+    return all(one.is_spent for one in hazard.releases)
 
 
 class HazardZones(ReleaseFilter):
@@ -69,6 +73,8 @@ class HazardZones(ReleaseFilter):
         if len(levels) > MAX_LEVELS:
             raise InputError(f"Levels holds {len(levels)} values, but may hold {MAX_LEVELS}.")
         own = levels[request.communicator.rank :: request.communicator.size]
+        if _is_over(hazard):
+            own = []
         surfaces, field = [], request.values["field"]
         drawn = isosurface.surfaces([hazard.zone(one) for one in own], request.values["resolution"])
         for level, (points, corners) in zip(own, drawn):
@@ -105,13 +111,17 @@ class HazardGrid(ReleaseFilter):
         hazard, frame = _hazard(request)
         typed = request.values["lowest_level"]
         level = hazard.checked_levels([] if typed is None else [typed])[0]
+        # The box is that of time 0, so that Play shows the hazard shrink within it.
+        first = _hazard(request, whole=True)[0] if self.plays_a_fire else hazard
         with progress.listening(None):
-            corners = frame.to_model(_reached(hazard, level))
+            corners = frame.to_model(_reached(first, level))
         grid = vtkImageData()
         grid.SetExtent(request.output_information.Get(Pipeline.UPDATE_EXTENT()))
         grid.SetOrigin(corners.min(axis=0))
         grid.SetSpacing(np.ptp(corners, axis=0) / (request.values["resolution"] - 1))
         values = hazard.values(meshes.points_of(grid, frame))
+        if _is_over(hazard) and not isinstance(hazard, Radiation):  # which keeps its sunshine
+            values = 0 * values
         meshes.attach(grid.GetPointData(), request.values["field"], values, active=True)
         return grid
 

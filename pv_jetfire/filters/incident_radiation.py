@@ -11,6 +11,7 @@ from pv_jetfire.fields.radiation.incident import radiation_with_and_without
 from pv_jetfire.filters.field_filter import input_points, with_joined_arrays
 from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
 from pv_jetfire.filters.ports.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
+from pv_jetfire.filters.ports.radiation_origin import with_origin
 from pv_jetfire.filters.ports.receivers import FACING_PARAMETERS, read_normals, with_split_edges
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.geometry.hole_sides import Hole
@@ -61,7 +62,8 @@ class IncidentRadiation(ReleaseFilter):
         if obstacles is not None:
             arrays["unshaded_radiation"] = unshaded
             arrays["unshaded_share"] = _share(flux, unshaded, options.solar)
-        return with_joined_arrays(request, frame, points, arrays, releases, obstacles)
+        output = with_joined_arrays(request, frame, points, arrays, releases, obstacles)
+        return with_origin(output, request, obstacles)
 
 
 def _share(flux: Array, unshaded: Array, solar: float) -> Array:

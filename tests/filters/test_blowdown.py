@@ -66,6 +66,17 @@ def test_a_field_is_that_of_the_time_asked_and_nil_once_the_fire_is_over(name):
     assert values(at(field, -5.0), name) == pytest.approx(function(AXIS, leak), rel=1e-4, abs=1e-7)
 
 
+@pytest.mark.parametrize("name", FIELDS)
+def test_zones_shrink_to_nothing_within_a_grid_that_stays(name):
+    source = filters.JetRelease(**LEAK)
+    zones = connected(filters.HazardZones(field=name, resolution=24), source)
+    grid = connected(filters.HazardGrid(field=name, resolution=9), source)
+    assert at(zones, 400.0).GetBounds()[1] < 0.7 * at(zones, 0.0).GetBounds()[1]
+    assert at(zones, 1e4).GetNumberOfPoints() == 0 == at(source, 1e4).GetNumberOfCells()
+    assert at(grid, 0.0).GetBounds() == at(grid, 1e4).GetBounds()
+    assert not values(at(grid, 1e4), name).any()
+
+
 def test_the_steps_follow_the_volume():
     source = filters.JetRelease(**LEAK)
     heat = along_the_axis(filters.IncidentRadiation, source)
