@@ -27,13 +27,15 @@ class Scale:
     """The length over which the fields change: a flame's or a jet's own radius within it, and
     the distance to it outside."""
 
-    def __init__(self, releases: Sequence[Release], obstacles: Obstacles | None = None) -> None:
+    def __init__(
+        self, releases: Sequence[Release], obstacles: Obstacles | None = None, with_gas: bool = True
+    ) -> None:
         paths = [release.flame.path for release in releases]
-        paths += [flammable_path(release.jet) for release in releases if release.has_flow]
+        paths += [flammable_path(one.jet) for one in releases if with_gas and one.has_flow]
         spines = [np.column_stack([path.points, path.half_widths]) for path in paths]
         for release in releases:
             spines.append(turned_flame(release, obstacles).spine(TURNED_FLAME))
-            if release.has_flow:
+            if with_gas and release.has_flow:
                 spines.append(turned_gas(release, obstacles).spine(0.4 * release.jet.limits[0]))
         for spine in spines[len(paths) :]:
             spine[:, 3] *= _BLUR

@@ -58,6 +58,7 @@ class Exposure:
     thresholds: Sequence[float]  # kW/m2
     resolution: float  # panels across the flame's radius
     obstacles: Obstacles | None = None  # that turn the flames and jets
+    with_gas: bool = True  # if not, the unignited jet is left out, and its factor is 0
 
     @property
     def columns(self) -> list[str]:
@@ -79,7 +80,7 @@ class Exposure:
         """A value a part, from (M, 3, 3) triangles, m, whose parts rise from 0 with no gap."""
         if not len(parts):
             return {name: np.empty(0) for name in self.columns}
-        scale = Scale(self.releases, self.obstacles)
+        scale = Scale(self.releases, self.obstacles, self.with_gas)
         runs, results = whole_runs(np.cumsum(np.bincount(parts)), _BATCH), {}
 
         def search(index: int) -> None:
@@ -237,7 +238,9 @@ class _Search:
             flame = batch.thinned(points, kinds, cubes[0])
             gas = flame if np.array_equal(*cubes) else batch.thinned(points, kinds, cubes[1])
         with progress.listening(None):
-            flammability = probabilities.flammability_factor(gas[0], releases, obstacles)[gas[1]]
+            flammability = np.zeros(len(gas[0]))
+            if exposure.with_gas:
+                flammability = probabilities.flammability_factor(gas[0], releases, obstacles)
             each = [
                 probabilities.flame_occurrence(flame[0], r, obstacles)[flame[1]] for r in releases
             ]
@@ -246,7 +249,7 @@ class _Search:
             heat = with_convection(radiation, each, releases)
         else:
             heat = radiation + occurrence * (exposure.impingement_flux - radiation)
-        return np.stack([radiation, occurrence, flammability, heat, unshaded])
+        return np.stack([radiation, occurrence, flammability[gas[1]], heat, unshaded])
 
     def _cold(self) -> _Sampled:
         """Even samples of the parts that are far off, and get next to nothing however they face."""

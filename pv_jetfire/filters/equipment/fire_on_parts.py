@@ -100,9 +100,8 @@ class FireOnParts:
         thresholds, resolution = sorted(set(values["thresholds"])), values["resolution"]
         if some is not None:
             thresholds, resolution = [], max(_LATER_RESOLUTION * resolution, 1.0)
-        return Exposure(
-            releases, flux, values["impingement_flux"], thresholds, resolution, obstacles
-        )
+        load = values["impingement_flux"]
+        return Exposure(releases, flux, load, thresholds, resolution, obstacles, some is None)
 
     def _now(self, share: Share) -> dict[str, Array]:
         exposure = self._exposure(share, self.now)
