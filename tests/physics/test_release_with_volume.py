@@ -40,6 +40,7 @@ def test_until_the_isolation_it_is_the_steady_release():
         {"pressure": 530e5, "volume": 2e-3, "hole_diameter": 0.007, "vessel_diameter": 0.009},
         {"pressure": 1.1e5, "volume": 1e4, "hole_diameter": 1e-4},
         {"fuel": "propane", "pressure": 6e5},
+        {"fuel": "LNG", "pressure": 353e5, "hole_diameter": 0.089, "volume": 176},
         {"fuel": "acetylene", "pressure": 77e5, "temperature": 350, "hole_diameter": 0.9},  # frosts
         {"fuel": "hydrogen", "pressure": 5e5, "temperature": 50, "phase": "gas"},
         {"fuel": "C1 90, C2 5, C3 2.5, nC4 1, C6+ 0.3, water 0.05, CO2 1.15", "hole_diameter": 0.1},
@@ -52,7 +53,7 @@ def test_until_the_isolation_it_is_the_steady_release():
 )
 def test_each_moment_has_the_flow_that_empties_the_vessel(changes):
     release = leak(**changes)
-    history, times = release.blowdown, release.blowdown.moments(1.6)
+    history, times = release.blowdown, release.blowdown.moments(1.3)
     assert history.mass_flow[0] == pytest.approx(release.discharge.mass_flow)
     moments = [release.at(time) for time in times[:-1]]
     flows = [one.discharge.mass_flow for one in moments]

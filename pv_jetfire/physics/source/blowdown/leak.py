@@ -54,15 +54,20 @@ def state_at(history: Blowdown, first: Discharge, time: float, with_flow: bool) 
 
     They hold the mass flow `with_flow`, or if the pressure and temperature would not give it.
     """
-    pressure, temperature, mass_flow = (
+    pressure, temperature, mass_flow, mist = (
         float(np.interp(time, history.time, values))
-        for values in (history.pressure, history.temperature, history.mass_flow)
+        for values in (
+            history.pressure,
+            history.temperature,
+            history.mass_flow,
+            history.liquid_share,
+        )
     )
     pressure = min(pressure, MAX_PRESSURE)
     temperature = gas_temperature(first.vessel.fuel, pressure, temperature)
     flux = dataclasses.replace(first.vessel, temperature=temperature).throat(pressure).mass_flux
     implied = first.mass_flow * flux / first.throat.mass_flux
-    with_flow = with_flow or abs(implied / mass_flow - 1) > _SAME_FLOW
+    with_flow = with_flow or mist > 0 or abs(implied / mass_flow - 1) > _SAME_FLOW
     return {
         "pressure": pressure,
         "temperature": temperature,
