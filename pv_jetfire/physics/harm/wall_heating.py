@@ -59,7 +59,7 @@ class FireLoad:
             q = sigma (Tf^4 - Ta^4) + h (Tf - Ta)
             absorbed = 0.85 sigma (Tf^4 - T^4) + h (Tf - T)
 
-        That would hold a face at 100 kW/m2 below 635 C, though radiation alone takes it to 840 C.
+        That would hold a face at 100 kW/m2 below 635 C, though radiation alone takes it to 850 C.
         So outside the flame the face absorbs 0.85 q, and only still air cools it. This is ours.
         """
         emissivity, share = np.where(pressurised, EMISSIVITY, 1.0), occurrence * pressurised

@@ -1,0 +1,31 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import pv_jetfire as jf
+from pv_jetfire.analysis.equipment.heat_course import heat_course, shared_moments
+
+LEAK = jf.Release(pressure=60e5, volume=30.0)
+
+
+def test_a_sharp_edge_of_flame_is_found_between_the_moments():
+    # Each part is in flame only until the flow has fallen to its own share of the first.
+    shares, flows = np.array([0.93, 0.55, 0.2]), LEAK.blowdown.mass_flow
+
+    def exposure_of(burning, rows):
+        def of_parts(*_):
+            flame = 1.0 * (burning[0].discharge.mass_flow > shares[rows] * flows[0])
+            return {
+                "area": np.ones(len(rows)),
+                **dict.fromkeys(("max_heat_flux", "heat_load"), 300 * flame),
+                **dict.fromkeys(("max_flame_occurrence_probability", "engulfed_area"), flame),
+            }
+
+        return SimpleNamespace(of_parts=of_parts, flux=lambda *_: (None, np.full(3, 300.0)))
+
+    moments, parts = shared_moments([LEAK]), np.arange(3)
+    first = exposure_of(moments[0].burning, parts).of_parts()
+    course = heat_course([LEAK], moments, first, np.tile(np.eye(3), (3, 1, 1)), parts, exposure_of)
+    exact = np.interp(-shares * flows[0], -flows, LEAK.blowdown.time)
+    assert course.time_in_flame == pytest.approx(exact, rel=0.1, abs=moments[1].time / 16)
