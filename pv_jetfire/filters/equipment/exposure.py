@@ -41,9 +41,10 @@ MAX_THRESHOLDS = 20
 # Triangles. A shell whose parts fall into two such sets counts as open, which errs high.
 _AT_ONCE = 300_000
 _WATTS = (1e3, 1e7, "Is it in W/m2?")
+_SCREENED = "Rupture screening"
 # fmt: off
 _CONDUCTIVITY = dataclasses.replace(
-    PART_DATA["protection_conductivity"], default=0.2, group="Rupture",
+    PART_DATA["protection_conductivity"], default=0.2, group=_SCREENED,
     help="The thermal conductivity of the fire protection that is sized, when it is hot.")
 _HEATING = ("steel_thickness", "critical_temperature", "protection_conductivity", "hold_time")
 EXPOSURE_PARAMETERS = (
@@ -69,8 +70,8 @@ EXPOSURE_PARAMETERS = (
     FilePath(
         "part_data", None,
         "A CSV or .xlsx file of parts' walls, pressures, blow-down and fire protection, by name or "
-        f"pattern. {SCREENING}", group="Rupture", extensions=EXTENSIONS),
-    dataclasses.replace(PART_DATA["hold_time"], group="Rupture"),
+        f"pattern. {SCREENING}", group=_SCREENED, extensions=EXTENSIONS),
+    dataclasses.replace(PART_DATA["hold_time"], group=_SCREENED),
     _CONDUCTIVITY,
 )
 # fmt: on

@@ -39,6 +39,8 @@ class _Gas:
         states = list(zip(temperature.tolist(), (part.pressure or 0.0 for part in parts)))
         volumes = {state: self._gas.volume(*state) for state in set(states)}
         self._volume = np.array([volumes[state] for state in states])  # m3/mol
+        # Any colder, it might condense. Keeping it warm holds the pressure up, as mist would.
+        self._coldest = np.minimum(temperature, 1.02 * fuel.mole_average("critical_temperature"))
         self._room = np.array([part.volume for part in parts])  # m3
         self._relief = np.array([part.relief_pressure or np.inf for part in parts])
         self._delay = np.array([part.blowdown_delay or 0.0 for part in parts])
@@ -74,7 +76,7 @@ class _Gas:
         number = np.exp(np.interp(log_rayleigh, _LOG_RAYLEIGH, _LOG_NUSSELT))
         passed = number * conductivity / height * area * step  # J/K
         heat = passed * gap * relaxed(passed * (1 / own + 1 / capacity))
-        self.temperature = temperature + heat / own
+        self.temperature = np.maximum(temperature + heat / own, self._coldest)
         return heat
 
     def vent(self, time: float, step: float) -> None:
@@ -83,6 +85,7 @@ class _Gas:
         while left.any() or (self.pressure > _NUDGE * self._relief).any():
             pressure, capacity, rise, fall = self._slopes()
             cooling = self._volume * rise / (self.temperature * capacity)  # -dln T / dln v
+            cooling *= self.temperature > self._coldest
             exponent = (fall + rise * cooling) / pressure  # -dln p / dln v
             density = self._fuel.molar_mass / self._volume
             flux = np.interp(STANDARD_PRESSURE / pressure, _BACK_PRESSURES, self._fluxes)
@@ -95,7 +98,8 @@ class _Gas:
                 np.minimum(rate * stride, to_empty), excess * (pressure > _NUDGE * self._relief)
             )
             self._volume = self._volume * np.exp(expansion)
-            self.temperature = self.temperature * np.exp(-cooling * expansion)
+            cooled = self.temperature * np.exp(-cooling * expansion)
+            self.temperature = np.maximum(cooled, self._coldest)
 
 
 def _orifice(part: PartData) -> float:

@@ -123,3 +123,15 @@ def test_many_vessels_at_once_follow_the_run_down_of_one(gas, orifice):
     found = history(part, load, times)
     assert found[:, 0] == pytest.approx(np.interp(times, one.time, one.pressure), rel=0.06)
     assert found[:, 1] == pytest.approx(np.interp(times, one.time, one.temperature), rel=0.04)
+
+
+def test_a_dense_gas_that_would_condense_keeps_its_pressure_no_less_long():
+    part = PartData(
+        0.04, 1.08, "carbon_360", 60e5, temperature=325.0, volume=8.0, gas="ethane",
+        blowdown_diameter=0.04, discharge_coefficient=1.0,
+    )  # fmt: skip
+    wall, times = Wall.of_cylinder(8.0, 60e5, 1.0, 0.04), [10.0, 30.0, 60.0]
+    one = run_down(Segment(part.fuel, 60e5, 325.0, 8.0, wall, valve_area=math.pi * 0.02**2))
+    still_air = FireLoad.of(np.zeros(1), np.zeros(1), 100.0, AIR)
+    ratios = history(part, still_air, times)[:, 0] / np.interp(times, one.time, one.pressure)
+    assert one.liquid_share.max() > 0.02 and (ratios > 0.98).all() and (ratios < 1.4).all()
