@@ -14,6 +14,7 @@ import pytest
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.radiation import incident
+from pv_jetfire.geometry.raycast.binned_rays import BinnedRays
 from pv_jetfire.plugin import launch
 from pv_jetfire.runtime import backend
 
@@ -150,7 +151,7 @@ def use_embree_as_a_library(monkeypatch, folder):
     monkeypatch.setattr(backend, "_loaded", {"embreex": None, "libembree": module})
 
 
-@pytest.fixture(params=["numpy", "numba", "embreex", "libembree"])
+@pytest.fixture(params=["numpy", "light buffers", "numba", "embreex", "libembree"])
 def tracer(request, monkeypatch, tmp_path_factory):
     if request.param in ("numba", "embreex"):
         pytest.importorskip(request.param)
@@ -159,7 +160,14 @@ def tracer(request, monkeypatch, tmp_path_factory):
         use_embree_as_a_library(monkeypatch, tmp_path_factory.mktemp("paraview"))
     if "embree" in request.param:
         monkeypatch.setitem(backend._loaded, backend.RAYS, None)
-    monkeypatch.setenv(backend.BACKEND, "auto" if "embree" in request.param else request.param)
+    if request.param == "light buffers":  # however few the rays; solid flames have too many sources
+        monkeypatch.setattr(
+            BinnedRays, "_buffers_for", lambda _, rays: {} if len(rays.sources) < 64 else None
+        )
+    choice = (
+        "auto" if "embree" in request.param else "numba" if request.param == "numba" else "numpy"
+    )
+    monkeypatch.setenv(backend.BACKEND, choice)
 
 
 @pytest.fixture(scope="session")

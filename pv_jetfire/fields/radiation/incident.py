@@ -228,8 +228,9 @@ class _Job:
         # Shadows are slow enough to be worth an even share for each thread.
         together = min(max(_RAYS_AT_ONCE // sources, 64), _RECEIVERS_AT_ONCE)
         rounds = max(round(len(self._points) / together), 1)
-        # In numpy each share costs a pass over the triangles, which a second thread hardly repays.
-        threads = self._threads if rounds > 1 or backend.embree() else 1
+        # In numpy each share costs a pass over the triangles, so threads share the sources instead.
+        in_numpy = any(one.in_numpy for one in self._shadows if one is not None)
+        threads = 1 if rounds == 1 and in_numpy else self._threads
         size = max(-(-len(self._points) // (rounds * threads)), min(together // 8, 4096))
         return evaluate(self._points, self._field, 1 + both, size)
 

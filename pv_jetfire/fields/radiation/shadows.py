@@ -6,6 +6,7 @@ import numpy as np
 
 from pv_jetfire.fields.radiation.flux_sum import product
 from pv_jetfire.geometry.mesh_topology import run_starts
+from pv_jetfire.geometry.raycast.binned_rays import BinnedRays
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.raycast.rays import TOUCHING, Rays
 from pv_jetfire.physics.radiation.emitters import Emitters
@@ -21,6 +22,7 @@ class Shadows:
         self._rounding = rounding if rounding.max() > TOUCHING / 4 else np.zeros(3)
         self._solid = obstacles.solid_tracer(rays) if len(obstacles.solid) else None
         self._shields = obstacles.shield_tracer if len(obstacles.shields) else None
+        self.in_numpy = self._solid is None or isinstance(self._solid, BinnedRays)
 
     def passing(self, sources: Array, points: Array, wanted: Array, out: Array) -> Array:
         """Fill `out`, (M, N), with shares from 0 to 1; it is 0 where not `wanted`.

@@ -155,7 +155,7 @@ def _read(
         for (port, names, dataset, default), title in zip(parts, titles):
             surface = surface_of(dataset, frame)
             shares = _transmission(dataset, surface, names, rules, default)
-            pieces.append((port, surface, shares, title))
+            pieces.append((port, surface.bare(), shares, title))
         pieces = [one for rank in communicator.gather(pieces) for one in rank]
         obstacles = _recent.keep(key, _built(pieces, given))
     blocks = [(port, names, has_array) for port, names, has_array, cells in uses if cells]
@@ -203,9 +203,11 @@ def _built(pieces: list[tuple[str, Surface, Array, str]], given: Any) -> Obstacl
             "lines need a Tube filter first."
         )
     vertices, triangles, outside = joined([surface for _, surface, *_ in pieces])
-    transmission = np.concatenate([np.empty(0), *(shares for _, _, shares, _ in pieces)])
-    owners = np.repeat(np.arange(len(pieces)), [len(shares) for _, _, shares, _ in pieces])
-    counts = np.bincount(owners[outside], minlength=len(pieces)).tolist()
+    transmission = np.broadcast_to(0.0, len(triangles))
+    if any(shares.any() for _, _, shares, _ in pieces):
+        transmission = np.concatenate([shares for _, _, shares, _ in pieces])
+    ends = np.cumsum([len(shares) for _, _, shares, _ in pieces], dtype=int)
+    counts = [int(np.count_nonzero(own)) for own in np.split(outside, ends[:-1])]
     names = [(title, count) for (*_, title), count in zip(pieces, counts)]
     pieces.clear()  # a large plant's copies add up
     if not outside.all():
@@ -263,12 +265,12 @@ def _transmission(
 ) -> Array:
     """For each triangle: by the last rule that names it, else by its array, else the default."""
     if (rule := _last_rule(rules, names)) is not None:
-        return np.full(len(surface.triangles), rules[rule][1])
+        return np.broadcast_to(rules[rule][1], len(surface.triangles))
     if (values := _array(dataset.GetCellData())) is not None:
         return values[surface.cells]
     if (values := _array(dataset.GetPointData())) is not None:
         return values[surface.points[surface.triangles]].max(axis=1, initial=-np.inf)
-    return np.full(len(surface.triangles), default)
+    return np.broadcast_to(default, len(surface.triangles))
 
 
 def _array(attributes: Any) -> Array | None:

@@ -1,7 +1,8 @@
 """Rays in numpy alone.
 
 All rays from one source share an origin, so they can be binned by direction. Triangles are kept
-in small clusters, and a cluster with no ray behind it is never opened.
+in small clusters, and a cluster with no ray behind it is never opened. Many rays through a
+mesh of modest size go through light buffers instead.
 """
 
 from __future__ import annotations
@@ -16,13 +17,19 @@ import numpy as np
 from pv_jetfire.geometry.mesh_topology import area_vectors, orient, run_starts, spans
 from pv_jetfire.geometry.morton import morton_codes
 from pv_jetfire.geometry.raycast.direction_bins import NEAR, PAIRS_AT_ONCE, Projection, side_planes
+from pv_jetfire.geometry.raycast.light_buffer import LightBuffer
 from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh, Rays
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.runtime import progress
+from pv_jetfire.runtime.cache import Cache
+from pv_jetfire.runtime.threads import share_out
 
 _CLUSTER = 16  # triangles
 _TRIANGLES_AT_ONCE = 16384
 _MOST_AREA = 0.98
+# A light buffer takes about 50 bytes a triangle, and as much as so many more when it is empty.
+_MOST_BUFFERED, _EMPTY_BUFFER = 3_000_000, 16_000
+_MOST_TRIALS = 40  # for each ray and triangle; far clusters of small ones crowd a buffer's cells
 _FEW = 4096  # triangles
 
 
@@ -33,9 +40,45 @@ class BinnedRays:
         self._tiers = [_Clusters(boxes, members) for members in _tiers(mesh)]
         self._vertices = np.ascontiguousarray(mesh.vertices.T)
         self._corners = np.ascontiguousarray(mesh.triangles.T)
+        self._buffers: Cache[dict[int, LightBuffer]] = Cache(2)
 
     def blocked(self, rays: Rays) -> Array:
         """(M, N)"""
+        buffers = self._buffers_for(rays)
+        if buffers is None:
+            return self._binned(rays)
+        blocked, left = np.zeros(rays.wanted.shape, dtype=bool), rays.wanted.copy()
+        ends = np.ascontiguousarray(rays.points.T)
+
+        def look_up(index: int) -> None:
+            origin, rows = rays.sources[index], np.flatnonzero(left[index])
+            if index not in buffers:
+                buffers[index] = self._buffer(origin)
+            offsets = ends.take(rows, axis=1) - origin[:, None]
+            most = _MOST_TRIALS * (len(rows) + len(self._mesh))
+            if (found := buffers[index].blocked(offsets, rays.rounding, most)) is not None:
+                blocked[index, rows], left[index] = found, False
+
+        share_out(look_up, len(rays.sources))
+        with progress.stage(1, 1):
+            return blocked | self._binned(dataclasses.replace(rays, wanted=left))
+
+    def _buffers_for(self, rays: Rays) -> dict[int, LightBuffer] | None:
+        """Those of its sources so far; None where they would take too much memory, or not pay."""
+        key, triangles = rays.sources.tobytes(), len(self._mesh) + _EMPTY_BUFFER
+        if len(rays.sources) * triangles > _MOST_BUFFERED or len(rays.points) < triangles / 8:
+            return self._buffers.find(key)
+        self._shells  # noqa: B018 - or each thread would make them
+        return self._buffers.get(key, dict)
+
+    def _buffer(self, origin: Array) -> LightBuffer:
+        planes = self._mesh.planes.copy()
+        planes[:, 3] += np.einsum("ij,j->i", planes[:, :3], origin)
+        own = np.flatnonzero(np.abs(planes[:, 3]) > TOUCHING)
+        own = own[self._shells.may_face(origin)(own)]
+        return LightBuffer(self._corners_from(origin, own), planes.take(own, axis=0))
+
+    def _binned(self, rays: Rays) -> Array:
         blocked = np.zeros(rays.wanted.shape, dtype=bool)
         for fan in _Fan.each(rays):
             # What blocked a ray from the last origin mostly blocks it from this one.

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.geometry.raycast.compiled_tree import DEEPEST, Tree
-from pv_jetfire.geometry.raycast.rays import TOUCHING
+from pv_jetfire.geometry.raycast.rays import ROUNDING, TOUCHING
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import simd
 from pv_jetfire.runtime.jit import inlined, kernel
 
-_ROUNDING = 3e-7  # of a ray's length, in float32
 _REMEMBERED = 12
 _OPEN = 3  # the row after the three of the rays' spans
 
@@ -75,7 +74,7 @@ def _enters(boxes: Array, node: Any, source: Any, rates: Any, going: Any) -> boo
     enters = simd.greater(simd.greater(simd.lesser(x0, x1), simd.lesser(y0, y1)), 0.0)
     leaves = simd.lesser(simd.lesser(simd.greater(x0, x1), simd.greater(y0, y1)), going)
     enters = simd.greater(enters, simd.lesser(z0, z1))
-    return simd.any_above(simd.lesser(leaves, simd.greater(z0, z1)) * (1 + 4 * _ROUNDING), enters)
+    return simd.any_above(simd.lesser(leaves, simd.greater(z0, z1)) * (1 + 4 * ROUNDING), enters)
 
 
 @kernel
@@ -111,7 +110,7 @@ def block(
                     lanes[axis, lane] = ends[axis, lane] - sources[index, axis]
             spans = simd.load(lanes, 0), simd.load(lanes, 1), simd.load(lanes, 2)
             squared = spans[0] * spans[0] + spans[1] * spans[1] + spans[2] * spans[2]
-            blur, rates = simd.sqrt(squared) * _ROUNDING, (
+            blur, rates = simd.sqrt(squared) * ROUNDING, (
                 _rate(spans[0]), _rate(spans[1]), _rate(spans[2])
             )  # fmt: skip
             # What blocked the last packet mostly blocks this one.

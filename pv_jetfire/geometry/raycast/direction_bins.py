@@ -37,6 +37,19 @@ def side_planes(corners: Array) -> tuple[Array, Array]:
     return sides, np.abs(volumes)
 
 
+def across_a_row(sides: Array, below: Array, above: Array) -> tuple[Array, Array]:
+    """The least and greatest u at which triangles may show between two values of v.
+
+    `sides` are as from `side_planes`, with the axes in the order u, v, w.
+    """
+    first, last = np.full(len(below), -2.0), np.full(len(below), 2.0)
+    for a, b, c in sides:
+        limit = -(np.maximum(b * below, b * above) + c) / np.where(a == 0, 1e-200, a)
+        first = np.where(a >= 0, np.maximum(first, limit), first)
+        last = np.where(a < 0, np.minimum(last, limit), last)
+    return first, last
+
+
 class _Scale:
     """Bins along one direction of a face, each with about as many of these values as the next."""
 
@@ -118,10 +131,10 @@ class Projection:
         # A ray on an edge meets both triangles, whatever the rounding.
         sides[:, 2] += 1e-12 * np.abs(sides).sum(axis=1)
         rows = np.where(volumes > 0, bins[3] - bins[2] + 1, 0)
-        for group in _batches(rows):
+        for group in batches_of(rows):
             owners = np.repeat(np.arange(group.start, group.stop), rows[group])
             starts, counts = self._runs(sides, bins, owners, spans(bins[2, group], rows[group]))
-            for runs in _batches(counts):
+            for runs in batches_of(counts):
                 met, dots = np.repeat(owners[runs], counts[runs]), spans(starts[runs], counts[runs])
                 u, v, total = self._dots[0][dots], self._dots[1][dots], np.zeros(len(dots))
                 for a, b, c in sides:  # most pairs fail at the first side or the second
@@ -141,12 +154,7 @@ class Projection:
         if len(wide):
             owners, rows, base = owners[wide], rows[wide], base[wide]
             below, above = self._v.borders[rows] - _MARGIN, self._v.borders[rows + 1] + _MARGIN
-            first, last = np.full(len(wide), -2.0), np.full(len(wide), 2.0)
-            for side in sides:
-                a, b, c = side.take(owners, axis=1)
-                limit = -(np.maximum(b * below, b * above) + c) / np.where(a == 0, 1e-200, a)
-                first = np.where(a >= 0, np.maximum(first, limit), first)
-                last = np.where(a < 0, np.minimum(last, limit), last)
+            first, last = across_a_row(sides.take(owners, axis=2), below, above)
             left = np.maximum(left[wide], self._u.bins(first - _MARGIN))
             right = np.minimum(right[wide], self._u.bins(last + _MARGIN))
             starts[wide] = self._before[base + left]
@@ -154,7 +162,7 @@ class Projection:
         return starts, counts
 
 
-def _batches(counts: Array) -> Iterator[slice]:
+def batches_of(counts: Array) -> Iterator[slice]:
     """Runs of items whose counts add up to about as many as fit the cache."""
     ends = np.cumsum(counts)
     start, done = 0, 0

@@ -20,7 +20,7 @@ from pv_jetfire.runtime import backend
 from pv_jetfire.runtime.cache import Cache, content_key
 
 MOST_TRIANGLES = 30_000_000
-_AT_ONCE = 500_000  # triangles; to clean them takes several times the memory that keeping them does
+_AT_ONCE = 200_000  # triangles; to clean them takes several times the memory that keeping them does
 
 _EMBREE_REACH, _FEW = 300.0, 32  # m, and segments
 _RAY_TIME, _BUILDING_TIME, _RAYS_A_SEGMENT = 2e-7, 2e-6, 5  # s a ray and a triangle, without numba

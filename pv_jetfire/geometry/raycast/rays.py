@@ -12,6 +12,7 @@ import numpy as np
 from pv_jetfire.physics.vectors import Array
 
 TOUCHING = 2e-4  # m; a point this near a triangle's plane lies in it
+ROUNDING = 3e-7  # of a ray's length, where it is traced in float32
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -97,6 +97,11 @@ class Surface:
     cells: Array  # (T,), the dataset's cell for each triangle
     of_volume: bool
 
+    def bare(self) -> Surface:
+        """In a third of the memory, with no way back to the dataset."""
+        none = np.empty(0, dtype=int)
+        return Surface(self.vertices, self.triangles.astype(np.int32), none, none, self.of_volume)
+
 
 def surface_of(dataset: Any, frame: ModelFrame) -> Surface:
     if _holds_triangles_alone(dataset):
@@ -157,8 +162,8 @@ def joined(surfaces: Sequence[Surface]) -> tuple[Array, Array, Array]:
     """
     starts = np.cumsum([0, *(len(one.vertices) for one in surfaces)])
     vertices = np.concatenate([np.empty((0, 3)), *(one.vertices for one in surfaces)])
-    shifted = (one.triangles + start for one, start in zip(surfaces, starts))
-    triangles = np.concatenate([np.empty((0, 3), dtype=np.int64), *shifted])
+    shifted = (one.triangles + start for one, start in zip(surfaces, starts.tolist()))
+    triangles = np.concatenate([np.empty((0, 3), dtype=np.int32), *shifted])
     outside = np.ones(len(triangles), dtype=bool)
     if sum(one.of_volume for one in surfaces):
         flags = np.repeat([s.of_volume for s in surfaces], [len(s.triangles) for s in surfaces])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -242,19 +243,21 @@ class ReleaseCase:
     def _surfaces(self) -> list[Layer]:
         if not self._plant.parts:
             return []
-        surfaces = self._setting.surfaces
+        with progress.on_terminal("Colouring the plant") as listener, progress.listening(listener):
+            return [self._chapter.add_parts("plant", self._coloured_parts(), RADIATION)]
+
+    def _coloured_parts(self) -> Iterator[tuple[str, Any]]:
+        surfaces, parts = self._setting.surfaces, self._plant.parts
         refine = RefineNearFlame(
             **surfaces.pick(("cell_size", "resolution")), **self._plant.transmissions
         )
-        parts, heated = self._plant.parts, []
         sizes = [mesh.GetNumberOfCells() for _, mesh in parts]
         facing = surfaces.pick(("facing", "facing_direction"))
-        with progress.on_terminal("Colouring the plant") as listener, progress.listening(listener):
-            for some, before, _ in batches(sizes, _CELLS_AT_ONCE):
-                with progress.stage(before, before):
-                    fine = refine.apply(as_blocks(parts[some]), self._data, self._plant.obstacles)
-                    heated += named_leaves(self._with_hazards(fine, **facing))
-        return [self._chapter.add_mesh("plant", as_blocks(heated), RADIATION)]
+        for some, before, _ in batches(sizes, _CELLS_AT_ONCE):
+            with progress.stage(before, before):
+                fine = refine.apply(as_blocks(parts[some]), self._data, self._plant.obstacles)
+                heated = named_leaves(self._with_hazards(fine, **facing))
+            yield from heated
 
     def _views(self, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]) -> None:
         setting, (flame, _), (gas, cloud) = self._setting, zones[FLAME], zones[GAS]

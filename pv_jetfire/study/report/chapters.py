@@ -6,7 +6,7 @@ import csv
 import dataclasses
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement
@@ -15,8 +15,7 @@ from vtkmodules import vtkIOXML
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire.errors import InputError
-from pv_jetfire.io.meshes.named_meshes import as_blocks, named_leaves
-from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.io.meshes.named_meshes import named_leaves
 from pv_jetfire.io.vtk_files import faults_refused
 
 Columns = Mapping[str, Sequence[Any]]
@@ -105,6 +104,10 @@ def columns_of(table: Any) -> dict[str, list[Any]]:
     return columns
 
 
+def _ending(data: Any) -> str:
+    return next((ending for ending, name in XML_KINDS.items() if data.IsA(f"vtk{name}")), ".vtm")
+
+
 def _write_mesh(path: Path, data: Any) -> None:
     writer = getattr(vtkIOXML, f"vtkXML{XML_KINDS[path.suffix]}Writer")()
     writer.SetFileName(str(path))
@@ -144,12 +147,32 @@ class Chapter:
     warnings: list[str] = dataclasses.field(default_factory=list)
 
     def add_mesh(self, kind: str, data: Any, array: str, opacity: float = 1.0) -> Layer:
-        ending = next((e for e, name in XML_KINDS.items() if data.IsA(f"vtk{name}")), ".vtm")
-        if ending == ".vtm":
-            data = as_blocks([(printable(name), mesh) for name, mesh in named_leaves(data)])
+        if (ending := _ending(data)) == ".vtm":
+            return self.add_parts(kind, named_leaves(data), array, opacity)
         layer = Layer(f"{self.stem}_{kind}{ending}", array, opacity)
         _write_mesh(self.folder / layer.file, data)
-        if any(mesh.GetNumberOfPoints() for mesh in meshes.datasets(data)):
+        if data.GetNumberOfPoints():
+            self.layers.append(layer)
+        return layer
+
+    def add_parts(
+        self, kind: str, parts: Iterable[tuple[str, Any]], array: str, opacity: float = 1.0
+    ) -> Layer:
+        """Named blocks, each written as it comes, so that a large plant is never held whole."""
+        name, kinds = f"{self.stem}_{kind}", "vtkMultiBlockDataSet"
+        (self.folder / name).mkdir()
+        root = Element("VTKFile", type=kinds, version="1.0")
+        listing = SubElement(root, kinds)
+        for index, (title, mesh) in enumerate(parts):
+            entry = SubElement(listing, "DataSet", index=str(index))
+            if title:
+                entry.set("name", printable(title))
+            if mesh.GetNumberOfPoints():
+                entry.set("file", file := f"{name}/{name}_{index}{_ending(mesh)}")
+                _write_mesh(self.folder / file, mesh)
+        layer = Layer(f"{name}.vtm", array, opacity)
+        ElementTree(root).write(self.folder / layer.file, encoding="utf-8", xml_declaration=True)
+        if any(entry.get("file") for entry in listing):
             self.layers.append(layer)
         return layer
 

@@ -8,13 +8,17 @@ from __future__ import annotations
 import importlib
 import json
 import sys
+from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 from scipy import ndimage
 from vtkmodules import vtkRenderingCore as rendering
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkFiltersGeometry import vtkCompositeDataGeometryFilter, vtkGeometryFilter
+from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkFiltersCore import vtkAppendPolyData
+from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 from pv_jetfire.physics.vectors import Array
@@ -22,14 +26,46 @@ from pv_jetfire.physics.vectors import Array
 _STEP = 0.001  # in the depth buffer; at the focus, 0.5 % of its distance
 
 
-def _actor(layer: dict[str, Any]) -> Any:
-    reader = vtkXMLGenericDataObjectReader()
-    reader.SetFileName(layer["file"])
-    reader.Update()
-    data = reader.GetOutputDataObject(0)
-    surface = vtkGeometryFilter() if data.IsA("vtkDataSet") else vtkCompositeDataGeometryFilter()
-    surface.SetInputData(data)
-    surface.Update()
+def _camera(view: dict[str, Any]) -> Any:
+    camera = rendering.vtkCamera()
+    camera.SetPosition(view["position"])
+    camera.SetFocalPoint(view["focus"])
+    camera.SetViewUp(view["up"])
+    camera.SetClippingRange(0.2 * camera.GetDistance(), 50 * camera.GetDistance())
+    return camera
+
+
+def _frustum(view: dict[str, Any]) -> Array:
+    """(6, 4): the planes round all that it shows, facing inwards."""
+    planes = [0.0] * 24
+    _camera(view).GetFrustumPlanes(view["size"][0] / view["size"][1], planes)
+    return np.reshape(planes, (6, 4))
+
+
+def _surface(file: str, frusta: Array) -> Any:
+    """Of the file's blocks that may show in any of the views; a large plant is mostly outside."""
+    path, joined = Path(file), vtkAppendPolyData()
+    files = [path]
+    if path.suffix == ".vtm":
+        names = (entry.get("file") for entry in ElementTree.parse(path).iter("DataSet"))
+        files = [path.parent / name for name in names if name]
+    for each in files:
+        reader, surface = vtkXMLGenericDataObjectReader(), vtkGeometryFilter()
+        reader.SetFileName(str(each))
+        reader.Update()
+        low, high = np.reshape(reader.GetOutputDataObject(0).GetBounds(), (3, 2)).T
+        inmost = np.maximum(frusta[..., :3] * low, frusta[..., :3] * high).sum(axis=-1)
+        if (inmost + frusta[..., 3] >= 0).all(axis=1).any():
+            surface.SetInputData(reader.GetOutputDataObject(0))
+            surface.Update()
+            joined.AddInputData(surface.GetOutput())
+    if not joined.GetTotalNumberOfInputConnections():
+        return vtkPolyData()
+    joined.Update()
+    return joined.GetOutput()
+
+
+def _actor(layer: dict[str, Any], surface: Any) -> Any:
     colours = rendering.vtkDiscretizableColorTransferFunction()
     for point in zip(*[iter(layer["rgb_points"])] * 4):
         colours.AddRGBPoint(*point)
@@ -37,7 +73,7 @@ def _actor(layer: dict[str, Any]) -> Any:
     colours.SetNumberOfValues(layer["table_size"])
     colours.DiscretizeOn()
     mapper, actor = rendering.vtkPolyDataMapper(), rendering.vtkActor()
-    mapper.SetInputData(surface.GetOutput())
+    mapper.SetInputData(surface)
     mapper.SetLookupTable(colours)
     mapper.UseLookupTableScalarRangeOn()
     mapper.InterpolateScalarsBeforeMappingOn()
@@ -52,17 +88,13 @@ def _actor(layer: dict[str, Any]) -> Any:
     return actor
 
 
-def _draw(window: Any, view: dict[str, Any]) -> None:
+def _draw(window: Any, view: dict[str, Any], surfaces: dict[str, Any]) -> None:
     renderer = rendering.vtkRenderer()
     renderer.SetBackground(1, 1, 1)
     rendering.vtkLightKit().AddLightsToRenderer(renderer)
     for layer in view["layers"]:
-        renderer.AddActor(_actor(layer))
-    camera = renderer.GetActiveCamera()
-    camera.SetPosition(view["position"])
-    camera.SetFocalPoint(view["focus"])
-    camera.SetViewUp(view["up"])
-    camera.SetClippingRange(0.2 * camera.GetDistance(), 50 * camera.GetDistance())
+        renderer.AddActor(_actor(layer, surfaces[layer["file"]]))
+    renderer.SetActiveCamera(_camera(view))
     window.AddRenderer(renderer)
     window.SetSize(view["size"])
     window.Render()
@@ -92,8 +124,12 @@ def main() -> None:
     window = rendering.vtkRenderWindow()
     window.SetOffScreenRendering(True)
     window.SetMultiSamples(0)
-    for view in json.load(sys.stdin):
-        _draw(window, view)
+    views = json.load(sys.stdin)
+    frusta = np.array([_frustum(view) for view in views])
+    files = {layer["file"] for view in views for layer in view["layers"]}
+    surfaces = {file: _surface(file, frusta) for file in files}
+    for view in views:
+        _draw(window, view, surfaces)
 
 
 if __name__ == "__main__":
