@@ -29,7 +29,7 @@ class LightBuffer:
         sides /= np.maximum(np.abs(sides).sum(axis=1, keepdims=True), 1e-300)
         # The height over each plane, on the source's side of it.
         self._planes = np.ascontiguousarray((planes * np.sign(planes[:, 3:])).T, np.float32)
-        found = [_covered(corners, sides, self._planes, face) for face in range(6)]
+        found = [_covered(corners, sides, face) for face in range(6)]
         cells, triangles, depths = (np.concatenate(column) for column in zip(*found))
         order = np.argsort(cells, kind="stable")  # a radix sort
         self._triangles, self._depths = triangles[order], depths[order]
@@ -73,7 +73,7 @@ def _dot(first: Array, second: Array) -> Array:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
-def _covered(corners: Array, sides: Array, planes: Array, face: int) -> tuple[Array, Array, Array]:
+def _covered(corners: Array, sides: Array, face: int) -> tuple[Array, Array, Array]:
     """Pairs of a cell of one face and a triangle that may show in it; how deep it starts, m."""
     axis, sign = face // 2, 1 - 2 * (face % 2)
     w, u, v = sign * corners[axis], *(corners[across] for across in _ACROSS[axis])
@@ -101,12 +101,6 @@ def _covered(corners: Array, sides: Array, planes: Array, face: int) -> tuple[Ar
         first <= last + 2 * _MARGIN, np.minimum(right[long], _cell(last + _MARGIN)), -1
     )
     counts = np.maximum(right - left + 1, 0)
-    # How steeply rays drop to each plane, at most, bounds how soon they can meet it.
-    a, b, c, height = planes[[*_ACROSS[axis], axis, 3]].take(own[owners], axis=1)
-    reach = (np.abs(a) + np.abs(b)) * (1 / _CELLS + _MARGIN) + _MARGIN
-    drops = reach - sign * c - b * ((2 * rows + 1) / _CELLS - 1) + a * (1 - 1 / _CELLS)
-    runs, columns = np.repeat(np.arange(len(rows)), counts), spans(left, counts)
-    drops = drops[runs] - (a * (2 / _CELLS))[runs] * columns
-    depths = np.maximum(height[runs] / np.maximum(drops, 1e-20), near[owners][runs]) * (1 - _MARGIN)
-    cells = ((face * _CELLS + rows) * _CELLS)[runs] + columns
-    return cells.astype(np.uint16), own.astype(np.int32)[owners][runs], depths.astype(np.float32)
+    cells = spans((face * _CELLS + rows) * _CELLS + left, counts).astype(np.uint16)
+    triangles, depths = own.astype(np.int32), (near * (1 - _MARGIN)).astype(np.float32)
+    return cells, np.repeat(triangles[owners], counts), np.repeat(depths[owners], counts)
