@@ -18,12 +18,18 @@ from pv_jetfire.physics.source.species_table import SPECIES
 _TOLERANCE = 0.01 + 1e-9  # of the sum
 _LONGEST_NAME = 5  # words
 _PLAIN = str.maketrans("\u2212\u2013\u2010\u2011", "----", "\u200b\u200e\u200f\u2060\ufeff")
-_MASS = r"mass\w*|masa|weight\w*|wg?t\w*|gew\w*|poids|peso|vekt\w*|w/w|m/m|w(?= ?%)|ppm[wm]|kg/kg"
+_MASS = (
+    r"mass\w*|masa|weight\w*|wg?t\w*|gew\w*|poids|peso|vekt\w*|w/w|m/m|ppm[wm]|kg/kg|g/g|lb/lb|"
+    r"(?:w|kg)(?= ?%)|(?<=%)w|(?<=% )w"
+)
 _MOLE = r"mol|mole|moles|molar|mol[ea]?frac\w*|mol/mol|vol|volume|v/v|ppmv"
-_LIQUID_VOLUME = re.compile(r"\b(liq\w*\W*vol|lv\b)")
+_LIQUID_VOLUME = r"liq\w*\W*vol\w*|lv\b"
+_BASIS = rf"{_LIQUID_VOLUME}|{_MASS}|{_MOLE}"
+_MOLAR_MASS = re.compile(r"\b(molecular|molar)\W*(weight|mass|wt)\b")
+_THOUSANDS = re.compile(r"(?<![\w.])([1-9]\d{0,2}),(?=\d{3} ?ppm)")
 _HEADING = (
     r"by|in|of|basis|comp\w*|species|names?|formula|substances?|constituents?|fractions?|frac|"
-    r"percent\w*|pct|amounts?|values?|content|concentration|units?|overall"
+    r"percent\w*|pct|amounts?|values?|content|concentration|units?|overall|master"
 )
 _FILLER = re.compile(rf"(?<![^\W_])(?:{_MASS}|{_MOLE}|{_HEADING})(?![^\W_])")
 _TOTAL = re.compile(r"\W*(totals?|sum\w*)\W*")
@@ -56,7 +62,6 @@ def read_composition(typed: str | Mapping[str, Any]) -> str | dict[str, float]:
         if key_of(text) in NAMES or not _amounts(text, True)[1]:
             return _one_name(text)
         entries = _entries(text)
-        _warn_of_a_strange_heading(text)
     else:
         pairs = {_plain(str(name)): share for name, share in typed.items()}
         basis = _plain(str(pairs.pop("basis", "mole")))
@@ -65,6 +70,8 @@ def read_composition(typed: str | Mapping[str, Any]) -> str | dict[str, float]:
         entries = [(name, _one_amount(name, share)) for name, share in pairs.items()]
         text = " ".join([basis * (len(pairs) < len(typed)), *pairs, *map(str, pairs.values())])
     by_mass = _is_by_mass(text.lower())
+    if isinstance(typed, str):
+        _warn_of_a_strange_heading(text)
     fractions = _fractions(_named(entries), bool(re.search("%|percent|pct", text)))
     if by_mass:
         fractions = {name: share / _molar_mass(name) for name, share in fractions.items()}
@@ -80,6 +87,7 @@ def _plain(text: str) -> str:
 def _marked(typed: str) -> str:
     """With names as single words, and '=' left only where it marks an olefin, as in C3=."""
     text = re.sub("['\"{}]", " ", _plain(typed))
+    text = _THOUSANDS.sub(r"\1", _MOLAR_MASS.sub(" mw ", text))
     text = _LOCANTS.sub(lambda found: re.sub(r"\W", "", found[0]), text)
     if re.search(r"c[234]= +[\d.]", text):  # 'C3= 40' is propane only if '=' is the custom here
         others = _OLEFIN.sub(" ", text)
@@ -101,10 +109,18 @@ def _from_its_heading(text: str) -> str:
     """Without a title or conditions above a heading such as 'Component', but for their basis."""
     heading = re.search(r"\b(components?|composition|species)\b", text)
     title = text[: heading.start()] if heading else ""
-    if _names_a_species(title):
+    table = text[len(title) :]
+    if _names_a_species(title) and (
+        _amounts(title, True)[1] or not _names_a_species(_amounts(table, True)[0][0])
+    ):
         return text
-    basis = re.findall(rf"\b({_MASS}|{_MOLE})\b(?=\W*(?:%|frac|percent|basis|$))", title)
-    return " ".join([*basis, text[len(title) :]])
+    basis = re.findall(rf"\b({_BASIS})\b(?=\W*(?:%|frac|percent|bas[ie]|$))", title)
+    table = " ".join([*basis, *re.findall(rf"(?:\bby|%) ?({_BASIS})\b", title), table])
+    # A mass flow with its own number is one of the stream's conditions.
+    doubt = re.search(rf"\b({_MASS}|(kg|lb|t)/[hsd]r?)\b(?!.*\d)", title, re.DOTALL)
+    if doubt and not any(_bases(table)):
+        _warn_of_mole_basis(title)
+    return table
 
 
 def _amounts(text: str, decimal_commas: bool) -> tuple[list[str], list[_Amount]]:
@@ -160,10 +176,14 @@ def _warn_of_a_strange_heading(text: str) -> None:
     first = _amounts(text, True)[0][0]
     title = first[: len(first) - len(_without_title(first))]
     if _spellings(title) is None and not any(_bases(text)):
-        warn(
-            f"The heading {_shown(title)} is not understood, so the composition is read by mole. "
-            "Add 'mol' to confirm this, or 'mass'."
-        )
+        _warn_of_mole_basis(title)
+
+
+def _warn_of_mole_basis(heading: str) -> None:
+    warn(
+        f"The heading {' '.join(heading.split())!r} is not understood, so the composition is read "
+        "by mole. Add 'mol' to confirm this, or 'mass %'."
+    )
 
 
 def _entries(text: str) -> list[_Entry]:
@@ -231,7 +251,7 @@ def _bases(text: str) -> list[re.Match[str] | None]:
 
 
 def _is_by_mass(text: str) -> bool:
-    if _LIQUID_VOLUME.search(text):
+    if re.search(rf"\b({_LIQUID_VOLUME})", text):
         raise InputError("Shares of a liquid's volume are not read: give them by mole or by mass.")
     mass, mole = _bases(text)
     if mass and mole:

@@ -20,6 +20,12 @@ PASTED = [
     "Component\tMole Fraction\nMethane\t9.05E-01\ni-Butane\t6.00E-02\nCO2\t3,50E-02\n",
     "Feed gas\nName\tmol%\nMethane (C1)\t90.5\ni-Butane (C4H10)\t6\nCO2\t3.5\nBenzene\t0.0000",
     "Stream 101\nComponent\tmol%\nMethane\t90.5\ni-Butane\t6\nCO2\t3.5",
+    "CO2 removal feed\nComponent\tmol%\nMethane\t90.5\ni-Butane\t6\nCO2\t3.5",
+    "Molecular weight\t19.5\nMass flow\t80\nComposition\nC1\t90.5\niC4\t6\nCO2\t3.5",
+    "Gas of low molecular weight\nComponent\nC1\t90.5\niC4\t6\nCO2\t3.5",
+    "Master Comp Mole Frac (Methane)\t0.905\nMaster Comp Mole Frac (i-Butane)\t0.06\n"
+    "Master Comp Mole Frac (CO2)\t0.035",
+    "C1 90.5 %, iC4 6 %, CO2 35,000 ppm",
     "C1\tiC4\tCO2\n90,5\t6\t3,5",
     "C1,iC4,CO2\n90.5,6,3.5",
     "mol %\tMethane\tIso butane\tCarbon dioxide\n\t90.5\t6\t3.5",
@@ -53,6 +59,12 @@ def test_a_stream_is_read_however_it_is_pasted(typed):
         "Stoff;Gew.-%\nH2;20\nCH4;80",
         "Stoff;Massenanteil\nH2;0,2\nCH4;0,8",
         "Name\tWeight %\nH2\t20\nCH4\t80",
+        "% by weight of stream 12\nComponent\nH2\t20\nCH4\t80",
+        "Mass-based composition\nH2\t20\nCH4\t80",
+        "H2 blend, wt%\nComponent\nH2\t20\nCH4\t80",
+        "Molar mass 6.7\nComponent\twt%\nH2\t20\nCH4\t80",
+        *[f"Name\t{unit}\nH2\t20\nCH4\t80" for unit in ("%w", "kg%", "% (m/m)")],
+        *[f"Name\t{unit}\nH2\t0.2\nCH4\t0.8" for unit in ("g/g", "lb/lb")],
         "mass_fraction H2 0.2 CH4 0.8",
         {"basis": "mass", "H2": 20, "CH4": 80},
         {"H2": "20 wt%", "CH4": "80 wt%"},
@@ -108,6 +120,8 @@ def test_a_sum_within_1_percent_is_scaled(typed):
         ("C1\t90\t80\nC2\t10\t20", "one column"),
         ("Name,mol%,wt%\nC1,90,80\nC2,10,20", "both 'mol' and 'wt'"),
         ("liquid volume %: C3 60, C4 40", "by mole or by mass"),
+        ("Liquid Volume Fractions\nComponent\nC3 0.6\nC4 0.4", "by mole or by mass"),
+        ("LV %\nComponent\nC3 60\nC4 40", "by mole or by mass"),
         ("C2= 60, C3= 40", "propane or propylene"),
         ("benzene 0.5\nmethane 99.5", "'benzene' is not known"),
         ("methane 99.5, benzene 0.5", "'benzene' is not known"),
@@ -137,6 +151,22 @@ def test_a_heading_that_may_mean_mass_is_not_passed_over_in_silence(heading):
         warnings.simplefilter("error")
         for title in (f"{heading} mol%", "Natural gas", "Component\tFraction"):
             assert FUEL.check(f"{title}\nC1 90\nC2 10") == {"methane": 0.9, "ethane": 0.1}
+
+
+@pytest.mark.parametrize("title", ["Weight of each", "Mass flows", "Flows in kg/h", "lb/hr"])
+def test_nor_is_a_title_that_may_mean_mass(title):
+    with pytest.warns(jf.JetFireWarning, match="composition is read by mole"):
+        assert FUEL.check(f"{title}\nComponent\nC1 90\nC2 10") == {"methane": 0.9, "ethane": 0.1}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        FUEL.check(f"{title}\nComponent mol%\nC1 90\nC2 10")
+
+
+def test_a_comma_in_ppm_marks_thousands_only_before_three_digits():
+    for typed, ppm in [("5,000", 5000), ("0,500", 0.5), ("12,5", 12.5)]:
+        found = FUEL.check(f"C1 99.5 %; H2S {typed} ppm")
+        assert found["hydrogen_sulfide"] / found["methane"] == pytest.approx(ppm / 995e3)
+    assert FUEL.check("C1,99.95%,CO2,500 ppm")["co2"] == pytest.approx(5e-4)
 
 
 def test_an_equals_sign_marks_an_olefin_only_where_it_separates_nothing():
