@@ -132,8 +132,7 @@ def _gas_throat(vessel: Vessel, pressure: float) -> Throat:
     volumes = start * widest ** np.linspace(0, 1, 201)
     temperatures = gas.isentrope(vessel.temperature, start, volumes)
     pressures = gas.pressure(temperatures, volumes)
-    # The shift is fitted to liquids, and would only harm compressed hydrogen.
-    volumes = volumes - max(real_gas.volume_shift(vessel.fuel), 0.0)
+    volumes = volumes - gas.volume_shift
     stop = np.flatnonzero(np.diff(pressures) >= 0)
     if stop.size:  # a dense fluid can expand into states that do not exist
         volumes, pressures = volumes[: max(stop[0], 1) + 1], pressures[: max(stop[0], 1) + 1]

@@ -18,6 +18,7 @@ IN_CELSIUS = "Is the temperature in Celsius? Add 273.15."
 _WET = 0.1  # of the moles; with more liquid than this, a mixture counts as a liquid
 _WEATHER = 45.0  # degrees Celsius, up to which a number may be the day's temperature
 _CRYOGENIC_PRESSURE = 20e5  # Pa; cryogenic tanks and lines are seldom above it
+_WINTER = 233.0  # K, below which a liquid is only that cold if it is refrigerated
 _SUBCOOLED = 0.9  # of the boiling point; no cryogenic liquid is kept colder
 
 
@@ -74,11 +75,17 @@ def check_cold_liquid(fuel: Fuel, temperature: float, ambient: float, confirmed:
     melting = min(species.melting_point for species, share in fuel.components if share > 0.02)
     if temperature < melting:
         raise _too_cold(temperature, f"this fuel is frozen, since it melts at {melting:.0f} K")
-    if temperature >= CRYOGENIC:
+    if temperature >= _WINTER:
         return
-    if any(x > _WET and temperature < species.melting_point for species, x in fuel.components):
+    frozen = any(x > _WET and temperature < one.melting_point for one, x in fuel.components)
+    subcooled = temperature < _SUBCOOLED * (boiling := boiling_point(fuel, ambient))
+    if temperature >= CRYOGENIC:
+        if frozen or subcooled:
+            warn(f"This liquid is seldom as cold as {temperature:g} K. {IN_CELSIUS}")
+        return
+    if frozen:
         raise _too_cold(temperature, "much of this mixture would freeze")
-    if temperature < _SUBCOOLED * (boiling := boiling_point(fuel, ambient)):
+    if subcooled:
         raise _too_cold(temperature, f"this fuel is far below its boiling point, {boiling:.0f} K")
     if temperature < _WEATHER and not confirmed:
         raise _too_cold(temperature, "this fuel is a liquid", "liquid")

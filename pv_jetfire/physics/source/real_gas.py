@@ -46,6 +46,9 @@ class RealGas:
             self._root_a += root_a * (1 + slope)
             self._root_a_slope += root_a * slope / math.sqrt(species.critical_temperature)
             capacities += share * np.array(species.heat_capacities)
+        # m3/mol. Against CoolProp, a compressed gas needs over twice a cold liquid's shift, but a
+        # polar one no more than half its covolume, and hydrogen none (ours).
+        self.volume_shift = min(max(2.3 * volume_shift(fuel), 0.0), self._covolume / 2)
         self._cp = np.interp(_TEMPERATURES, HEAT_CAPACITY_TEMPERATURES, capacities)
         self._ideal_entropy = _running_integral(self._cp - GAS_CONSTANT, np.log(_TEMPERATURES))
 

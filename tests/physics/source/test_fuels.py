@@ -96,6 +96,15 @@ def test_streams_and_cold_gases_flow_within_5_percent_of_coolprop(typed, bar, te
     assert release.discharge.mass_flow == pytest.approx(expected, rel=0.05)
 
 
+@pytest.mark.parametrize("name", ["propane", "butane", "hexane", "octane", "decane", "ammonia"])
+def test_a_dense_fluid_flows_within_5_percent_of_coolprop(name):
+    fuel, species = Fuel.of(name), SPECIES[name]
+    for hot, squeezed in [(1.05, 5), (1.2, 5), (1.2, 10)]:
+        state = squeezed * species.critical_pressure, hot * species.critical_temperature
+        flux = Vessel(fuel, state[1], AIR).throat(state[0]).mass_flux
+        assert flux == pytest.approx(reference_flux(fuel, *state), rel=0.05), state
+
+
 @pytest.mark.parametrize("bar", [60, 80, 100])
 def test_near_the_critical_point_the_flow_errs_high_and_warns(bar):
     with pytest.warns(jf.RangeWarning, match="near its critical point"):
@@ -294,6 +303,22 @@ def test_celsius_typed_as_kelvin_is_refused(fuel, celsius, bar):
 def test_a_doubtful_state_warns(values, warning):
     with pytest.warns(jf.JetFireWarning, match=warning):
         jf.Release(**values)
+
+
+@pytest.mark.parametrize("phase", ["auto", "liquid"])
+@pytest.mark.parametrize(
+    ("fuel", "celsius"),
+    [("hexane", 200), ("C3 3, nC10 97", 160), ("H2 40, CO 25, H2O 35", 220), ("NH3", 200)],
+)
+def test_a_hot_stream_in_celsius_is_questioned(fuel, celsius, phase):
+    assert "Celsius" in notes_of(fuel=fuel, temperature=celsius, pressure=30e5, phase=phase)
+
+
+@pytest.mark.parametrize(
+    ("fuel", "kelvin"), [("C2H4", 169), ("C2", 184), ("C3", 228), ("NH3", 240), ("MeOH", 253)]
+)
+def test_refrigerated_and_winter_liquids_are_not_taken_for_celsius(fuel, kelvin):
+    assert "Celsius" not in notes_of(fuel=fuel, temperature=kelvin, pressure=5e5)
 
 
 def test_a_stated_phase_does_not_hide_celsius():
