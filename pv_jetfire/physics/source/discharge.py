@@ -283,7 +283,7 @@ def orifice_discharge(
     driving = vessel.pressure_for(mass_flux) if mass_flow or pressure is None else pressure
     if mass_flow and vessel.liquid:  # a lesser flow is one that boils in the hole, and no slower
         stored = pressure or real_gas.boiling_pressure(fuel, temperature, 0.5)
-        driving = max(driving, stored, condensing_pressure(fuel, temperature))
+        driving = max(driving, stored, _least_liquid_pressure(vessel))
     if not vessel.liquid:
         phases.check_cold_gas(fuel, temperature, driving, confirmed=phase == "gas")
     throat = vessel.throat(driving) if mass_flow else _stream_throat(vessel, driving)
@@ -300,6 +300,11 @@ def orifice_discharge(
     return discharge
 
 
+def _least_liquid_pressure(liquid: Vessel) -> float:
+    condensing = condensing_pressure(liquid.fuel, liquid.temperature)
+    return condensing if math.isfinite(condensing) else 0.0
+
+
 def _is_liquid(gas: Vessel, phase: str, pressure: float | None, mass_flux: float) -> bool:
     condensing = condensing_pressure(gas.fuel, gas.temperature)
     mixed = len(gas.fuel.components) > 1
@@ -309,16 +314,18 @@ def _is_liquid(gas: Vessel, phase: str, pressure: float | None, mass_flux: float
     if pressure is not None and pressure > condensing:
         cause = f"{pressure:g} Pa is above {limit}"
     elif math.isinf(condensing):
-        cause = ""
+        live = pressure and phases.is_live_liquid(gas.fuel, gas.temperature, pressure)
+        cause = f"and {pressure:g} Pa most of its gas is dissolved" if live else ""
     elif condensing <= gas.ambient_pressure:
         cause = "it is below its boiling point"
     else:
         beyond_gas = mass_flux > gas.throat(condensing).mass_flux
         cause = "as a gas it cannot flow so fast through this hole" if beyond_gas else ""
-    if phase == "liquid" and math.isinf(condensing):
+    if phase == "liquid" and math.isinf(condensing) and not cause:
         raise InputError(
             f"phase (Phase) is 'liquid', but this fuel has no liquid at {gas.temperature:g} K."
-            + " For the liquid that drops out of a gas, give its own composition." * mixed
+            + " For the liquid that drops out of a gas, give its own composition and pressure."
+            * mixed
         )
     if cause or phase == "liquid":
         phases.check_cold_liquid(gas.fuel, gas.temperature, gas.ambient_pressure, phase != "auto")
@@ -353,7 +360,7 @@ def _warn_if_stretched(discharge: Discharge) -> None:
     if discharge.liquid:
         if fuel.heat_share(*LPG) < 0.9:
             reasons.append("the liquid is not propane or butane")
-        if discharge.pressure < condensing_pressure(fuel, vessel.temperature) / _SATURATED:
+        if discharge.pressure < _least_liquid_pressure(vessel) / _SATURATED:
             reasons.append("the liquid is below its vapour pressure, where it would have boiled")
         if vessel.temperature < vessel.boiling_point:
             reasons.append("the liquid is below its boiling point and may rain out as a pool")

@@ -16,6 +16,8 @@ from pv_jetfire.physics.vectors import Array
 CRYOGENIC = 150.0  # K; a lower number may well be in Celsius
 IN_CELSIUS = "Is the temperature in Celsius? Add 273.15."
 _WET = 0.1  # of the moles; with more liquid than this, a mixture counts as a liquid
+_SUBCRITICAL = 0.9  # of a mixture's critical temperature; a warmer one is a dense gas
+_LIQUID_VOLUME = 2.5  # covolumes; a boiling liquid that cold fills about 2
 _WEATHER = 45.0  # degrees Celsius, up to which a number may be the day's temperature
 _CRYOGENIC_PRESSURE = 20e5  # Pa; cryogenic tanks and lines are seldom above it
 _WINTER = 233.0  # K, below which a liquid is only that cold if it is refrigerated
@@ -31,6 +33,16 @@ def condensing_pressure(fuel: Fuel, temperature: float) -> float:
     if temperature >= fuel.mole_average("critical_temperature"):
         return math.inf
     return real_gas.boiling_pressure(fuel, temperature, _WET)
+
+
+@functools.lru_cache(maxsize=256)
+def is_live_liquid(fuel: Fuel, temperature: float, pressure: float) -> bool:
+    """Whether it is a liquid with so much gas in it that it has no `condensing_pressure`."""
+    warmest = _SUBCRITICAL * real_gas.critical_temperature(fuel)
+    if not fuel.mole_average("critical_temperature") <= temperature < warmest:
+        return False
+    volume = flash(fuel, np.array([pressure]), np.array([temperature])).volume[0]
+    return bool(volume < _LIQUID_VOLUME * real_gas.RealGas(fuel).covolume)
 
 
 @functools.lru_cache(maxsize=256)

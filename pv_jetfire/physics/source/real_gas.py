@@ -33,7 +33,7 @@ class RealGas:
     """
 
     def __init__(self, fuel: Fuel) -> None:
-        self._covolume = 0.0
+        self.covolume = 0.0  # b
         # With no interaction terms, the mixture's sqrt(a) is linear in sqrt(T).
         self._root_a = self._root_a_slope = 0.0
         capacities = np.zeros(len(HEAT_CAPACITY_TEMPERATURES))
@@ -42,13 +42,13 @@ class RealGas:
             omega = species.acentric_factor
             slope = 0.48 + 1.574 * omega - 0.176 * omega**2
             root_a = share * thermal * math.sqrt(0.42748 / species.critical_pressure)
-            self._covolume += share * 0.08664 * thermal / species.critical_pressure
+            self.covolume += share * 0.08664 * thermal / species.critical_pressure
             self._root_a += root_a * (1 + slope)
             self._root_a_slope += root_a * slope / math.sqrt(species.critical_temperature)
             capacities += share * np.array(species.heat_capacities)
         # m3/mol. Against CoolProp, a compressed gas needs over twice a cold liquid's shift, but a
         # polar one no more than half its covolume, and hydrogen none (ours).
-        self.volume_shift = min(max(2.3 * volume_shift(fuel), 0.0), self._covolume / 2)
+        self.volume_shift = min(max(2.3 * volume_shift(fuel), 0.0), self.covolume / 2)
         self._cp = np.interp(_TEMPERATURES, HEAT_CAPACITY_TEMPERATURES, capacities)
         self._ideal_entropy = _running_integral(self._cp - GAS_CONSTANT, np.log(_TEMPERATURES))
 
@@ -68,24 +68,24 @@ class RealGas:
         return root_a**2, -root_a * self._root_a_slope / root_temperature
 
     def _packing(self, volume: Any) -> Any:
-        return np.log1p(self._covolume / volume) / self._covolume
+        return np.log1p(self.covolume / volume) / self.covolume
 
     def pressure(self, temperature: Any, volume: Any) -> Any:
-        attraction = self._attraction(temperature)[0] / (volume * (volume + self._covolume))
-        return GAS_CONSTANT * temperature / (volume - self._covolume) - attraction
+        attraction = self._attraction(temperature)[0] / (volume * (volume + self.covolume))
+        return GAS_CONSTANT * temperature / (volume - self.covolume) - attraction
 
     def volume(self, temperature: float, pressure: float) -> float:
         """The largest root: the vapour, where there is one."""
         ideal = GAS_CONSTANT * temperature / pressure
         a = self._attraction(temperature)[0] / (pressure * ideal**2)
-        b = self._covolume / ideal
+        b = self.covolume / ideal
         roots = np.roots([1.0, -1.0, a - b - b * b, -a * b])
         return ideal * float(roots.real[np.abs(roots.imag) < 1e-9].max())
 
     def entropy(self, temperature: Any, volume: Any) -> Any:
         """J/(mol K), from an arbitrary zero."""
         ideal = np.interp(temperature, _TEMPERATURES, self._ideal_entropy)
-        spread = GAS_CONSTANT * np.log(volume - self._covolume)
+        spread = GAS_CONSTANT * np.log(volume - self.covolume)
         return ideal + spread + self._attraction(temperature)[1] * self._packing(volume)
 
     def isentrope(self, temperature: float, volume: float, volumes: Array) -> Array:
@@ -156,6 +156,19 @@ def boiling_pressure(fuel: Fuel, temperature: float, liquid: float) -> float:
     return math.exp(brentq(excess, math.log(min(own)[0]) - 1, math.log(max(own)[0]) + 1))
 
 
+def _sizes(fuel: Fuel) -> list[float]:
+    return [x * one.critical_temperature / one.critical_pressure for one, x in fuel.components]
+
+
+def critical_temperature(fuel: Fuel) -> float:
+    """K, averaged by each species' share of the volume, as in Li's rule (recalled).
+
+    The mean by mole is far too low for a heavy liquid with a light gas in it.
+    """
+    criticals = [one.critical_temperature for one, _ in fuel.components]
+    return float(np.average(criticals, weights=_sizes(fuel)))
+
+
 def liquid_density(fuel: Fuel, temperature: float) -> float:
     """kg/m3 of the saturated liquid, at a temperature in K below the critical point.
 
@@ -163,22 +176,22 @@ def liquid_density(fuel: Fuel, temperature: float) -> float:
 
         v = R sum(x Tc / pc) Z^(1 + (1 - T / Tc)^(2/7))
 
-    A mixture's Z is averaged by mole, and its Tc by each species' share of the volume.
+    A mixture's Z is averaged by mole.
     """
-    sizes = [x * one.critical_temperature / one.critical_pressure for one, x in fuel.components]
-    criticals = [one.critical_temperature for one, _ in fuel.components]
-    critical = sum(size * own for size, own in zip(sizes, criticals)) / sum(sizes)
-    exponent = 1 + max(1 - temperature / critical, 0.0) ** (2 / 7)
+    exponent = 1 + max(1 - temperature / critical_temperature(fuel), 0.0) ** (2 / 7)
     packing = fuel.mole_average("rackett_compressibility") ** exponent
-    return fuel.molar_mass / (GAS_CONSTANT * sum(sizes) * packing)
+    return fuel.molar_mass / (GAS_CONSTANT * sum(_sizes(fuel)) * packing)
 
 
 def latent_heat(fuel: Fuel, temperature: float) -> float:
-    """J/kg at a temperature in K, by Pitzer's corresponding states (not read); 0 above Tc.
+    """J/kg at a temperature in K, by Pitzer's corresponding states (not read).
 
-    For each mol it is R Tc (7.08 (1 - T / Tc)^0.354 + 10.95 w (1 - T / Tc)^0.456).
+    For each mol of each species it is R Tc (7.08 (1 - T / Tc)^0.354 + 10.95 w (1 - T / Tc)^0.456),
+    or 0 above Tc.
     """
-    critical = fuel.mole_average("critical_temperature")
-    gap = max(1 - temperature / critical, 0.0)
-    reduced = 7.08 * gap**0.354 + 10.95 * fuel.mole_average("acentric_factor") * gap**0.456
-    return reduced * GAS_CONSTANT * critical / fuel.molar_mass
+    heat = 0.0
+    for species, share in fuel.components:
+        gap = max(1 - temperature / species.critical_temperature, 0.0)
+        reduced = 7.08 * gap**0.354 + 10.95 * species.acentric_factor * gap**0.456
+        heat += share * reduced * GAS_CONSTANT * species.critical_temperature
+    return heat / fuel.molar_mass

@@ -143,6 +143,37 @@ def test_a_well_stream_flows_within_5_percent_of_coolprops_two_phases(typed):
     assert release.discharge.throat.mass_flux == pytest.approx(max(fluxes), rel=0.05)
 
 
+@pytest.mark.parametrize("phase", ["auto", "liquid"])
+@pytest.mark.parametrize(
+    ("typed", "bar", "temperature"),
+    [
+        ("C1 50, nC8 50", 150, 400),
+        ("C1 50, nC8 50", 200, 400),
+        ("C1 45, C2 12, C3 10, nC4 8, nC7 25", 125, 335),
+        ("H2 12, C1 10, nC10 78", 90, 515),
+    ],
+)
+def test_a_separators_liquid_is_one_though_much_gas_is_dissolved(typed, bar, temperature, phase):
+    """Each is near its bubble point, and above the mean of its species' critical temperatures."""
+    leak = {"fuel": typed, "pressure": bar * 1e5, "temperature": temperature, "phase": phase}
+    release = jf.Release(**leak)
+    library, state = coolprop(release.gas)
+    state.specify_phase(library.iphase_liquid)
+    state.update(library.PT_INPUTS, bar * 1e5, temperature)
+    expected = math.sqrt(2 * state.rhomass() * (bar * 1e5 - AIR))
+    assert release.discharge.throat.mass_flux == pytest.approx(expected, rel=0.05)
+    by_flow = jf.Release(**leak, mass_flow=release.discharge.mass_flow)
+    assert by_flow.flame.size == pytest.approx(release.flame.size)
+    with pytest.raises(jf.InputError, match="holds liquid"):
+        jf.Release(**leak, volume=5).blowdown  # noqa: B018
+
+
+@pytest.mark.parametrize("typed", ["H2 40, nC10 60", "He 45, nC8 55", "H2 48, MeOH 52"])
+def test_a_liquid_with_a_very_light_gas_in_it_burns(typed):
+    release = jf.Release(fuel=typed, pressure=200e5, temperature=260)
+    assert 0.55 < release.flame.size / (2.8893 * (release.power / 1e6) ** 0.3728) < 1.4
+
+
 def test_acetylene_which_coolprop_lacks_flows_as_an_ideal_gas():
     ratio = 44.0 / (44.0 - 8.314)
     choked = math.sqrt(ratio * (2 / (ratio + 1)) ** ((ratio + 1) / (ratio - 1)))
