@@ -35,12 +35,9 @@ def rows():
     found = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", jf.JetFireWarning)
-        for name, tracer, need in (("numba", "Embree", 1 / 3), ("numpy", "numpy", 1.0)):
+        for name, need in (("numba", 1 / 3), ("numpy", 1.0)):
             with using(name, 2):
-                beside, free = (
-                    f"shading a free flame; {tracer}",
-                    wait(LEAK.replace(deflection=False)),
-                )
+                beside, free = f"shading a free flame; {name}", wait(LEAK.replace(deflection=False))
                 gas = best_time(lambda: turned_gas(moved(LEAK), obstacles))
                 found += [
                     Row("turning a flame that strikes", beside, turn(LEAK), free, need),

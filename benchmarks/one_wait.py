@@ -1,6 +1,7 @@
 """Times one filter after the release has moved. It is run as a file, on any release's package.
 
-Its argument is a JSON object. It prints the wait and the part of it that Embree took, s.
+Its argument is a JSON object. It prints the wait, and the time that Embree alone takes for the same
+shadow rays, s.
 """
 
 from __future__ import annotations
@@ -9,7 +10,12 @@ import json
 import sys
 import time
 import warnings
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+from unittest import mock
 
+import numpy as np
 from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
 
 import pv_jetfire as jf
@@ -25,26 +31,40 @@ JOBS = {
 _ENOUGH = 4.0  # s; a quicker job is repeated
 
 
-def _embree_times() -> list[float]:
-    """A list that gets the processor time of each call of Embree."""
-    from embreex import rtcore_scene
+def _in_embree(job: Callable[[], object]) -> float:
+    """The processor time, s, of Embree's calls alone, for the shadow rays of a job."""
+    from pv_jetfire.geometry.raycast.embreex_scene import Scene
+    from pv_jetfire.geometry.raycast.obstacles import Obstacles
 
-    times, plain = [], rtcore_scene.EmbreeScene
+    scenes, times, tracer_of = {}, [], Obstacles.solid_tracer
 
-    class Timed(plain):
-        def run(self, *arguments, **options):
-            start = time.thread_time()
-            found = plain.run(self, *arguments, **options)
-            times.append(time.thread_time() - start)
-            return found
+    def twinned(obstacles: Obstacles, count: int) -> Any:
+        mesh, tracer = obstacles.solid, tracer_of(obstacles, count)
+        if mesh not in scenes:
+            scenes[mesh] = Scene(mesh.vertices.astype("f4"), mesh.triangles.astype("i4"))
 
-    rtcore_scene.EmbreeScene = Timed
-    return times
+        def blocked(rays: Any) -> Any:
+            for source, wanted in zip(rays.sources, rays.wanted):
+                spans = (rays.points[wanted] - source).astype("f4")
+                starts, reaches = (
+                    np.zeros_like(spans) + source.astype("f4"),
+                    np.ones(len(spans), "f4"),
+                )
+                start = time.thread_time()
+                scenes[mesh].first_met(starts, spans, reaches)
+                times.append(time.thread_time() - start)
+            return tracer.blocked(rays)
+
+        return SimpleNamespace(blocked=blocked)
+
+    with mock.patch.object(Obstacles, "solid_tracer", twinned):
+        job()
+    return sum(times)
 
 
-def main(job: str, leak: dict, plant: str | None, accelerated: bool) -> None:
+def main(job: str, leak: dict, plant: str | None, hidden: list[str], bare: bool) -> None:
     warnings.simplefilter("ignore")
-    times = _embree_times() if accelerated else []
+    sys.modules.update(dict.fromkeys(hidden))
     if plant is None:
         model = filters.ExamplePlant().apply()
     else:
@@ -61,13 +81,12 @@ def main(job: str, leak: dict, plant: str | None, accelerated: bool) -> None:
     JOBS["radiation"](model, moved(0))
     jf.flammability_factor([(1, 0, 0)] * 20_000, moved(0))
     jf.flame_occurrence([(1, 0, 0)] * 20_000, moved(0))
-    runs: list[tuple[float, float]] = []
-    while len(runs) < 3 and sum(wait for wait, _ in runs) < _ENOUGH:
-        times.clear()
+    waits: list[float] = []
+    while len(waits) < 3 and sum(waits) < _ENOUGH:
         start = time.perf_counter()
-        JOBS[job](model, moved(1 + len(runs)))
-        runs.append((time.perf_counter() - start, sum(times)))
-    print(*min(runs))
+        JOBS[job](model, moved(1 + len(waits)))
+        waits.append(time.perf_counter() - start)
+    print(min(waits), _in_embree(lambda: JOBS[job](model, moved(1))) if bare else 0)
 
 
 if __name__ == "__main__":

@@ -67,8 +67,8 @@ def rows(samples: Path):
     cases = (("at head height", ground(), 13, 4), ("on the walls", mesh[0], 397, 1))
     for place, points, every, repeats in cases:
         theirs = _locator_time(locator, points, every)
-        for name, tracer, need, aim in (("numba", "Embree", 25, 60), ("numpy", "numpy", 3, 10)):
-            work, times = f"shadows, 200k receivers {place}; {tracer}", {}
+        for name, need, aim in (("numba", 25, 60), ("numpy", 3, 10)):
+            work, times = f"shadows, 200k receivers {place}; {name}", {}
             for threads in (2, 1):
                 with using(name, threads):
                     times[threads] = best_time(partial(shade, points, obstacles=obstacles), repeats)

@@ -22,14 +22,18 @@ JOBS = {
     "zones": ("Hazard Zones", ((15, 60), (5, 15))),
     "equipment": ("Equipment Exposure", ((4, 15), (3, 8))),
 }
+# By name: the backend, and the accelerators that are hidden.
+SETUPS = {"numpy": ("numpy", []), "Embree": ("auto", ["numba"]), "numba": ("numba", [])}
 _THREADS = 2
 
 
-def _timed(package: Path, accelerated: bool, **job) -> tuple[float, float]:
+def _timed(package: Path, setup: str, **job) -> tuple[float, float]:
     script = Path(__file__).with_name("one_wait.py")
-    with using("numba" if accelerated else "numpy", _THREADS):
+    name, hidden = SETUPS[setup]
+    job = {**job, "hidden": hidden, "bare": package == ROOT and setup == "numba"}
+    with using(name, _THREADS):
         done = subprocess.run(
-            [sys.executable, str(script), json.dumps({**job, "accelerated": accelerated})],
+            [sys.executable, str(script), json.dumps(job)],
             env={**os.environ, "PYTHONPATH": str(package)},
             stdout=subprocess.PIPE,
             check=True,
@@ -45,17 +49,16 @@ def rows(samples: Path) -> list[Row]:
         archive = subprocess.check_output(["git", "archive", EARLIER, "pv_jetfire"], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
 
-        def compare(work: str, accelerated: bool, limits: tuple[float, float], **job) -> None:
-            (ours, rays), (theirs, _) = (_timed(one, accelerated, **job) for one in (ROOT, earlier))
-            work += "; Embree" if accelerated else "; numpy"
-            found.append(Row(work, EARLIER, ours, theirs, *limits, rays if accelerated else None))
+        def compare(work: str, setup: str, limits: tuple[float, ...], **job) -> None:
+            (ours, rays), (theirs, _) = (_timed(one, setup, **job) for one in (ROOT, earlier))
+            found.append(Row(f"{work}; {setup}", EARLIER, ours, theirs, *limits, bare=rays or None))
 
-        for job, (title, limits) in JOBS.items():
+        for job, (title, (plain, accelerated)) in JOBS.items():
             for flame, aim in FLAMES.items():
-                for accelerated in (False, True):
+                for setup, limits in zip(SETUPS, (plain, (), accelerated)):
                     given = {"job": job, "leak": {**LEAK, **aim}, "plant": None}
-                    compare(f"{title}, {flame}", accelerated, limits[accelerated], **given)
+                    compare(f"{title}, {flame}", setup, limits, **given)
         large = str(plants.write_tiled(samples, 21, earlier / "plant.vtm"))
         given = {"job": "equipment", "leak": {**LEAK, **plants.STREET}, "plant": large}
-        compare("Equipment Exposure, 1,029 parts, strikes", True, (10, 30), **given)
+        compare("Equipment Exposure, 1,029 parts, strikes", "numba", (10, 30), **given)
     return found
