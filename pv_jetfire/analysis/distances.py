@@ -100,19 +100,25 @@ def _best(points: Array, step: float, score: Score) -> tuple[Array, float]:
 
 
 def _polished(point: Array, hole: Array, score: Score) -> tuple[Array, float]:
-    """Along a contour the distance hardly changes, so the best bearing needs rays of its own."""
+    """Along a contour the distance hardly changes, so the best bearing needs rays of its own.
+
+    No point is scored twice: another kernel's last digit could put it outside the contour.
+    """
     east, north = point - hole
+    best = point, math.hypot(east, north)
     angles = math.atan2(east, north) + np.radians(np.linspace(-20, 20, 201))
     rays = math.hypot(east, north) * np.stack([np.sin(angles), np.cos(angles)], axis=1)
     inner, step = np.full((len(rays), 1), 0.99), 0.02
     for _ in range(5):  # few rounds of many points, since each call sets up its shadows anew
         step /= 10
         tried = hole + (inner + step * np.arange(1, 10))[..., None] * rays[:, None]
-        hot = np.isfinite(score(tried.reshape(-1, 2))).reshape(len(rays), -1)
+        points = tried.reshape(-1, 2)
+        scores = score(points)
+        if scores.max() > best[1]:
+            best = points[np.argmax(scores)], float(scores.max())
+        hot = np.isfinite(scores).reshape(len(rays), -1)
         inner += step * (hot * np.arange(1, 10)).max(axis=1, keepdims=True)
-    points = np.vstack([point, hole + inner * rays])
-    scores = score(points)
-    return points[np.argmax(scores)], float(scores.max())
+    return best
 
 
 @documented(LEVELS, HEIGHT)
