@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from pv_jetfire.analysis.fire_course import FireCourse
+from pv_jetfire.analysis.fire_course import FireCourse, burning_at
 from pv_jetfire.docstrings import documented
-from pv_jetfire.errors import each_warning_once
+from pv_jetfire.errors import each_warning_once, held_warnings
 from pv_jetfire.fields.evaluation import as_releases
 from pv_jetfire.fields.radiation.incident import incident_radiation
-from pv_jetfire.geometry.points import as_points
+from pv_jetfire.geometry.normals import Facing, as_facing
+from pv_jetfire.geometry.points import ListedPoints, Points, as_points
 from pv_jetfire.geometry.raycast.obstacles import as_obstacles
 from pv_jetfire.parameters import refuse_unknown
 from pv_jetfire.physics.harm import people
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import progress
+
+# A dose rate that changes by this factor between two times has met the edge of a flame or a shadow.
+_JUMP = 2.0
+# The dose that may then be in doubt: a share of the point's so far, or so many (kW/m2)^(4/3) s.
+_DOUBT, _NEGLIGIBLE = 0.05, 5.0
+_HALVINGS = 3
 
 
 def flux_of(points: Any, burning: Sequence[Release], **settings: Any) -> Array:
@@ -26,6 +34,53 @@ def flux_of(points: Any, burning: Sequence[Release], **settings: Any) -> Array:
     if burning:
         return incident_radiation(points, burning, **settings)
     return np.full(len(points), float(settings.get("solar", 0.0)))
+
+
+class _SomeOf(ListedPoints):
+    """Shadows still know how coarsely they were stored."""
+
+    def __init__(self, points: Points, rows: Array) -> None:
+        super().__init__(points.take(rows))
+        self._whole = points
+
+    def rounding(self) -> Array:
+        return self._whole.rounding()
+
+
+def _facing_of(facing: Facing, rows: Array) -> Facing:
+    """For some of its points, in rising order."""
+    further = None
+    if facing.further is not None:
+        indices, places, others = facing.further
+        if len(kept := np.flatnonzero(np.isin(indices, rows))):
+            further = np.searchsorted(rows, indices[kept]), places[kept], _facing_of(others, kept)
+    normals, insets = (
+        None if one is None else one[rows] for one in (facing.normals, facing.insets)
+    )
+    return Facing(normals, facing.two_sided[rows], further, insets)
+
+
+def _missed(
+    rate_at: Callable[[float, Array], Array],
+    rows: Array,
+    times: tuple[float, float],
+    rates: tuple[Array, Array],
+    allowed: Array,
+    halvings: int = _HALVINGS,
+) -> Array:
+    """The dose that a straight line between two times leaves out, where the rate jumps."""
+    (start, stop), missed = times, np.zeros(len(rows))
+    low, high = np.minimum(*rates), np.maximum(*rates)
+    jumps = np.flatnonzero((high > _JUMP * low) & ((high - low) * (stop - start) / 2 > allowed))
+    if halvings and len(jumps):
+        rows, first, last, allowed = (one[jumps] for one in (rows, *rates, allowed))
+        between = rate_at(middle := (start + stop) / 2, rows)
+        missed[jumps] = (
+            (between - (first + last) / 2) * (stop - start) / 2
+            + _missed(rate_at, rows, (start, middle), (first, between), allowed, halvings - 1)
+            + _missed(rate_at, rows, (middle, stop), (between, last), allowed, halvings - 1)
+        )
+    return missed
 
 
 @documented(people.EXPOSURE_TIME)
@@ -60,7 +115,8 @@ def thermal_dose_at(
     Notes
     -----
     The flux is worked out each time that the flow has fallen by 13 %, and follows the flow in
-    between. For a release with no volume the result is `thermal_dose` of its steady flux.
+    between. Where the edge of a flame passes a point, it is worked out up to eight times as often.
+    For a release with no volume the result is `thermal_dose` of its steady flux.
 
     Examples
     --------
@@ -74,10 +130,24 @@ def thermal_dose_at(
     """
     refuse_unknown(radiation, RADIATION_PARAMETERS, "Radiation")
     exposure_time, points = people.EXPOSURE_TIME.check(exposure_time), as_points(points)
-    course = FireCourse.for_dose(as_releases(release), exposure_time)
-    settings = {"normals": normals, "obstacles": as_obstacles(obstacles), **radiation}
-    dose = np.zeros(len(points))
+    releases, facing = as_releases(release), as_facing(normals, False, len(points))
+    course = FireCourse.for_dose(releases, exposure_time)
+    settings = {"obstacles": as_obstacles(obstacles), **radiation}
+
+    def rate_at(time: float, rows: Array) -> Array:
+        some, normals = _SomeOf(points, rows), _facing_of(facing, rows)
+        with held_warnings(), progress.listening(None):
+            flux = flux_of(some, burning_at(releases, time), normals=normals, **settings)
+        return people.dose_rate(flux)
+
+    dose, rate = np.zeros((2, len(points)))
     for index, span in enumerate(course.spans(exposure_time)):
         with course.stage(index):
-            dose += span * people.dose_rate(flux_of(points, course.burning[index], **settings))
+            flux = flux_of(points, course.burning[index], normals=facing, **settings)
+        before, rate = rate, people.dose_rate(flux)
+        dose += span * rate
+        if index:
+            times = course.times[index - 1], course.times[index]
+            allowed = np.maximum(_DOUBT * dose, _NEGLIGIBLE)
+            dose += _missed(rate_at, np.arange(len(points)), times, (before, rate), allowed)
     return dose

@@ -32,6 +32,13 @@ def moments_of(releases: Sequence[Release], ratio: float, until: float = math.in
     return np.unique(np.minimum(np.concatenate([[0.0], *own]), until))
 
 
+def burning_at(releases: Sequence[Release], time: float) -> list[Release]:
+    """The steady releases of a time, s, without those that have died away."""
+    with held_warnings() if time else contextlib.nullcontext():
+        moments = [one.at(time) for one in releases]
+    return [one for one in moments if not one.is_spent]
+
+
 class FireCourse:
     """Releases that ignite together at time 0, seen at `times`, s. The last moment lasts for ever.
 
@@ -49,9 +56,8 @@ class FireCourse:
     @cached_property
     def burning(self) -> list[list[Release]]:
         """The steady releases of each moment, without those that have died away."""
-        with held_warnings():
-            later = [[one.at(time) for one in self._releases] for time in self.times[1:]]
-        return [list(self._releases), *([r for r in some if not r.is_spent] for some in later)]
+        later = (burning_at(self._releases, time) for time in self.times[1:])
+        return [list(self._releases), *later]
 
     @contextlib.contextmanager
     def stage(self, index: int) -> Iterator[None]:

@@ -53,6 +53,17 @@ def test_the_dose_near_and_in_the_flame_is_that_of_small_steps():
     assert thermal_dose_at(PLACES, LEAK) == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.parametrize("normals", [None, [(0, 0, 1), (0, 1, 0), (-1, 0, 0), (-1, 0, 1)]])
+def test_the_dose_where_the_edge_of_a_flame_passes_is_that_of_small_steps(normals):
+    leak = STEADY.replace(volume=0.2, wind_speed=6, wind_direction=180)
+    places = [(0, 40, 1), (25.2, 1.7, 0.31), (24.66, 7.64, 3.29), (27.46, 3.52, 2.19)]
+    edges = 1.5 * np.linspace(0, 1, 101) ** 2
+    moments = [leak.at(time) for time in (edges[1:] + edges[:-1]) / 2]
+    flux = np.array([jf.incident_radiation(places, one, normals=normals) for one in moments])
+    expected = np.diff(edges) @ flux ** (4 / 3)
+    assert thermal_dose_at(places, leak, 1.5, normals) == pytest.approx(expected, rel=0.07)
+
+
 def test_until_the_isolation_the_dose_is_the_steady_one():
     expected = 1.5 * jf.incident_radiation(PLACES, STEADY) ** (4 / 3)
     for release in (LEAK, STEADY):
@@ -153,3 +164,17 @@ def test_a_table_gives_the_segment_with_units(tmp_path):
         wall_thickness=0.025,
     )
     assert second.release == STEADY
+
+
+@pytest.mark.parametrize(("cells", "column"), [(",20,5", "isolation"), ("60,20,", "delay")])
+def test_a_blank_time_is_not_read_as_at_once(tmp_path, cells, column):
+    table = tmp_path / "leaks.csv"
+    text = (
+        "fuel,position,hole (mm),pressure (bara),frequency,volume,isolation,BDV orifice (mm),"
+        "blowdown delay\nmethane,0 0 2,40,60,1e-3,2,60,,\nmethane,0 0 2,40,60,1e-3,,,,\n"
+    )
+    table.write_text(f"{text}methane,0 0 2,40,60,1e-3,2,{cells}\n")
+    with pytest.raises(jf.InputError, match=rf"^leaks.csv, row 4, .*{column}\): It is blank"):
+        jf.read_scenarios(table)
+    table.write_text(f"{text}methane,0 0 2,40,60,1e-3,2,0,20,0\n")
+    assert [one.release.isolation_time for one in jf.read_scenarios(table)] == [60, 0, 0]

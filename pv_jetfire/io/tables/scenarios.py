@@ -53,6 +53,8 @@ _COLUMNS = Columns(
 _ANY = ("any", "all", "unknown", "random")
 # A blank here more likely means "as above" than the default, so it is refused.
 _NEVER_BLANK = ("fuel", "hole_diameter", "temperature")
+# So is a blank time in a row that has a use for it, since its default of 0 is the least safe.
+_NEVER_BLANK_BESIDE = {"isolation_time": "volume", "blowdown_delay": "blowdown_diameter"}
 # In these spans a number with no unit is sound in SI, yet likelier meant in another unit.
 _DOUBTFUL = {
     "hole_diameter": (0.25, 1.5, "m, mm or inch"),
@@ -169,7 +171,7 @@ def _plain_values(row: Row, defaults: dict[str, Any]) -> dict[str, Any]:
             continue
         value = bearing_of(row.text(name)) if name == "wind_direction" else None
         if value is None:
-            required = name in _NEVER_BLANK and name not in defaults
+            required = _is_needed(name, row, defaults) and name not in defaults
             value = row.value(name, required, ambient_pressure=ambient or units.STANDARD_PRESSURE)
         if value is None:
             continue
@@ -180,6 +182,12 @@ def _plain_values(row: Row, defaults: dict[str, Any]) -> dict[str, Any]:
                 row.table.faults.add(row.where(name), message)
         values[name] = value
     return values
+
+
+def _is_needed(name: str, row: Row, defaults: dict[str, Any]) -> bool:
+    if (other := _NEVER_BLANK_BESIDE.get(name)) is None:
+        return name in _NEVER_BLANK
+    return row.typed(other) is not None or defaults.get(other) is not None
 
 
 def _direction(row: Row, frame: ModelFrame, default: Any) -> Any:
