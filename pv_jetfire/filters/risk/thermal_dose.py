@@ -14,7 +14,12 @@ from pv_jetfire.errors import InputError, held_warnings
 from pv_jetfire.fields.radiation.incident import incident_radiation
 from pv_jetfire.filters.pipeline.base import Algorithm, Input, Request
 from pv_jetfire.filters.pipeline.communicator import Communicator
-from pv_jetfire.filters.ports.radiation_origin import RadiationOrigin, origin_of
+from pv_jetfire.filters.ports.radiation_origin import (
+    CHANGED,
+    FLUX_ARRAY,
+    RadiationOrigin,
+    origin_of,
+)
 from pv_jetfire.filters.ports.receivers import read_normals
 from pv_jetfire.geometry.hole_sides import Hole
 from pv_jetfire.geometry.normals import joined_normals
@@ -24,17 +29,16 @@ from pv_jetfire.physics.harm import people
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import progress
 
-_FLUX = "incident_radiation"
 _ALIKE = 0.15  # of the flux, at half of the points; a slice through coarse cells differs a little
 
 
 def _flux_of(dataset: Any) -> Array:
     if not dataset.GetNumberOfPoints():
         return np.empty(0)
-    array = dataset.GetPointData().GetArray(_FLUX)
+    array = dataset.GetPointData().GetArray(FLUX_ARRAY)
     if not array or array.GetNumberOfComponents() != 1:
         raise InputError(
-            f"Input has a mesh with no scalar point array {_FLUX!r}. Apply Incident "
+            f"Input has a mesh with no scalar point array {FLUX_ARRAY!r}. Apply Incident "
             "Radiation first."
         )
     return vtk_to_numpy(array)
@@ -44,10 +48,7 @@ def _refuse_if_changed(given: Array, expected: Array) -> None:
     """The dose is worked out afresh, so it would ignore a flux that was scaled or moved."""
     lit = np.minimum(given, expected) > 0
     if lit.any() and np.median(np.abs(np.log(given[lit] / expected[lit]))) > _ALIKE:
-        raise InputError(
-            f"Input's points or its {_FLUX} have changed since Incident Radiation, so the leak "
-            "cannot be followed as it runs down. Apply Thermal Dose straight after that filter."
-        )
+        raise InputError(CHANGED)
 
 
 def _through_time(

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
+from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCleanPolyData, vtkProbeFilter
+from vtkmodules.vtkFiltersSources import vtkCubeSource
 
 from pv_jetfire import InputError, JetFireWarning, Release, escape_dose, filters
 from pv_jetfire.analysis.dose import thermal_dose_at
@@ -55,11 +57,50 @@ def test_a_new_steady_flux_leaves_no_trace_of_the_old_fire():
     assert array(result) == pytest.approx(20 * array(again, "incident_radiation") ** (4 / 3))
 
 
-def test_a_flux_that_was_scaled_is_refused():
-    mesh = heat()
-    array(mesh, "incident_radiation")[:] *= 1.5
+@pytest.mark.parametrize("factors", [1.5, 1.05, (1, 1, 3)])
+def test_a_flux_that_was_scaled_is_refused_unless_it_is_steady(factors):
+    mesh, steady = heat(), heat(LEAK.at(0))
+    for one in (mesh, steady):
+        array(one, "incident_radiation")[:] *= factors
     with pytest.raises(InputError, match="have changed since Incident Radiation"):
         filters.ThermalDose().apply(mesh)
+    expected = 20 * array(steady, "incident_radiation") ** (4 / 3)
+    assert array(filters.ThermalDose().apply(steady)) == pytest.approx(expected)
+
+
+def probed(time):
+    """As Plot Over Line and Resample With Dataset give it, without the field data."""
+    sheet = meshes.surface(POINTS, np.array([[0, 1, 2]]))
+    jet, probe = release_to_data(LEAK, ModelFrame(), time=time), vtkProbeFilter()
+    probe.SetSourceData(filters.IncidentRadiation().apply(sheet, jet))
+    probe.SetInputData(meshes.surface(np.array([POINTS[0], (0, 0, 99)]), np.empty((0, 3), int)))
+    probe.Update()
+    return probe.GetOutput()
+
+
+@pytest.mark.filterwarnings("ignore:Cells near the flame")
+def test_a_probed_flux_of_one_moment_is_not_taken_for_a_steady_one():
+    with pytest.warns(JetFireWarning, match="held steady, which overstates"):
+        filters.ThermalDose().apply(probed(0))
+    for time in (5, 1000):
+        with pytest.raises(InputError, match="a later moment of a leak that runs down"):
+            filters.ThermalDose().apply(probed(time))
+
+
+def test_meshes_may_be_appended_only_if_they_share_their_fire():
+    def appended(other):
+        append = vtkAppendFilter()
+        for one in (heat(), heat(other)):
+            one.SetVerts(meshes.surface(POINTS, np.array([[0, 1, 2]])).GetPolys())
+            append.AddInputData(one)
+        append.Update()
+        return filters.ThermalDose().apply(append.GetOutput())
+
+    expected = thermal_dose_at(POINTS, LEAK, obstacles=WALL)
+    assert array(appended(LEAK)) == pytest.approx(np.tile(expected, 2), rel=1e-5)
+    for other in (LEAK.at(0), LEAK.replace(volume=20)):  # at first, each has the same flux
+        with pytest.raises(InputError, match="more than one fire"):
+            appended(other)
 
 
 def test_a_copy_is_held_steady_at_the_start_and_refused_later():
@@ -103,3 +144,20 @@ def test_in_paraview_the_flux_follows_the_time_and_the_doses_the_whole_fire(para
     done = paraview.on_two_ranks("script.py")
     assert done.returncode == 0, done.stdout + done.stderr
     assert np.array(done.answers["found"]) == pytest.approx(found, rel=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:Cells near the flame")
+def test_on_a_box_at_the_flames_tip_the_dose_is_that_of_small_steps():
+    leak = LEAK.replace(hole_diameter=0.04, isolation_time=0, wind_speed=6, wind_direction=180)
+    cube = vtkCubeSource()
+    cube.SetBounds(24.7, 27.5, 1.7, 7.6, 0.3, 3.3)
+    joined = vtkCleanPolyData()  # each corner then has three faces, and takes the hottest
+    joined.SetInputConnection(cube.GetOutputPort())
+    joined.Update()
+    box, heated = joined.GetOutput(), filters.IncidentRadiation(facing="surface_normal")
+    edges = 1.5 * np.linspace(0, 1, 61) ** 2
+    moments = [leak.at(time) for time in (edges[1:] + edges[:-1]) / 2]
+    flux = np.array([array(heated.apply(box, one), "incident_radiation") for one in moments])
+    result = filters.ThermalDose(exposure_time=1.5).apply(heated.apply(box, leak))
+    expected = np.diff(edges) @ flux ** (4 / 3)
+    assert array(result) == pytest.approx(expected, rel=0.07, abs=1)  # 1 TDU cannot be felt
