@@ -361,7 +361,7 @@ class Release(ModelCache):
             self.isolation_time, self.blowdown_delay,
             self.ambient_pressure, self.ambient_temperature,
         )  # fmt: skip
-        return leak_history(segment, self.discharge)
+        return leak_history(segment, self.discharge, said_dry=self.phase == "gas")
 
     def at(self, time: float) -> Release:
         """The steady release of one moment, with the pressure and temperature that are left.
@@ -398,6 +398,8 @@ class Release(ModelCache):
         if time >= history.duration:
             return self._spent
         changes = state_at(history, self.discharge, time, with_flow=self.mass_flow is not None)
+        if not self._hole_is_a_guess:  # nor does it become one beside the mist's mass flow
+            changes["hole_diameter"] = float(self.hole_diameter)
         if self.flame_model == "given":
             shrunk = lowesmith(history.flow_at(time)) / lowesmith(self.discharge.mass_flow)
             sizes = [name for name in _GIVEN_SIZES if getattr(self, name)]

@@ -78,6 +78,26 @@ def test_the_pressure_and_not_the_mass_flow_sets_what_the_vessel_holds():
     assert leak(mass_flow=2.0).blowdown.mass[0] == pytest.approx(454, rel=0.02)
 
 
+@pytest.mark.parametrize(
+    ("fuel", "name", "pressure", "temperature"),
+    [
+        ("methane", "methane", 200e5, 288),
+        ("methane", "methane", 60e5, 205),
+        ("ethylene", "ethylene", 100e5, 315),
+        ("propane", "propane", 100e5, 420),
+        ("ammonia", "ammonia", 200e5, 450),
+        ("hydrogen", "hydrogen", 700e5, 288),
+        ("methane 30, co2 70", "Methane[0.3]&CO2[0.7]", 100e5, 300),
+        ("methane 85, ethane 15", "Methane[0.85]&Ethane[0.15]", 150e5, 280),
+    ],
+)
+def test_a_dense_gas_is_all_there(fuel, name, pressure, temperature):
+    props = pytest.importorskip("CoolProp.CoolProp").PropsSI
+    held = leak(fuel=fuel, pressure=pressure, temperature=temperature, volume=1.0).blowdown.mass[0]
+    most = 1.2 if "co2" in fuel else 1.06  # too dense without interaction terms, which is safe
+    assert 0.96 < held / props("D", "P", pressure, "T", temperature, name) < most
+
+
 def test_the_default_wall_holds_the_pressure_up_longer_than_a_squat_thin_one():
     squat = leak(vessel_diameter=2.0, wall_thickness=0.004)
     assert all(leak().at(time).pressure > squat.at(time).pressure for time in (30, 100, 300))
@@ -129,6 +149,51 @@ def test_a_given_flame_shrinks_as_lowesmiths_does():
 def test_a_vessel_of_liquid_is_refused_by_name(changes):
     with pytest.raises(jf.InputError, match=r"volume \(Volume\) .* holds liquid"):
         leak(**changes)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"fuel": "propane", "pressure": 7e5},  # it boils at 7.3 bar
+        {"fuel": "butane", "pressure": 2e5, "temperature": 293.15},  # 2.08 bar
+        {"fuel": "methane", "pressure": 1.85e5, "temperature": 120},  # 1.91 bar
+        {"fuel": "propane", "pressure": None, "mass_flow": 0.63, "hole_diameter": 0.02},
+    ],
+    ids=str,
+)
+def test_a_vessel_at_its_vapour_pressure_is_not_taken_for_dry_unless_that_is_said(changes):
+    with pytest.raises(jf.InputError, match=r"volume \(Volume\) .* holds liquid.* phase to 'gas'"):
+        leak(**changes)
+    with pytest.warns(jf.JetFireWarning, match="taken to hold no liquid"):
+        leak(**changes, phase="gas")
+
+
+@pytest.mark.parametrize(
+    ("changes", "told"),
+    [
+        ({"hole_diameter": 0.1}, True),  # 32 km of pipe
+        ({"blowdown_diameter": 0.1, "hole_diameter": 0.005}, True),
+        ({"hole_diameter": 0.3, "volume": 0.1}, True),  # wider than the pipe
+        ({"hole_diameter": 0.005}, False),
+        ({"hole_diameter": 0.05, "volume": 3.0}, False),
+    ],
+    ids=str,
+)
+def test_a_pipe_that_cannot_feed_its_openings_is_told(changes, told):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        leak(**{"volume": 1000.0, "vessel_diameter": 0.2, **changes})
+    assert any("would burn for longer" in str(one.message) for one in caught) == told
+
+
+def test_a_moment_with_mist_keeps_its_hole_and_does_not_ask_for_one():
+    release = leak(fuel=RICH, pressure=70e5)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        moment = release.at(100)
+        again = jf.Release.from_dict(moment.to_dict())
+    assert moment.mass_flow and again.to_dict()["hole_diameter"] == 0.02
+    assert not [one for one in caught if "without hole_diameter" in str(one.message)]
 
 
 def test_mist_and_a_rising_flow_are_told_and_an_ordinary_segment_is_not():

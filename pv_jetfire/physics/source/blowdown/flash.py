@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pv_jetfire.physics.constants import GAS_CONSTANT
 from pv_jetfire.physics.source.fuels import Fuel
+from pv_jetfire.physics.source.real_gas import RealGas, volume_shift
 from pv_jetfire.physics.vectors import Array
 
 _CRITICAL_VOLUME = 3.847  # covolumes, in Soave's equation
@@ -15,12 +16,14 @@ _MOST_ROUNDS = 80
 _SETTLED = 1e-4  # change in ln K
 _ONE_PHASE = 0.02  # below this ln K, the two phases are the same
 _MOST_LOG_RATIO = 60.0
+_HALF_SHIFT = 0.35  # the stiffness at which half of the critical point's shift is left
 
 
 class Equilibrium(NamedTuple):
     volume: Array  # m3/mol
     entropy: Array  # J/(mol K), less that of the ideal gas at the same temperature and 1 Pa
     liquid_share: Array  # by mass
+    true_volume: Array  # m3/mol, with the equation's known excess taken off
 
 
 class _Phase(NamedTuple):
@@ -42,19 +45,47 @@ def flash(fuel: Fuel, pressure: Array, temperature: Array) -> Equilibrium:
     dense = whole.volume < _CRITICAL_VOLUME * whole.covolume
     liquid_share = 1.0 * (dense & (temperature < fuel.mole_average("critical_temperature")))
     volume, entropy = whole.volume, whole.entropy + _mixing(feed)
+    true_volume = _true_volume(fuel, whole.volume, whole.covolume, pressure, temperature)
     if len(feed) > 1:
         cold = np.flatnonzero(temperature < critical.max())
         found, vapour_share, ratios = _split(fuel, feed, pressure[cold], temperature[cold])
         split = cold[found]
         drops = feed / (1 + vapour_share * (ratios - 1))
-        volume[split] = entropy[split] = 0.0
+        volume[split] = true_volume[split] = entropy[split] = 0.0
+        state = pressure[split], temperature[split]
         for share, fractions in ((1 - vapour_share, drops), (vapour_share, ratios * drops)):
-            part = _phase(fuel, fractions, pressure[split], temperature[split])
+            part = _phase(fuel, fractions, *state)
             volume[split] += share * part.volume
+            true_volume[split] += share * _true_volume(fuel, part.volume, part.covolume, *state)
             entropy[split] += share * (part.entropy + _mixing(fractions))
         heavy = (drops * _constants(fuel, "molar_mass")).sum(axis=0) / fuel.molar_mass
         liquid_share[split] = (1 - vapour_share) * heavy
-    return Equilibrium(volume, entropy, liquid_share)
+    return Equilibrium(volume, entropy, liquid_share, true_volume)
+
+
+def vapour_density(fuel: Fuel, pressure: float, temperature: float) -> float:
+    """kg/m3 at Pa and K if nothing condenses, as true as `Equilibrium.true_volume`."""
+    gas = RealGas(fuel)
+    volume = gas.volume(temperature, pressure)
+    return fuel.molar_mass / float(_true_volume(fuel, volume, gas.covolume, pressure, temperature))
+
+
+def _true_volume(fuel: Fuel, volume: Any, covolume: Any, pressure: Any, temperature: Any) -> Any:
+    """Soave's fluid is up to a quarter too thin near its critical point, where Z is 1/3.
+
+    So the shift grows from Peneloux's to the one that gives Rackett's Z there, as the stiffness
+    -v^2 (dp/dv) / (R T) falls to 0. The form is Chou and Prausnitz's (recalled).
+    """
+    crowding = volume / (volume - covolume)
+    attraction = crowding - pressure * volume / (GAS_CONSTANT * temperature)
+    stiffness = crowding**2 - attraction * (2 * volume + covolume) / (volume + covolume)
+    far = max(volume_shift(fuel), 0.0)
+    near = GAS_CONSTANT * sum(
+        share * one.critical_temperature / one.critical_pressure
+        * (1 / 3 - one.rackett_compressibility)
+        for one, share in fuel.components
+    )  # fmt: skip
+    return volume - far - (near - far) * _HALF_SHIFT / (_HALF_SHIFT + np.maximum(stiffness, 0.0))
 
 
 def _constants(fuel: Fuel, name: str) -> Array:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from pv_jetfire.physics.source import discharge, phases
+from pv_jetfire.physics.source.blowdown.flash import vapour_density
 from pv_jetfire.physics.source.fuels import Fuel
-from pv_jetfire.physics.source.real_gas import RealGas
 
 
 def ideal_flux(pressure: float, density: float, ambient: float, ratio: float) -> float:
@@ -25,7 +25,7 @@ def real_flux_factor(vessel: discharge.Vessel, pressure: float, ratio: float) ->
     """The real gas's flux over `ideal_flux` at the same density. Mist takes that of its vapour."""
     fuel, ambient = vessel.fuel, vessel.ambient_pressure
     temperature = gas_temperature(fuel, pressure, vessel.temperature)
-    density = fuel.molar_mass / RealGas(fuel).volume(temperature, pressure)
+    density = vapour_density(fuel, pressure, temperature)
     real = discharge.Vessel(fuel, temperature, ambient).throat(pressure).mass_flux
     return real / ideal_flux(pressure, density, ambient, ratio)
 

@@ -84,9 +84,7 @@ class _Balances:
         self._states = States.of(segment.fuel)
         self._entropy, volume, liquid = self._states.locate(segment.pressure, segment.temperature)
         if liquid > MOST_LIQUID_AT_FIRST:
-            raise _holds_liquid(
-                f"{liquid:.0%} of its mass at", segment.pressure, segment.temperature
-            )
+            raise holds_liquid(f": {liquid:.0%} of its mass", segment.pressure, segment.temperature)
         self._log_volume = math.log(volume)
         self._mass = segment.volume * segment.fuel.molar_mass / volume
         # The table's small error is taken out, so that the start is exactly as given.
@@ -207,8 +205,8 @@ class _Balances:
         states = [self._state(*one) for one in unknowns[:2].T.tolist()]
         for state in states:
             if state.liquid_share > MOST_LIQUID:
-                share = f"over {MOST_LIQUID:.0%} of its mass once it has cooled to"
-                raise _holds_liquid(share, state.pressure, state.temperature)
+                share = f": over {MOST_LIQUID:.0%} of its mass as it cools,"
+                raise holds_liquid(share, state.pressure, state.temperature)
         return states
 
     def history(self, elapsed: Array, unknowns: Array) -> Blowdown:
@@ -250,9 +248,9 @@ def _between(x: float, xs: list[float], ys: list[float]) -> float:
     return ys[after - 1] + share * (ys[after] - ys[after - 1])
 
 
-def _holds_liquid(share: str, pressure: float, temperature: float) -> InputError:
+def holds_liquid(how: str, pressure: float, temperature: float, advice: str = "") -> InputError:
     return InputError(
-        f"volume (Volume) is given, but the vessel holds liquid: {share} {pressure:.3g} Pa and "
+        f"volume (Volume) is given, but the vessel holds liquid{how} at {pressure:.3g} Pa and "
         f"{temperature:.0f} K. Only a vessel of gas can be run down. Leave the volume out for a "
-        "steady release, which is on the safe side."
+        f"steady release, which is on the safe side.{advice}"
     )

@@ -46,7 +46,7 @@ class States:
 
         pressure, temperature = np.meshgrid(_PRESSURES, np.exp(logs), indexing="ij")
         found = flash(fuel, pressure.ravel(), temperature.ravel())
-        volume, entropy, liquid_share = (one.reshape(pressure.shape) for one in found)
+        _, entropy, liquid_share, volume = (one.reshape(pressure.shape) for one in found)
         entropy = np.maximum.accumulate(entropy + self._ideal_entropy, axis=1)
         capacity = np.gradient(entropy, logs, axis=1)
         expansion = np.gradient(np.log(volume), logs, axis=1) / temperature
@@ -82,7 +82,8 @@ class States:
         """The entropy, the volume and the liquid's share by mass, at Pa and K."""
         found = flash(self._fuel, np.array([pressure]), np.array([temperature]))
         ideal = np.interp(math.log(temperature), self._log_temperatures, self._ideal_entropy)
-        return float(found.entropy[0] + ideal), float(found.volume[0]), float(found.liquid_share[0])
+        _, entropy, liquid_share, volume = (float(one[0]) for one in found)
+        return entropy + float(ideal), volume, liquid_share
 
     def at(self, entropy: float, log_volume: float) -> State:
         """Linear between the four nearest entries, in logarithms."""
