@@ -35,12 +35,12 @@ A shape such as (N, 3) means N rows of x, y and z. Lists serve as well as numpy 
 """
 # A public name that is not listed here comes under "Other".
 TOPICS = {
-    "The release": "Release Flame",
+    "The release": "Release Flame Blowdown",
     "Flame and radiation": "flame_occurrence flame_occurrence_any_direction incident_radiation "
     "total_heat_flux RadiationOptions Obstacles hazard_distances Reach flare_height",
     "Unignited gas": "mean_concentration flammability_factor flammability_factor_from_moments",
-    "People and risk": "thermal_dose fatality_probability escape_dose Escape scenario_risk Risk "
-    "Scenario Wind",
+    "People and risk": "thermal_dose thermal_dose_at fatality_probability escape_dose Escape "
+    "scenario_risk Risk Scenario Wind",
     "Measured flames": "derive_radiant_fraction convert_radiant_fraction RadiantFraction "
     "normalised_flux analyse_frames FrameAnalysis FlameFit",
     "Files": (

@@ -35,8 +35,9 @@ _NEGLIGIBLE = np.array([2e-3, 1e-5, 1e-5, 2e-3])  # differences in each, kW/m2 o
 # At a resolution of 1. The errors of a part's panels add as random ones do, in quadrature.
 _TOTAL_DOUBT, _PEAK_DOUBT, _AREA_DOUBT = 0.03, 0.04, 0.08
 _FINEST = 64  # the first panels over the smallest
-# A turned flame has small steps at the edges of surfaces, which are no peaks to be searched for.
-_FINEST_TURNED, _NEGLIGIBLE_TURNED = 4, np.array([2e-2, 1e-2, 1e-2, 2e-2])
+# A turned flame is blurred, and has small steps at the edges of surfaces. The same for its totals
+# and its gas, for areas, and for its peaks, which may lie in a crevice.
+_FINEST_TURNED, _NEGLIGIBLE_TURNED = (4, 8, 12), np.array([2e-2, 1e-2, 1e-2, 2e-2])
 _TINY = 4  # a panel as small as a square this many times finer than it need be is sampled once
 _SLIGHT = 0.003  # of its part's area; a larger panel is never sampled just once
 _GROUPING, _GROUP_FACING = 6, 4.0  # cubes along a first panel, and bins of a normal's components
@@ -286,7 +287,7 @@ class _Search:
         fields, weights = np.asfortranarray(sampled.values), np.asfortranarray(sampled.weights)
         areas, doubtful = weights.sum(axis=1), np.zeros(len(parts), dtype=bool)
         turned, grouped = self._is_turned, sampled.groups >= 0
-        finest = _FINEST_TURNED if turned else _FINEST
+        finest, finest_area, finest_peak = _FINEST_TURNED if turned else (_FINEST,) * 3
         for field, negligible in enumerate(_NEGLIGIBLE_TURNED if turned else _NEGLIGIBLE):
             values = fields[:, field]
             high, bend, ceiling = values.max(axis=1), _bend(values), _ceiling(values)
@@ -294,6 +295,8 @@ class _Search:
                 ceiling = np.minimum(np.where(sampled.once, np.inf, ceiling), sampled.unshaded)
             peaks = self._batch.greatest(parts, high) * (1 + _PEAK_DOUBT / resolution) + negligible
             searched = ceiling > peaks[parts]
+            if field != _FLAMMABILITY:
+                doubtful |= searched & (sampled.slack < finest_peak)
             if field == _FLAMMABILITY:
                 gassy = searched
             else:
@@ -308,8 +311,9 @@ class _Search:
             close = np.abs(fields[:, _RADIATION, 0] - threshold) < sampled.unseen
             errors = areas * (close | above.any(axis=1) & ~above.all(axis=1))
             totals = self._batch.sum(parts, (above * weights).sum(axis=1))
-            doubtful |= self._worst(parts, errors, totals * _AREA_DOUBT / resolution)
-        return doubtful & (grouped | (sampled.slack < (2 * finest if turned else finest))), gassy
+            searched = self._worst(parts, errors, totals * _AREA_DOUBT / resolution)
+            doubtful |= searched & (grouped | (sampled.slack < finest_area))
+        return doubtful, gassy
 
     def _worst(self, parts: Array, errors: Array, allowed: Array) -> Array:
         """The larger errors of each part whose errors add up to more than is allowed."""
