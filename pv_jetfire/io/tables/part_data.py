@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
+from pv_jetfire.errors import warn
 from pv_jetfire.io.tables.columns import Columns
 from pv_jetfire.io.tables.quantities import tidy
-from pv_jetfire.io.tables.table import Row, read_table
+from pv_jetfire.io.tables.table import Row, Table, read_table
 from pv_jetfire.io.tables.text import PathLike
 from pv_jetfire.parameters import Parameter, normal_name
 from pv_jetfire.physics.harm.part_data import PARAMETERS, PartData
@@ -24,7 +26,7 @@ _COLUMNS = Columns(
         "pressure": "operating_pressure",
         "temperature": "temp operating_temperature",
         "gas": "fluid fuel contents",
-        "relief_pressure": "relief psv_pressure set_pressure",
+        "relief_pressure": "relief psv_pressure",
         "blowdown_diameter": "blowdown_orifice orifice_diameter",
         "discharge_coefficient": "cd",
         "protection_thickness": "protection pfp pfp_thickness fire_protection",
@@ -34,17 +36,27 @@ _COLUMNS = Columns(
     },
 )
 _DIAMETERS = ("outer_diameter", "inner_diameter")
-DOUBTFUL_TIME = 120.0  # s
+DOUBTFUL_TIME = 240.0  # s; fire protection is rated for up to as many minutes
 # In these spans a number with no unit is sound in SI, yet likelier meant in another unit.
 _DOUBTFUL = {
-    "wall_thickness": (0.06, 0.4, "m or inch"),
-    **dict.fromkeys(_DIAMETERS, (0.5, 20, "m or inch")),
-    "temperature": (20, 230, "K or degC"),
-    "blowdown_time": (1, DOUBTFUL_TIME, "s or min"),
-    "blowdown_delay": (1e-9, 10, "s or min"),
-    "hold_time": (1, DOUBTFUL_TIME, "s or min"),
-    "blowdown_diameter": (0.25, 0.5, "m or inch"),
+    "wall_thickness": (0.06, 0.4, "inch"),
+    **dict.fromkeys(_DIAMETERS, (0.5, 20, "inch")),
+    "blowdown_time": (1, 120, "min"),
+    "blowdown_delay": (0, 10, "min"),
+    "hold_time": (1, DOUBTFUL_TIME, "min"),
+    "blowdown_diameter": (0.125, 0.5, "inch"),
+    "protection_thickness": (0.125, 0.3, "inch"),
 }
+_COLDEST_IN_SI = 230.0  # K
+_US_UNITS = {"m": "inch", "K": "degF"}
+_IS_US = re.compile(r"psi|^in|ft|f(oo|ee)t|[\"'\u201d]|^(deg ?|°)?f", re.IGNORECASE)
+# Pipes up to 12 inches, whose names are not their diameters: NPS, DN, and mm outside (recalled).
+_PIPES = (
+    (0.5, 15, 21.3), (0.75, 20, 26.7), (1, 25, 33.4), (1.5, 40, 48.3), (2, 50, 60.3),
+    (3, 80, 88.9), (4, 100, 114.3), (6, 150, 168.3), (8, 200, 219.1), (10, 250, 273.0),
+    (12, 300, 323.9),
+)  # fmt: skip
+_OUTER_OF_NOMINAL = {mm: outer for nps, dn, outer in _PIPES for mm in (round(25.4 * nps, 2), dn)}
 
 
 class PartRow(NamedTuple):
@@ -81,6 +93,7 @@ def read_part_data(
                 rows.append(PartRow(table.source, row.number, pattern, PartData(**values)))
                 rows[-1].data.check_at_start(ambient_temperature)
     table.faults.raise_if_any()
+    _warn_if_nominal(table)
     return rows
 
 
@@ -88,12 +101,49 @@ def _value(row: Row, name: str) -> Any:
     if name.startswith(("protection", "blowdown")) and row.text(name).lower() in ("none", "no"):
         return None
     value = row.value(name)
-    if value is None or name not in _DOUBTFUL or not row.is_bare(name):
-        return value
-    low, high, choices = _DOUBTFUL[name]
-    # A wall in plain metres shows that the diameter beside it is in metres too.
-    metric = name in _DIAMETERS and row.text("wall_thickness") and row.is_bare("wall_thickness")
-    if low <= value <= high and not metric:
-        message = f"{value:g} needs its unit, in the cell or the heading: {choices}?"
-        row.table.faults.add(row.where(name), message)
+    if value and isinstance(value, float) and row.is_bare(name):
+        unit, other = PARAMETERS[name].unit, _likelier_unit(row, name, value)
+        if other:
+            message = f"{value:g} needs its unit, in the cell or the heading: {unit} or {other}?"
+            row.table.faults.add(row.where(name), message)
     return value
+
+
+def _likelier_unit(row: Row, name: str, value: float) -> str | None:
+    """In which a number with no unit may have been meant, though it is sound in SI."""
+    unit = PARAMETERS[name].unit
+    if unit in _US_UNITS and any(_IS_US.search(_unit_of(row, one)) for one in row.table.headings):
+        return _US_UNITS[unit]
+    # A wall in plain metres shows that the row is in SI.
+    in_si = row.text("wall_thickness") and row.is_bare("wall_thickness")
+    if name == "temperature":
+        return None if in_si and value > _COLDEST_IN_SI else "degC"
+    if name not in _DOUBTFUL or (in_si and name in _DIAMETERS):
+        return None
+    low, high, other = _DOUBTFUL[name]
+    return other if low <= value <= high else None
+
+
+def _unit_of(row: Row, name: str) -> str:
+    """As typed in the cell, or else in the heading. A blank cell and a name have none."""
+    heading = row.table.headings[name]
+    if not (heading.parameter.unit and row.text(name)):
+        return ""
+    return re.sub(r"^[-+\d.,/ ]*(e[-+]?\d+ ?)?", "", row.text(name)) or heading.unit
+
+
+def _warn_if_nominal(table: Table) -> None:
+    """A line list's plain 'diameter' is mostly the nominal size, which understates the stress."""
+    heading = table.headings.get("outer_diameter")
+    if heading is None or not heading.text.lower().startswith("diameter"):
+        return
+    for row in table.rows():
+        size = 1e3 * (row.value("outer_diameter") or 0.0)
+        outer = _OUTER_OF_NOMINAL.get(round(size, 2))
+        if outer and not row.is_bare("outer_diameter"):
+            warn(
+                f"{row.where('outer_diameter')}: {size:g} mm is taken as the outer diameter. Is it "
+                f"a nominal size? Such a pipe is {outer} mm outside. If it is not, name the "
+                "column outer_diameter."
+            )
+            return

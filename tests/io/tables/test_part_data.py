@@ -56,6 +56,12 @@ def test_a_workbook_whose_tags_and_steels_are_numbers(tmp_path):
         ({"bore": "100 mm"}, "leave 0.1541 m"),
         ({"corrosion": "8 mm"}, "leaves no wall"),
         ({"temperature": "40"}, "K or degC"),
+        ({"temperature": "300"}, "K or degC"),
+        ({"wall": "0.035", "od": "0.5", "pressure": "3000 psig"}, "m or inch"),
+        ({"wall": "0.049", "od": "6 in"}, "m or inch"),
+        ({"wall": "0.007", "pressure": "700 psig", "temperature": "250"}, "K or degF"),
+        ({"pfp": "0.25", "pfp_conductivity": "0.2"}, "m or inch"),
+        ({"hold_time": "180"}, "s or min"),
         ({"blowdown_time": "15"}, "s or min"),
         ({"blowdown_time": "15 min", "pressure": "5 barg"}, "6.9 barg, must lie between"),
         ({"blowdown_time": "15 min", "volume": "2", "gas": "methane"}, "Give the time alone"),
@@ -70,7 +76,7 @@ def test_a_workbook_whose_tags_and_steels_are_numbers(tmp_path):
 )
 def test_a_bad_row_is_refused_with_its_place_and_cause(read, changes, message):
     cells = {"part": "P-1", **TYPED, **changes}
-    with pytest.raises(InputError, match=f"parts.csv, row 2.*{message}"):
+    with pytest.raises(InputError, match=f"(?s)parts.csv, row 2.*{message}"):
         read(",".join(cells), ",".join(cells.values()))
 
 
@@ -92,3 +98,44 @@ def test_a_row_that_no_part_takes_is_never_silent(read):
         rows_of_parts(["separator", "drum"], rows)
     with pytest.raises(InputError, match=r"no row matches a part.*such as 'piece 1'"):
         rows_of_parts(["piece 1"], rows)
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        (["north/V-102", "south/V-102 piece 2", "drum", "8-P-1", "x"], [3, 3, 4, 5, 2]),
+        (["V-1", "drum 1", "drum 2 piece 1", "8-P-1", "x 1"], [3, 4, 4, 5, 2]),
+        (["V-1", "drum", "drum 7", "8-P-1", "beam piece 1"], [3, 4, 2, 5, 2]),
+    ],
+    ids=["a path", "blocks of one name", "a piece's number"],
+)
+def test_what_the_filter_adds_to_a_name_does_not_change_its_row(read, names, expected):
+    rows = read("part,wall (mm)", "*,50", "V-*,5", "drum,6", "*-P*,7")
+    assert [row.number for row in rows_of_parts(names, rows)] == expected
+
+
+def test_a_pattern_may_ask_for_pieces(read):
+    rows = read("part,wall (mm)", "*,50", "rack piece 1?,5")
+    assert [row.number for row in rows_of_parts(["rack piece 2", "rack piece 12"], rows)] == [2, 3]
+
+
+def test_patterns_that_overlap_give_a_warning_unless_one_narrows_the_other(read):
+    rows = read("part,wall (mm)", "*,50", "line-*,20", "*-HP,5")
+    with pytest.warns(JetFireWarning, match="'line-1-HP' fits rows 3 and 4, and takes row 3"):
+        rows_of_parts(["beam", "line-1-HP", "drum-HP"], rows)
+    rows_of_parts(["beam", "line-1", "drum-HP"], rows)
+
+
+@pytest.mark.parametrize(
+    ("heading", "size", "outer"), [("diameter (in)", "2", 60.3), ("diameter", "150 mm", 168.3)]
+)
+def test_a_diameter_that_looks_nominal_gives_a_warning(read, heading, size, outer):
+    row = f"P-1,4,{size},CS,20"
+    with pytest.warns(JetFireWarning, match=f"row 2.*nominal size.*is {outer} mm outside"):
+        read(f"part,wall (mm),{heading},steel,pressure (barg)", row)
+    read(f"part,wall (mm),outer {heading},steel,pressure (barg)", row)
+
+
+def test_a_row_in_plain_si_needs_no_units(read):
+    (row,) = read("part,wall,od,steel,pressure,temperature", "drum,0.035,0.5,CS,5e6,300")
+    assert row.data == PartData(0.035, 0.5, "carbon_235", 5e6, temperature=300.0)

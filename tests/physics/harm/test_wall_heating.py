@@ -38,6 +38,24 @@ def test_a_flux_gives_scandpowers_fire(flux, convection, temperature, absorbed):
     assert found == pytest.approx([temperature], abs=2)
 
 
+@pytest.mark.parametrize(
+    ("flame_emissivity", "convection", "gas", "radiating", "absorbed"),
+    [
+        (0.33, 40, 1173.15, 1373.15, 84.8),
+        (0.75, 90, 1373.15, 1373.15, 210.3),
+        (0.87, 100, 1473.15, 1473.15, 291.9),
+        (0.75, 20, 873.15, 1023.15, 46.2),
+        (0.75, 20, 1323.15, 1323.15, 118.0),
+    ],
+)
+def test_api_521s_fires_give_more_heat_by_no_more_than_the_absorptivities_differ(
+    flame_emissivity, convection, gas, radiating, absorbed
+):
+    flux = flame_emissivity * 5.670374e-8 * radiating**4 + convection * (gas - AIR)
+    (found,) = flame(flux / 1e3, convection).absorbed(np.array([AIR]))[0] / 1e3
+    assert 1 < found / absorbed < 0.85 / 0.75
+
+
 class Level:
     """A steel of 600 J/(kg K) at any temperature."""
 
@@ -71,6 +89,11 @@ def test_a_film_of_protection_lets_in_no_more_than_bare_steel_takes():
     ("typed", "grade"),
     [
         ("ASTM A106 Gr. B", "carbon_235"),
+        ("SA-106 Grade B", "carbon_235"),
+        ("API 5L Gr. B", "carbon_235"),
+        ("ASTM A312 TP316L", "stainless_316"),
+        (1.4462, "duplex_22cr"),
+        ("25% Cr", "duplex_25cr"),
         ("Carbon steel", "carbon_235"),
         ("API 5L X52", "carbon_360"),
         (316.0, "stainless_316"),
