@@ -175,6 +175,9 @@ class _Parts:
             if len(shut):
                 vessels.advance(self._mean.between(row, share), time, step)
                 gauge[shut] = vessels.pressure - STANDARD_PRESSURE
+            # The wall is nearest to bursting as its valve opens, which may be within the step.
+            opens = (time < self._delay) & (self._delay < time + step)
+            gauge = np.where(opens, np.maximum(gauge, state[0]), gauge)
             before, state = state, np.array([gauge, spots.temperature])
             rows, shares = bursting.see(self._weakness(*state), time, step)
             at_rupture[:, rows] = before[:, rows] + shares * (state[:, rows] - before[:, rows])

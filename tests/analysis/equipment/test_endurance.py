@@ -141,3 +141,16 @@ def test_shut_in_gas_bursts_a_pipe_sooner_and_each_valve_delays_that():
     assert found.rupture_pressure[1] == pytest.approx(56e5, rel=2e-3)
     alone = [burst(part, mean=100) for part in parts]
     assert found.time_to_rupture == pytest.approx(alone, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "valve",
+    [{"blowdown_time": 5}, {"volume": 1.0, "gas": "methane", "blowdown_diameter": 0.1}],
+    ids=["by time", "by orifice"],
+)
+def test_a_quick_valve_that_opens_just_after_the_burst_does_not_undo_it(valve):
+    part = PartData(0.0175, 0.3239, "carbon_360", 101e5, **valve)
+    closed = burst(dataclasses.replace(part, blowdown_delay=1e4))
+    late = [dataclasses.replace(part, blowdown_delay=closed + lag) for lag in (1, 3, 5, 7)]
+    found = HEATING.endurance(fire([250] * 4), late).time_to_rupture
+    assert found == pytest.approx([closed] * 4, rel=0.01)
