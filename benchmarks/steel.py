@@ -61,7 +61,7 @@ def _table(plant: Any, leak: jf.Release, **settings: Any) -> tuple[dict[str, Any
 def _print_errors(plant: Any, leak: jf.Release, found: dict[str, Any]) -> None:
     """Against every part at the full resolution, each time that the flow has fallen by a tenth."""
     moments = functools.partial(heat_course.shared_moments, ratio=1.1)
-    everywhere = mock.patch.multiple(heat_course, _COLD=0.0, _BETWEEN=1)
+    everywhere = mock.patch.multiple(heat_course, _COLD=0.0, _HOT=np.inf, _BETWEEN=1)
     with (
         everywhere,
         mock.patch.multiple(fire_on_parts, _LATER_RESOLUTION=1, shared_moments=moments),

@@ -7,14 +7,13 @@ more quickly than the flow falls, so such a part is sampled again between the mo
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pv_jetfire.analysis.equipment.exposure import Exposure
-from pv_jetfire.analysis.fire_course import moments_of
+from pv_jetfire.analysis.fire_course import burning_at, moments_of
 from pv_jetfire.errors import held_warnings
 from pv_jetfire.physics.harm import engulfment
 from pv_jetfire.physics.harm.wall_heating import JET_CONVECTION, POOL_CONVECTION
@@ -30,19 +29,16 @@ _COLD = 1.0  # kW/m2: a part that could get no more than this is not sampled aga
 _REACH = 1.5  # flame lengths from its hole, within which a flame stays, free or turned
 _LEAST_JET_LOAD = 180.0  # kW/m2; a flame with less is turning lazy
 _IN_FLAME = 0.01  # the least occurrence that counts in a fire that never ends
-# What is to be sampled after time 0, for these releases and these rows of the triangles.
-ExposureOf = Callable[[list[Release], Array], Exposure]
+# Coarse samples miss the top of a hot spot. That matters from this flux, kW/m2, which takes steel
+# to 450 C, until the spot is so surely in flame that it has the flame's whole load.
+_HOT, _ENGULFED = 20.0, 0.95
+# What is to be sampled after time 0: for these releases, these rows of the triangles, and coarsely?
+ExposureOf = Callable[[list[Release], Array, bool], Exposure]
 
 
 class Moment(NamedTuple):
     time: float  # s
     burning: list[Release]  # steady ones
-
-    @classmethod
-    def of(cls, releases: Sequence[Release], time: float) -> Moment:
-        with held_warnings() if time else contextlib.nullcontext():
-            states = [one.at(time) for one in releases]
-        return cls(time, [one for one in states if not one.is_spent])
 
 
 def shared_moments(releases: Sequence[Release], ratio: float = RATIO) -> list[Moment]:
@@ -55,7 +51,7 @@ def shared_moments(releases: Sequence[Release], ratio: float = RATIO) -> list[Mo
         needed = index == len(times) - 1 or times[index] in isolations
         if needed or (flows[:, kept[-1]] > ratio * flows[:, index + 1]).any():
             kept.append(index)
-    return [Moment.of(releases, time) for time in times[kept].tolist()]
+    return [Moment(time, burning_at(releases, time)) for time in times[kept].tolist()]
 
 
 class HeatCourse(NamedTuple):
@@ -113,15 +109,24 @@ class _Sampler:
 
     def _unshaded(self, burning: list[Release]) -> Array:
         """kW/m2 at each part's centre."""
-        flux = self._exposure_of(burning, np.empty(0, dtype=int)).flux
+        flux = self._exposure_of(burning, np.empty(0, dtype=int), True).flux
         with progress.listening(None):
             return np.maximum(flux(self._centres, None)[1], 1e-30)
 
     def of_some(self, burning: list[Release], chosen: Array) -> Array:
         """(4, N) for the N parts that are true in `chosen`."""
+        with progress.stage(0, 0.5):
+            loads, again = self._sample(burning, chosen, True), chosen.copy()
+        again[chosen] = (loads[0] >= _HOT) & (loads[1] < _ENGULFED)
+        if again.any():
+            with progress.stage(0.5, 1):
+                loads[:, again[chosen]] = self._sample(burning, again, False)
+        return loads
+
+    def _sample(self, burning: list[Release], chosen: Array, coarse: bool) -> Array:
         rows = np.flatnonzero(chosen[self._parts])
         parts = (np.cumsum(chosen) - 1)[self._parts[rows]]
-        return _loads(self._exposure_of(burning, rows).of_parts(self._corners[rows], parts))
+        return _loads(self._exposure_of(burning, rows, coarse).of_parts(self._corners[rows], parts))
 
     def of_all(self, burning: list[Release]) -> Array:
         if not burning:
@@ -175,7 +180,7 @@ def heat_course(
     loads = np.repeat(_loads(first)[None], len(times), axis=0)
 
     def sample(time: float, chosen: Array) -> Array:
-        return sampler.of_some(Moment.of(releases, time).burning, chosen)
+        return sampler.of_some(burning_at(releases, time), chosen)
 
     # The warnings of time 0 stand for the fire. Its last breath is outside every model's range.
     with held_warnings():

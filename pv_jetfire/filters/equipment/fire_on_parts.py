@@ -87,8 +87,10 @@ class FireOnParts:
         with progress.stage(1, 1):
             return columns | steel_columns(self.heating, course, rows, share.numbers)
 
-    def _exposure(self, share: Share, releases: list[Release], some: Any = None) -> Exposure:
-        """Of the whole share; or of the heat alone on `some` of its triangles, more coarsely."""
+    def _exposure(
+        self, share: Share, releases: list[Release], some: Any = None, coarse: bool = False
+    ) -> Exposure:
+        """Of the whole share, or of the heat alone on `some` of its triangles."""
         values, obstacles = self.values, self.obstacles
         options = RadiationOptions(**{name: values[name] for name in RADIATION_PARAMETERS})
 
@@ -97,10 +99,10 @@ class FireOnParts:
             facing = None if rows is None else Facing(share.normals[rows], share.two_sided[rows])
             return radiation_with_and_without(points, releases, options, facing, obstacles)
 
-        thresholds, resolution = sorted(set(values["thresholds"])), values["resolution"]
-        if some is not None:
-            thresholds, resolution = [], max(_LATER_RESOLUTION * resolution, 1.0)
-        load = values["impingement_flux"]
+        thresholds = sorted(set(values["thresholds"])) if some is None else []
+        load, resolution = values["impingement_flux"], values["resolution"]
+        if coarse:
+            resolution = max(_LATER_RESOLUTION * resolution, 1.0)
         return Exposure(releases, flux, load, thresholds, resolution, obstacles, some is None)
 
     def _now(self, share: Share) -> dict[str, Array]:
