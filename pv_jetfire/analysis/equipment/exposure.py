@@ -77,6 +77,11 @@ class Exposure:
             *(f"hottest_{axis}" for axis in "xyz"),
         ]
 
+    @property
+    def coldest(self) -> float:
+        """kW/m2; what cannot get this much is sampled more coarsely."""
+        return min([_COLD, *(threshold / 2 for threshold in self.thresholds)])
+
     def of_parts(self, corners: Array, parts: Array) -> dict[str, Array]:
         """A value a part, from (M, 3, 3) triangles, m, whose parts rise from 0 with no gap."""
         if not len(parts):
@@ -103,6 +108,7 @@ class _Sampled:
     unseen: Array  # (N,): kW/m2 by which the radiation may vary where it was sampled once
     patchy: Array  # (N,): the same, for the edges of shadows that are seen nearby
     unshaded: Array  # (N,): the most that a place between the samples could get, kW/m2
+    in_the_open: Array  # (N,): what it would get with no shadows, kW/m2
     once: Array  # (N,)
     slack: Array  # (N,): how many times smaller it is than the first panels
     groups: Array  # (N,): the group of small panels that it stands for, or -1
@@ -153,19 +159,31 @@ class _Search:
         faces = batch.faces(panels.triangles, _GROUP_FACING)
         groups = batch.cubes(spots, faces, longest / _GROUPING)
         chosen = batch.one_of_each(groups, spots, areas)
-        lengths = np.zeros(len(chosen))
-        np.maximum.at(lengths, groups, panels.lengths())
-        lengths = np.maximum(lengths, longest[chosen] / _GROUPING * (np.bincount(groups) > 1))
-        single = Panels.at(spots[chosen], panels.triangles[chosen])
-        sampled = self._sample(whole, single, np.bincount(groups, areas), lengths, None)
-        return sampled, panels, groups
+        own_lengths, lengths, sizes = panels.lengths(), np.zeros(len(chosen)), np.bincount(groups)
+        np.maximum.at(lengths, groups, own_lengths)
+        lengths = np.maximum(lengths, longest[chosen] / _GROUPING * (sizes > 1))
+        single = Panels.at(spots, panels.triangles)
+        sampled = self._sample(whole, single[chosen], np.bincount(groups, areas), lengths, None)
+        # In the shade, a member that is lit through a gap could be the part's hottest place.
+        parts = batch.parts_of(sampled.panels)
+        peaks = batch.greatest(parts, sampled.values[:, _RADIATION].max(axis=1))
+        level = np.maximum(_GLIMPSE * peaks[parts], self._exposure.coldest)
+        opened = (sampled.in_the_open > level)[len(whole) :] & (sizes > 1)
+        if not len(rows := np.flatnonzero(opened[groups])):
+            return sampled, panels, groups
+        with progress.stage(1, 1):
+            members = self._sample(whole[:0], single[rows], areas[rows], own_lengths[rows], None)
+        groups[rows] = len(chosen) + members.groups
+        members = dataclasses.replace(members, groups=groups[rows])
+        kept = sampled[np.append(np.ones(len(whole), dtype=bool), ~opened)]
+        return _Sampled.joined([kept, members]), panels, groups
 
     def _finer(self, doubted: _Sampled, gassy: Array, small: Panels, groups: Array) -> _Sampled:
         """The halves of these panels, and the members of these groups of the `small` ones.
 
         Of the `gassy` ones, it is the flammability factor that is in doubt.
         """
-        grouped, parents = np.flatnonzero(doubted.groups >= 0), np.full(len(groups), -1)
+        grouped, parents = np.flatnonzero(doubted.groups >= 0), np.full(2 * len(groups), -1)
         parents[doubted.groups[grouped]] = grouped
         rows = np.flatnonzero(parents[groups] >= 0)
         members, parents, halved = (
@@ -219,7 +237,16 @@ class _Search:
         groups = np.where(once & (gassy is None), np.arange(len(panels)) - whole, -1)
         values = found[:-1].transpose(1, 0, 2)
         return _Sampled(
-            panels, values, weights, unseen, patchy, lit, once, longest / lengths, groups
+            panels,
+            values,
+            weights,
+            unseen,
+            patchy,
+            lit,
+            unshaded[:, 0],
+            once,
+            longest / lengths,
+            groups,
         )
 
     def _fields(self, points: Array, triangles: Array, cubes: Array | None = None) -> Array:
@@ -259,8 +286,7 @@ class _Search:
         is_far = batch.scale(batch.lows + batch.boxes / 2) > 2 * batch.spans
         far = np.flatnonzero(is_far & (np.bincount(batch.parts) > count))
         around = (batch.lows[far, None] + CORNERS * batch.boxes[far, None]).reshape(-1, 3)
-        level = min([_COLD, *(threshold / 2 for threshold in exposure.thresholds)])
-        far = far[exposure.flux(around, None)[1].reshape(-1, 8).max(axis=1) < level]
+        far = far[exposure.flux(around, None)[1].reshape(-1, 8).max(axis=1) < exposure.coldest]
         # The part's own triangles in turn, by area, and an even spread of places within them.
         starts, stops = (np.searchsorted(batch.parts, far + step)[:, None] for step in (0, 1))
         ends, shares = np.cumsum(batch.sizes), (np.arange(count) + _GOLDEN) / count
@@ -277,7 +303,7 @@ class _Search:
         weights = np.repeat(batch.areas[far] / (5 * count), 5 * count).reshape(-1, 5)
         none = np.zeros(triangles.size)
         return _Sampled(
-            spots, values, weights, none, none, none, none > 0, none, none.astype(int) - 1
+            spots, values, weights, none, none, none, none, none > 0, none, none.astype(int) - 1
         )
 
     def _doubtful(self, sampled: _Sampled) -> tuple[Array, Array]:

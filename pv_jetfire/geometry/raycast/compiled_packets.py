@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pv_jetfire.geometry.raycast.compiled_segments import cross, dot, minus, row_of
 from pv_jetfire.geometry.raycast.compiled_tree import DEEPEST, Tree
 from pv_jetfire.geometry.raycast.rays import ROUNDING, TOUCHING
 from pv_jetfire.physics.vectors import Array
@@ -25,14 +26,9 @@ def _side(a: Any, b: Any, sign: float, spans: Any, blur: Any) -> Any:
 
     A ray on the edge itself meets both triangles, whatever the rounding.
     """
-    x, y, z = a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+    x, y, z = cross(a, b)
     along = spans[0] * (sign * x) + spans[1] * (sign * y) + spans[2] * (sign * z)
     return along + blur * (abs(x) + abs(y) + abs(z))
-
-
-@inlined
-def _corner(vertices: Array, vertex: int, at: Any) -> Any:
-    return vertices[vertex, 0] - at[0], vertices[vertex, 1] - at[1], vertices[vertex, 2] - at[2]
 
 
 @inlined
@@ -51,11 +47,10 @@ def _stopped(
     going = simd.where_above(drop, blur + (abs(height) + slack), going, none)
     if not simd.any_nonzero(going):
         return none
-    a = _corner(tree.vertices, tree.triangles[triangle, 0], source)
-    b = _corner(tree.vertices, tree.triangles[triangle, 1], source)
-    c = _corner(tree.vertices, tree.triangles[triangle, 2], source)
-    volume = a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2])
-    sign = 1.0 if volume + a[2] * (b[0] * c[1] - b[1] * c[0]) > 0 else -1.0
+    a = minus(row_of(tree.vertices, tree.triangles[triangle, 0]), source)
+    b = minus(row_of(tree.vertices, tree.triangles[triangle, 1]), source)
+    c = minus(row_of(tree.vertices, tree.triangles[triangle, 2]), source)
+    sign = 1.0 if dot(a, cross(b, c)) > 0 else -1.0
     inside = simd.lesser(_side(a, b, sign, spans, blur), _side(b, c, sign, spans, blur))
     return simd.where_above(simd.lesser(inside, _side(c, a, sign, spans, blur)), 0.0, going, none)
 

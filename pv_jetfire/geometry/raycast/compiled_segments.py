@@ -30,7 +30,7 @@ def dot(a: Any, b: Any) -> float:
 
 
 @inlined
-def _cross(a: Any, b: Any) -> Any:
+def cross(a: Any, b: Any) -> Any:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
@@ -48,9 +48,9 @@ def crossing(tree: Tree, triangle: int, start: Any, span: Any, slack: Array) -> 
     second = minus(row_of(tree.vertices, tree.triangles[triangle, 1]), first)
     third = minus(row_of(tree.vertices, tree.triangles[triangle, 2]), first)
     at = start[0] + share * span[0], start[1] + share * span[1], start[2] + share * span[2]
-    offset, across = minus(at, first), _cross(second, third)
+    offset, across = minus(at, first), cross(second, third)
     whole = max(dot(across, across), 1e-300)
-    u, v = dot(_cross(offset, third), across) / whole, dot(_cross(second, offset), across) / whole
+    u, v = dot(cross(offset, third), across) / whole, dot(cross(second, offset), across) / whole
     return share if u >= -OVERLAP and v >= -OVERLAP and u + v <= 1 + OVERLAP else MISSED
 
 
