@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import pv_jetfire as jf
+from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
 from tests.fields.reference import sheet, together
 from tests.filters.equipment.test_exposure import RELEASE, rows
@@ -13,8 +14,8 @@ FREE = RELEASE.replace(deflection=False)
 
 
 def row_of(part, obstacles=None):
-    (row,) = rows(meshes.surface(*part), FREE, obstacles, self_shading=False).values()
-    return row
+    plant = as_blocks([("part", meshes.surface(*part))])
+    return rows(plant, FREE, obstacles, self_shading=False)["part"]
 
 
 @pytest.mark.parametrize(("x", "z"), [(11.3, 2.7), (12.4, 3.3), (11.8, 3.6)])
