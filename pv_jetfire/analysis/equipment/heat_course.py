@@ -88,6 +88,11 @@ def _loads(columns: Mapping[str, Array]) -> Array:
     return np.array([*peaks, *means])
 
 
+def _at_edge(loads: Array) -> Array:
+    """Which parts are hot, but not surely in flame."""
+    return (loads[0] >= _HOT) & (loads[1] < _ENGULFED)
+
+
 def _convection(burning: Sequence[Release]) -> float:
     """At one flux, less convection means a hotter flame, so the laziest flame counts."""
     load = min((engulfment.jet_load(one.source) for one in burning), default=0.0)
@@ -117,7 +122,7 @@ class _Sampler:
         """(4, N) for the N parts that are true in `chosen`."""
         with progress.stage(0, 0.5):
             loads, again = self._sample(burning, chosen, True), chosen.copy()
-        again[chosen] = (loads[0] >= _HOT) & (loads[1] < _ENGULFED)
+        again[chosen] = _at_edge(loads)
         if again.any():
             with progress.stage(0.5, 1):
                 loads[:, again[chosen]] = self._sample(burning, again, False)
@@ -158,6 +163,8 @@ def _fill(
     first, last, span = loads[0, 0], loads[-1, 0], times[-1] - times[0]
     allowed = np.maximum(_DOUBT * (heat + span * (first + last) / 2), _NEGLIGIBLE)
     doubted = doubted & (span * np.abs(last - first) / 2 > allowed)
+    if len(times) > _BETWEEN:  # the flame may sweep over a part, and leave both ends alike
+        doubted |= _at_edge(loads[0]) | _at_edge(loads[-1])
     loads[middle] = (loads[0] + loads[-1]) / 2
     if doubted.any():
         loads[middle][:, doubted] = sample(float(times[middle]), doubted)

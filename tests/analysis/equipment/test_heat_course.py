@@ -52,3 +52,23 @@ def test_a_hot_spot_that_coarse_samples_understate_is_sampled_finely():
     course = heat_course([LEAK], moments, first, np.tile(np.eye(3), (3, 1, 1)), parts, exposure_of)
     assert course.peak_flux[course.times <= moments[-2].time, 0] == pytest.approx(60)
     assert refined == {0}
+
+
+def test_a_flame_that_sweeps_over_a_hot_part_between_two_moments_is_found():
+    moments, parts = shared_moments([LEAK]), np.arange(1)
+    flows = LEAK.blowdown.flow_at(np.array([0.3, 0.7]) * moments[1].time)
+
+    def exposure_of(burning, *_):
+        def of_parts(*_):
+            flame = np.array([1.0 * (flows[1] < burning[0].discharge.mass_flow < flows[0])])
+            return {
+                "area": np.ones(1),
+                **dict.fromkeys(("max_heat_flux", "heat_load"), 40 + 260 * flame),
+                **dict.fromkeys(("max_flame_occurrence_probability", "engulfed_area"), flame),
+            }
+
+        return SimpleNamespace(of_parts=of_parts, flux=lambda *_: (None, np.full(1, 40.0)))
+
+    first = exposure_of(moments[0].burning).of_parts()
+    course = heat_course([LEAK], moments, first, np.eye(3)[None], parts, exposure_of)
+    assert course.time_in_flame == pytest.approx([0.4 * moments[1].time], rel=0.1)
