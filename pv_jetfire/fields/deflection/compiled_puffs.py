@@ -196,6 +196,22 @@ def _look(
 
 
 @inner
+def _sees_a_near_one(
+    tree: Tree, cloud: _Cloud, room: _Room, at: Any, count: int, slack: Array
+) -> bool:
+    farthest = 0.0
+    for slot in range(count):
+        farthest = max(farthest, room.squares[slot])
+    limit = _limit_for(room.squares, count, SKIN_LOOKS, farthest)
+    for slot in range(count):
+        if room.squares[slot] <= limit and room.logs[slot] > _NONE:
+            look = LOOKS_AGAIN + slot % _REMEMBERED
+            if _look(tree, cloud, room, at, room.found[slot], slack, look)[0] < 0:
+                return True
+    return False
+
+
+@inner
 def _hide(tree: Tree, cloud: _Cloud, room: _Room, at: Any, count: int, slack: Array) -> None:
     """As `Puffs._seen`, from the ranks in `logs` to those in `ranks`."""
     ranks, found, touching = room.ranks, room.found, False
@@ -219,16 +235,7 @@ def _hide(tree: Tree, cloud: _Cloud, room: _Room, at: Any, count: int, slack: Ar
         for slot in range(count):
             if dot(row_of(cloud.anchors, found[slot]), normal) <= level:
                 ranks[slot] = _NONE
-    clear = False
-    if touching:
-        farthest = 0.0
-        for slot in range(count):
-            farthest = max(farthest, room.squares[slot])
-        limit = _limit_for(room.squares, count, SKIN_LOOKS, farthest)
-        for slot in range(count):
-            if not clear and room.squares[slot] <= limit and room.logs[slot] > _NONE:
-                look = LOOKS_AGAIN + slot % _REMEMBERED
-                clear = _look(tree, cloud, room, at, found[slot], slack, look)[0] < 0
+    clear = touching and _sees_a_near_one(tree, cloud, room, at, count, slack)
     for slot in range(count):
         ranks[slot] = room.logs[slot] if clear else _NONE
 

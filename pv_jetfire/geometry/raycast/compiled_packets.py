@@ -72,6 +72,41 @@ def _enters(boxes: Array, node: Any, source: Any, rates: Any, going: Any) -> boo
     return simd.any_above(simd.lesser(leaves, simd.greater(z0, z1)) * (1 + 4 * ROUNDING), enters)
 
 
+@inlined
+def _unblocked(
+    tree: Tree, source: Any, lanes: Array, rounding: Array, waiting: Array, blockers: Array
+) -> Any:
+    """1 for each open ray in `lanes` that meets nothing. `blockers` ends with their count."""
+    spans, going = (
+        (simd.load(lanes, 0), simd.load(lanes, 1), simd.load(lanes, 2)),
+        simd.load(lanes, _OPEN),
+    )
+    blur = simd.sqrt(spans[0] * spans[0] + spans[1] * spans[1] + spans[2] * spans[2]) * ROUNDING
+    rough = np.float32(source[0]), np.float32(source[1]), np.float32(source[2])
+    rates, known = (_rate(spans[0]), _rate(spans[1]), _rate(spans[2])), 0
+    # What blocked the last packet mostly blocks this one.
+    for slot in range(blockers[_REMEMBERED]):
+        stopped = _stopped(tree, blockers[slot], source, spans, blur, rounding, going)
+        if simd.any_nonzero(stopped):
+            going, blockers[known], known = going - stopped, blockers[slot], known + 1
+    waiting[0], top = 0, 1
+    while top and simd.any_nonzero(going):
+        top -= 1
+        start, kind = tree.links[waiting[top], 0], tree.links[waiting[top], 1]
+        if kind <= 0:  # both children are tried with no branch between, the nearer on top
+            late = 1 if kind > -3 and lanes[-kind, 0] < 0 else 0
+            for child in (start + 1 - late, start + late):
+                waiting[top] = child
+                top += _enters(tree.boxes, child, rough, rates, going)
+        for place in range(start, start + kind):
+            stopped = _stopped(tree, tree.order[place], source, spans, blur, rounding, going)
+            if simd.any_nonzero(stopped):
+                going = going - stopped
+                blockers[known], known = tree.order[place], min(known + 1, _REMEMBERED - 1)
+    blockers[_REMEMBERED] = known
+    return going
+
+
 @kernel
 def block(
     tree: Tree,
@@ -84,8 +119,7 @@ def block(
 ) -> None:
     """Fill the (M, N) `blocked` for these `rows` of the points, which neighbour in turn."""
     lanes, ends = np.zeros((4, simd.WIDTH), np.float32), np.zeros((3, simd.WIDTH))
-    waiting, blockers, known = np.empty(DEEPEST, np.int32), np.empty(_REMEMBERED, np.int32), 0
-    boxes, links = tree.boxes, tree.links
+    waiting, blockers = np.empty(DEEPEST, np.int32), np.zeros(_REMEMBERED + 1, np.int32)
     for first in range(0, len(rows), simd.WIDTH):
         count = min(simd.WIDTH, len(rows) - first)
         for lane in range(simd.WIDTH):
@@ -95,46 +129,14 @@ def block(
         for index in range(len(sources)):
             for lane in range(count):
                 lanes[_OPEN, lane] = wanted[index, rows[first + lane]]
-            going = simd.load(lanes, _OPEN)
-            if not simd.any_nonzero(going):
+            opened = simd.load(lanes, _OPEN)
+            if not simd.any_nonzero(opened):
                 continue
-            source = sources[index, 0], sources[index, 1], sources[index, 2]
-            rough = np.float32(source[0]), np.float32(source[1]), np.float32(source[2])
             for axis in range(3):
                 for lane in range(simd.WIDTH):
                     lanes[axis, lane] = ends[axis, lane] - sources[index, axis]
-            spans = simd.load(lanes, 0), simd.load(lanes, 1), simd.load(lanes, 2)
-            squared = spans[0] * spans[0] + spans[1] * spans[1] + spans[2] * spans[2]
-            blur, rates = simd.sqrt(squared) * ROUNDING, (
-                _rate(spans[0]), _rate(spans[1]), _rate(spans[2])
-            )  # fmt: skip
-            # What blocked the last packet mostly blocks this one.
-            tried, known = known, 0
-            for slot in range(tried):
-                stopped = _stopped(tree, blockers[slot], source, spans, blur, rounding, going)
-                if simd.any_nonzero(stopped):
-                    going, blockers[known], known = going - stopped, blockers[slot], known + 1
-            waiting[0], top = 0, 1 if simd.any_nonzero(going) else 0
-            while top:
-                top -= 1
-                start, kind = links[waiting[top], 0], links[waiting[top], 1]
-                if kind <= 0:  # both children are tried with no branch between, the nearer on top
-                    late = 1 if kind > -3 and lanes[-kind, 0] < 0 else 0
-                    waiting[top] = start + 1 - late
-                    top += _enters(boxes, start + 1 - late, rough, rates, going)
-                    waiting[top] = start + late
-                    top += _enters(boxes, start + late, rough, rates, going)
-                for place in range(start, start + kind):
-                    triangle = tree.order[place]
-                    stopped = _stopped(tree, triangle, source, spans, blur, rounding, going)
-                    if simd.any_nonzero(stopped):
-                        going = going - stopped
-                        if known < _REMEMBERED:
-                            blockers[known], known = triangle, known + 1
-                        if not simd.any_nonzero(going):
-                            top = 0
-            going = simd.load(lanes, _OPEN) - going
-            if simd.any_nonzero(going):
-                simd.store(lanes, _OPEN, going)
+            going = _unblocked(tree, row_of(sources, index), lanes, rounding, waiting, blockers)
+            if simd.any_nonzero(opened - going):
+                simd.store(lanes, _OPEN, opened - going)
                 for lane in range(count):
                     blocked[index, rows[first + lane]] = lanes[_OPEN, lane] > 0

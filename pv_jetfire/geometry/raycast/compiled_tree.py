@@ -8,7 +8,7 @@ import numpy as np
 
 from pv_jetfire.geometry.raycast.rays import Mesh
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.runtime.jit import inlined, kernel, plain
+from pv_jetfire.runtime.jit import inlined, inner, kernel, plain
 
 DEEPEST = 96
 _BINS, _LEAF = 12, 4
@@ -67,6 +67,42 @@ def _bin(key: float, least: float, rate: float) -> int:
     return max(min(int((key - least) * rate), _BINS - 1), 0)
 
 
+@inner
+def _best_cut(
+    own: Array, first: int, count: int, bins: Array, counts: Array, costs: Array
+) -> tuple[int, int, float, float]:
+    """For some of the boxes: the axis, the first bin beyond the cut, and the scale of the bins."""
+    best, chosen, cut, start, scale = 1e300, 0, 0, 0.0, 0.0
+    step = 1 + count // 512  # a sample shows where to cut
+    for axis in range(4):
+        least, most = 1e30, -1e30
+        for row in range(first, first + count, step):
+            least, most = min(least, _key(own, row, axis)), max(most, _key(own, row, axis))
+        rate = _BINS / max(most - least, 1e-9)
+        for index in range(_BINS):
+            _empty(bins, index)
+            counts[index] = 0
+        for row in range(first, first + count, step):
+            index = _bin(_key(own, row, axis), least, rate)
+            _grow(bins, index, own, row)
+            counts[index] += 1
+        _empty(bins, _BINS)
+        held = 0
+        for index in range(_BINS - 1, 0, -1):
+            _grow(bins, _BINS, bins, index)
+            held += counts[index]
+            costs[index] = held * _area(bins, _BINS) if held else 1e300
+        _empty(bins, _BINS)
+        held = 0
+        for index in range(1, _BINS):
+            _grow(bins, _BINS, bins, index - 1)
+            held += counts[index - 1]
+            cost = held * _area(bins, _BINS) + costs[index]
+            if held > 0 and cost < best:
+                best, chosen, cut, start, scale = cost, axis, index, least, rate
+    return chosen, cut, start, scale
+
+
 @kernel
 def _build(
     vertices: Array, triangles: Array, margin: float, boxes: Array, links: Array, order: Array
@@ -90,34 +126,8 @@ def _build(
             _grow(boxes, node, own, row)
         if count <= _LEAF:
             continue
-        best, chosen, cut, start, scale = 1e300, 0, 0, 0.0, 0.0
-        step = 1 + count // 512  # a sample shows where to cut
-        for axis in range(4 if depth < DEEPEST - 40 else 0):
-            least, most = 1e30, -1e30
-            for row in range(first, first + count, step):
-                least, most = min(least, _key(own, row, axis)), max(most, _key(own, row, axis))
-            rate = _BINS / max(most - least, 1e-9)
-            for index in range(_BINS):
-                _empty(bins, index)
-                counts[index] = 0
-            for row in range(first, first + count, step):
-                index = _bin(_key(own, row, axis), least, rate)
-                _grow(bins, index, own, row)
-                counts[index] += 1
-            _empty(bins, _BINS)
-            held = 0
-            for index in range(_BINS - 1, 0, -1):
-                _grow(bins, _BINS, bins, index)
-                held += counts[index]
-                costs[index] = held * _area(bins, _BINS) if held else 1e300
-            _empty(bins, _BINS)
-            held = 0
-            for index in range(1, _BINS):
-                _grow(bins, _BINS, bins, index - 1)
-                held += counts[index - 1]
-                cost = held * _area(bins, _BINS) + costs[index]
-                if held > 0 and cost < best:
-                    best, chosen, cut, start, scale = cost, axis, index, least, rate
+        chosen, cut, start, scale = _best_cut(own, first, count, bins, counts, costs)
+        cut *= depth < DEEPEST - 40
         middle = first
         for row in range(first, first + count):
             if _bin(_key(own, row, chosen), start, scale) < cut:

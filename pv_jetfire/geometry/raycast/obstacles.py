@@ -189,7 +189,7 @@ class Obstacles:
         areas = row_norms(mesh_topology.area_vectors(vertices, triangles))
         return self.origin + areas @ vertices[triangles].mean(axis=1) / max(areas.sum(), 1e-300)
 
-    def solid_tracer(self, rays: int) -> Any:
+    def solid_tracer(self, rays: int = 0) -> Any:
         """The fastest, for about so many shadow rays."""
         if compiled := self.compiled(rays):
             return compiled
