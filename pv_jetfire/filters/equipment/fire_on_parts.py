@@ -25,6 +25,7 @@ from pv_jetfire.fields.radiation.incident import radiation_with_and_without
 from pv_jetfire.filters.equipment.parts import Parts
 from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.geometry.hole_sides import Hole
+from pv_jetfire.geometry.mesh_topology import area_vectors
 from pv_jetfire.geometry.normals import Facing, triangle_normals
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.io.tables.part_data import PartRow
@@ -58,7 +59,10 @@ class Share(NamedTuple):
         own = np.flatnonzero(parts.owners[some] % communicator.size == communicator.rank)
         normals, two_sided = (each[own] for each in triangle_normals(vertices, triangles, holes))
         numbers, owners = np.unique(parts.owners[some][own], return_inverse=True)
-        return cls(numbers, vertices[triangles[own]], owners, normals, two_sided)
+        used = triangles[own]
+        backwards = np.einsum("ij,ij->i", area_vectors(vertices, used), normals) < 0
+        used[backwards] = used[backwards, ::-1]  # panels share samples by their winding
+        return cls(numbers, vertices[used], owners, normals, two_sided)
 
 
 @dataclasses.dataclass(frozen=True)
