@@ -50,7 +50,8 @@ _PARTS = {RAYS: (5.0, "block"), PUFFS: (7.0, "_sums")}  # s to compile each, and
 
 _Result = TypeVar("_Result")
 _loaded: dict[str, Any] = {}  # None for one that is absent or broken
-_thread_limit = contextvars.ContextVar("threads", default=0)
+_thread_limit: contextvars.ContextVar[Callable[[], int] | None]
+_thread_limit = contextvars.ContextVar("threads", default=None)
 _numpy_time = 0.0  # s, estimated, of all the work that numba could have done
 _spent = dict.fromkeys(_PARTS, 0.0)  # the same for each part, since numba was loaded
 
@@ -73,7 +74,7 @@ def _choice() -> str:
 
 
 @contextlib.contextmanager
-def thread_limit(count: int) -> Iterator[None]:
+def thread_limit(count: Callable[[], int]) -> Iterator[None]:
     """For a task that shares the threads with others."""
     token = _thread_limit.set(count)
     try:
@@ -84,7 +85,7 @@ def thread_limit(count: int) -> Iterator[None]:
 
 def threads() -> int:
     if limit := _thread_limit.get():
-        return limit
+        return limit()
     text = os.environ.get(THREADS, "").strip()
     if not text:
         allowed = getattr(os, "sched_getaffinity", None)

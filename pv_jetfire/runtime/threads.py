@@ -33,7 +33,11 @@ def _run_together(task: Callable[[int], None], count: int, workers: int) -> None
     waiting, lock, stopped = iter(range(count)), threading.Lock(), threading.Event()
     shares = np.zeros(count)
     warned: set[Note] = set()
-    spare = max(backend.threads() // workers, 1)
+    threads, finished = backend.threads(), list[bool]()
+
+    def spare() -> int:
+        """The last tasks get the threads that the others have left."""
+        return max(threads // (workers - len(finished)), 1)
 
     def work() -> dict[Note, None]:
         def listen(share: float) -> None:
@@ -46,6 +50,7 @@ def _run_together(task: Callable[[int], None], count: int, workers: int) -> None
                 with lock:
                     index = next(waiting, None)
                 if index is None:
+                    finished.append(True)
                     return notes
                 task(index)
                 listen(1.0)
