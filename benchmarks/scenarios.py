@@ -67,7 +67,7 @@ def compare(points, scenarios, obstacles):
         bare.append(time.perf_counter() - began)
         return flux
 
-    with mock.patch("pv_jetfire.analysis.dose.incident_radiation", timed):
+    with mock.patch("pv_jetfire.analysis.risk_sums.incident_radiation", timed):
         ours = best_time(lambda: scenario_risk(points, scenarios, obstacles=obstacles), repeats=1)
     return ours, sum(bare)
 
