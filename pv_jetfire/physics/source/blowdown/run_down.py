@@ -6,6 +6,7 @@ import bisect
 import math
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,35 @@ def run_down(
     return balances.history(*balances.follow(last, _FINE))
 
 
+def _integrate(solver: Any, margin: Callable[[Array], float] | None) -> tuple[Array, Array, Any]:
+    """Times, the unknowns at them and a curve through those, until `margin` falls through 0.
+
+    scipy's own events fail where a step's curve starts a little beyond the last step's end.
+    """
+    from scipy.integrate import OdeSolution
+    from scipy.optimize import brentq
+
+    times, rows, curves = [solver.t], [solver.y.copy()], []
+    while solver.status == "running":
+        if failure := solver.step():
+            raise InputError(f"The blow-down could not be followed: {failure}")
+        time, curve, is_over = solver.t, solver.dense_output(), False
+        if margin is not None and margin(rows[-1]) >= 0 >= margin(curve(time)):
+
+            def left(moment: float, curve: Any = curve) -> float:
+                return margin(curve(moment))
+
+            is_over = True
+            time = brentq(left, times[-1], time) if left(times[-1]) > 0 else times[-1]
+        if time > times[-1]:
+            times.append(time)
+            rows.append(curve(time))
+            curves.append(curve)
+        if is_over:
+            break
+    return np.array(times), np.transpose(rows), OdeSolution(times, curves) if curves else None
+
+
 class _Balances:
     """The unknowns are the changes of ln v, of s / R, and of the wall's temperature over T0."""
 
@@ -134,15 +164,14 @@ class _Balances:
 
     def follow(self, last: float, tolerance: float) -> tuple[Array, Array]:
         """Times since the isolation in s, and the (3, N) unknowns at them."""
-        from scipy.integrate import solve_ivp
+        from scipy.integrate import LSODA
 
         segment = self.segment
 
-        def empty(_: float, unknowns: Array, area: float) -> float:
+        def overpressure(unknowns: Array) -> float:
             pressure = self._state(*unknowns[:2].tolist()).pressure
             return pressure - segment.ambient_pressure - self._last_overpressure
 
-        empty.terminal, empty.direction = True, -1  # type: ignore[attr-defined]
         last -= segment.isolation_time
         opens = min(segment.valve_delay, last) if segment.valve_area else last
         stages = (0.0, opens, 0.0), (opens, last, segment.valve_area)
@@ -158,18 +187,16 @@ class _Balances:
             area, first = segment.leak_area + valve, rows[-1][:, -1]
             fastest = max(map(abs, self._rates(start, first, area)))
             with _solver_lock:
-                solved = solve_ivp(
-                    self._rates, (start, stop), first, "LSODA", args=(area,),
-                    events=empty if area else None, dense_output=tolerance == _FINE,
+                solver = LSODA(
+                    partial(self._rates, area=area), start, first, stop,
                     rtol=tolerance, atol=max(resolved, 1e-11),
                     first_step=min(1e-4 / max(fastest, 1e-4), stop - start),
                 )  # fmt: skip
-            if not solved.success:
-                raise InputError(f"The blow-down could not be followed: {solved.message}")
-            filled = self._filled(solved.t, solved.y) if solved.sol else None
-            times.append(solved.t[1:] if filled is None else filled)
-            rows.append(solved.y[:, 1:] if filled is None else solved.sol(filled))
-            if solved.status == 1:
+                steps, unknowns, curve = _integrate(solver, overpressure if area else None)
+            if len(steps) > 1:
+                times.append(self._filled(steps, unknowns) if tolerance == _FINE else steps[1:])
+                rows.append(curve(times[-1]) if tolerance == _FINE else unknowns[:, 1:])
+            if steps[-1] < stop:
                 break
         return np.concatenate(times), np.hstack(rows)
 
