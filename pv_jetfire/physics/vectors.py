@@ -20,6 +20,11 @@ def unit(vector: Array) -> Array:
     return vector / norm(vector)
 
 
+def column_dots(first: Array, second: Array) -> Array:
+    """Of vectors whose first three rows are x, y and z."""
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
+
+
 def row_norms(vectors: Array) -> Array:
     return np.sqrt(np.einsum("...k,...k->...", vectors, vectors))
 

@@ -321,11 +321,10 @@ class _Search:
                 ceiling = np.minimum(np.where(sampled.once, np.inf, ceiling), sampled.unshaded)
             peaks = self._batch.greatest(parts, high) * (1 + _PEAK_DOUBT / resolution) + negligible
             searched = ceiling > peaks[parts]
-            if field != _FLAMMABILITY:
-                doubtful |= searched & (sampled.slack < finest_peak)
             if field == _FLAMMABILITY:
                 gassy = searched
             else:
+                doubtful |= searched & (sampled.slack < finest_peak)
                 bend = bend if field == _OCCURRENCE else bend + sampled.patchy
                 errors = areas * bend * (bend > negligible)
                 totals = self._batch.sum(parts, (values * weights).sum(axis=1))

@@ -16,7 +16,7 @@ import numpy as np
 
 from pv_jetfire.physics.atmosphere import Transmissivity
 from pv_jetfire.physics.radiation.emitters import SEARCH_AXES, Emitters, Pattern
-from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.physics.vectors import Array, column_dots, row_norms
 
 TURNS = 8  # as in emitters.greatest_flux
 _PAIRS_AT_ONCE = 409600  # with fewer, threads spend their time passing Python's lock around
@@ -179,7 +179,7 @@ class _Fire:
         for axis in range(3):
             spots[axis] = places[:, axis] - self._sources.centre[axis]
         spots[3] = 1
-        spots[4] = _dot(spots[:3], spots[:3])
+        spots[4] = column_dots(spots[:3], spots[:3])
         return spots
 
     def squares(self, spots: Array) -> Array:
@@ -227,12 +227,8 @@ class _Fire:
 _Block = Sequence[tuple[_Fire, Array, Array]]  # each fire, (3, N) receivers about it, and weights
 
 
-def _dot(first: Array, second: Array) -> Array:
-    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
-
-
 def _length(vectors: Array) -> Array:
-    return np.sqrt(_dot(vectors, vectors))
+    return np.sqrt(column_dots(vectors, vectors))
 
 
 def _sum(block: _Block, facing: Array | None = None) -> Array:
@@ -240,17 +236,17 @@ def _sum(block: _Block, facing: Array | None = None) -> Array:
     total: Any = 0
     for fire, spots, weights in block:
         if facing is not None:
-            weights = weights * (product(fire.places, facing) > _dot(spots, facing))
+            weights = weights * (product(fire.places, facing) > column_dots(spots, facing))
         sums = product(fire.to_sums, weights)
         total = total + (sums[:3] - sums[3] * spots)
     return total
 
 
 def _on_planes(block: _Block, normals: Array, two_sided: Array) -> Array:
-    front = np.maximum(_dot(_sum(block, normals), normals), 0)
+    front = np.maximum(column_dots(_sum(block, normals), normals), 0)
     if not two_sided.any():
         return front
-    return np.maximum(front, two_sided * (front - _dot(_sum(block), normals)))
+    return np.maximum(front, two_sided * (front - column_dots(_sum(block), normals)))
 
 
 def _greatest(block: _Block, axes: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from pv_jetfire.geometry.mesh_topology import spans
 from pv_jetfire.geometry.raycast.direction_bins import NEAR, across_a_row, batches_of, side_planes
 from pv_jetfire.geometry.raycast.rays import ROUNDING, TOUCHING
-from pv_jetfire.physics.vectors import Array
+from pv_jetfire.physics.vectors import Array, column_dots
 
 _CELLS = 104  # along an edge of the cube; all of them can be numbered in 16 bits
 _ACROSS = ((1, 2), (0, 2), (0, 1))  # the axes of the faces' columns and rows
@@ -61,16 +61,14 @@ class LightBuffer:
             rays, met = rays.take(near), self._triangles.take(places.take(near)).astype(np.intp)
             ends, blur = offsets.take(rays, axis=1), np.float32(2 * ROUNDING) * depths.take(rays)
             for side in self._sides:
-                kept = np.flatnonzero(_dot(side.take(met, axis=1), ends) >= -blur)
+                kept = np.flatnonzero(column_dots(side.take(met, axis=1), ends) >= -blur)
                 rays, met, ends, blur = (row.take(kept, -1) for row in (rays, met, ends, blur))
             planes = self._planes.take(met, axis=1)
-            least = blur + TOUCHING + (_dot(np.abs(planes), rounding) if rounding.any() else 0)
-            blocked[rays[_dot(planes, ends) + planes[3] < -least]] = True
+            least = (
+                blur + TOUCHING + (column_dots(np.abs(planes), rounding) if rounding.any() else 0)
+            )
+            blocked[rays[column_dots(planes, ends) + planes[3] < -least]] = True
         return blocked
-
-
-def _dot(first: Array, second: Array) -> Array:
-    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
 def _covered(corners: Array, sides: Array, face: int) -> tuple[Array, Array, Array]:
