@@ -11,7 +11,7 @@ from PIL import Image
 from pv_jetfire.cli.main import main
 from pv_jetfire.io.meshes.registry import read_meshes
 from pv_jetfire.io.vtk_data import meshes
-from pv_jetfire.study.report import views
+from pv_jetfire.study.report.pictures import views
 
 COMMAND = [sys.executable, "-m", "pv_jetfire"]
 STUDY = """

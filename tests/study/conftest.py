@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pv_jetfire.study import run_study
-from pv_jetfire.study.report import views
+from pv_jetfire.study.report.pictures import views
 
 WALL = """\
 solid wall

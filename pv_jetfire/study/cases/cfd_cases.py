@@ -29,14 +29,14 @@ from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import ArrayName, FilePath, Number, Parameter
 from pv_jetfire.physics.vectors import Array
+from pv_jetfire.plugin.scales import FLAME, GAS, RADIATION
 from pv_jetfire.study.cases.cfd_zones import add_pictures
 from pv_jetfire.study.config import result_files
 from pv_jetfire.study.config.document import Document, Section
 from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.report.chapters import Chapter, columns_of
-from pv_jetfire.study.report.plan import plan_figure
-from pv_jetfire.study.report.scales import FLAME, GAS, RADIATION
-from pv_jetfire.study.report.views import View, add_views, camera_on
+from pv_jetfire.study.report.pictures.plan import plan_figure
+from pv_jetfire.study.report.pictures.views import View, add_views, camera_on
 
 ALGORITHMS: dict[str, Any] = {
     "cfd_flammability": CFDFlammability,
@@ -154,6 +154,7 @@ def work(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
     names = Catalogue(meshes.datasets(mesh), Communicator()).names
     is_gas = case.values.get("quantity", "concentration" if totals else "") == "concentration"
     array = GAS if is_gas else FLAME if FLAME in names else ""
+    chapter.levels = {field: HAZARDS[field].usual_levels for field in (FLAME, GAS)}
     chapter.add_mesh("cfd", meshes.reframed(mesh, case.frame, setting.frame), array)
     if totals:
         columns = columns_of(totals)
@@ -202,7 +203,7 @@ def _rehearse_radiation(case: CFDCase, setting: Setting) -> None:
 
 def _radiation(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
     frame, plant, data = setting.frame, setting.plant, _data(case, setting)
-    heat, levels = _fire(case, data, setting), HAZARDS[RADIATION].usual_levels
+    heat = _fire(case, data, setting)
     burning, reach = _extent(case, heat)
 
     def heated(mesh: Any, **facing: Any) -> Any:
@@ -215,7 +216,7 @@ def _radiation(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
     grid = with_harm(flux)
     layers = [chapter.add_mesh("plan", grid, RADIATION)]
     fire = [(case.name, np.average(heat.positions, axis=0, weights=heat.powers)[None])]
-    figure = plan_figure(plan, grid, RADIATION, levels, plant.parts, frame, fire)
+    figure = plan_figure(plan, grid, layers[0], plant.parts, frame, fire)
     chapter.add_picture("plan", f"Incident radiation {setting.plan_place}.", figure)
     peak = np.nanmax(vtk_to_numpy(grid.GetPointData().GetArray(RADIATION)))
     chapter.findings += [

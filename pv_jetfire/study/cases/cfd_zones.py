@@ -12,9 +12,8 @@ from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.report.chapters import Chapter
-from pv_jetfire.study.report.plan import plan_figure
-from pv_jetfire.study.report.scales import TITLES
-from pv_jetfire.study.report.views import View, add_views, camera_on
+from pv_jetfire.study.report.pictures.plan import plan_figure
+from pv_jetfire.study.report.pictures.views import View, add_views, camera_on
 
 
 def add_pictures(
@@ -32,12 +31,13 @@ def add_pictures(
         return
     zones = meshes.reframed(zones, own, frame)
     points = frame.to_world(meshes.coordinates(zones))
-    layers = [chapter.add_mesh("zones", zones, array, 0.5)]
+    layers = [layer := chapter.add_mesh("zones", zones, array, 0.5)]
+    title = layer.bands.title.partition(" (")[0]
     if plant.parts:
         layers.insert(0, chapter.add_mesh("plant", plant.blocks, ""))
-    figure = plan_figure(setting.plan(points), zones, array, levels, plant.parts, frame, [])
-    chapter.add_picture("plan", f"{TITLES[array]}: the greatest at any height.", figure)
+    figure = plan_figure(setting.plan(points), zones, layer, plant.parts, frame, [])
+    chapter.add_picture("plan", f"{title}: the greatest at any height.", figure)
     camera = camera_on(setting.around(points), 200, frame)
-    add_views(chapter, [View("view", f"{TITLES[array]}.", layers, camera)])
+    add_views(chapter, [View("view", f"{title}.", layers, camera)])
     size = " by ".join(f"{side:.3g}" for side in np.ptp(points, axis=0))
-    chapter.findings.append(f"{TITLES[array]} of {levels[0]:g} spans {size} m (east, north, up).")
+    chapter.findings.append(f"{title} of {levels[0]:g} spans {size} m (east, north, up).")

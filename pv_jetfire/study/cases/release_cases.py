@@ -30,16 +30,21 @@ from pv_jetfire.io.meshes.named_meshes import as_blocks, named_leaves
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.plugin.scales import CONCENTRATION, FLAME, GAS, RADIATION
 from pv_jetfire.runtime import progress
 from pv_jetfire.study.cases.run_down import RunDown
 from pv_jetfire.study.config.study_file import Study
 from pv_jetfire.study.report import equipment, ranges
 from pv_jetfire.study.report.chapters import Chapter, Columns, Layer, columns_of
-from pv_jetfire.study.report.plan import plan_figure
-from pv_jetfire.study.report.scales import FLAME, GAS, RADIATION
-from pv_jetfire.study.report.views import View, add_views, camera_on
+from pv_jetfire.study.report.pictures.plan import plan_figure
+from pv_jetfire.study.report.pictures.views import View, add_views, camera_on
 
-_ZONE_FILES = {RADIATION: "radiation", FLAME: "flame", GAS: "flammability"}
+_ZONE_FILES = {
+    RADIATION: "radiation",
+    FLAME: "flame",
+    GAS: "flammability",
+    CONCENTRATION: "concentration",
+}
 _ZONE_OPACITY = {RADIATION: 0.2, FLAME: 0.55}
 _LEAST_RESOLUTION = 24
 _CELLS_AT_ONCE = 200_000  # to find their faces takes many times the memory that they do
@@ -53,6 +58,8 @@ class ReleaseCase:
         self._setting, self._plant = study.setting, study.setting.plant
         self._releases = [release for _, release in named]
         self._data = releases_to_data(self._releases, study.setting.frame)
+        chapter.levels = {field: tuple(study.zones[field]) for field in HAZARDS}
+        chapter.lower_limit = min(release.limits[0] for release in self._releases)
 
     def work(self) -> None:
         self._flames()
@@ -205,9 +212,8 @@ class ReleaseCase:
         zones, found = self._study.zones, {}
         for field in (field for field in HAZARDS if zones[field]):
             surfaces = self._zones_of(field, zones["resolution"], self._releases)
-            kind = f"zones_{_ZONE_FILES.get(field, 'concentration')}"
-            array = field if field in _ZONE_FILES else ""
-            layer = self._chapter.add_mesh(kind, surfaces, array, _ZONE_OPACITY.get(field, 0.4))
+            kind = f"zones_{_ZONE_FILES[field]}"
+            layer = self._chapter.add_mesh(kind, surfaces, field, _ZONE_OPACITY.get(field, 0.4))
             found[field] = layer, self._setting.frame.to_world(meshes.coordinates(surfaces))
         return found
 
@@ -230,9 +236,9 @@ class ReleaseCase:
         extents = [lattice.bounds() for lattice in lattices] + [line for _, line in routes]
         plan = setting.plan(np.concatenate(extents))
         grid = self._with_harm(self._radiated(plan.grid(setting.frame)))
-        self._chapter.add_mesh("plan", grid, RADIATION)
+        layer = self._chapter.add_mesh("plan", grid, RADIATION)
         figure = plan_figure(
-            plan, grid, RADIATION, levels, self._plant.parts, setting.frame, self._lines(), routes
+            plan, grid, layer, self._plant.parts, setting.frame, self._lines(), routes
         )
         caption = f"Incident radiation {setting.plan_place}, facing the way that gets most."
         self._chapter.add_picture("plan", caption, figure)
@@ -274,7 +280,7 @@ class ReleaseCase:
         if plant:
             behind = camera_on(scene, side + 150, setting.frame)
             views.append(View("fire_opposite", "The same from the other side.", hot, behind))
-        unlit = [*(dataclasses.replace(layer, array=GAS) for layer in plant), gas]
+        unlit = [*(self._chapter.layer(layer.file, GAS) for layer in plant), gas]
         near = camera_on(setting.around(np.concatenate([lines, cloud]), 0.5), side, setting.frame)
         views.append(View("gas", "Where the unignited gas could ignite.", unlit, near))
         add_views(self._chapter, views)

@@ -17,13 +17,13 @@ from pv_jetfire.parameters import FilePath, Integer, Number, Parameter
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.release import PARAMETERS
 from pv_jetfire.physics.scenarios import Scenario, Wind
+from pv_jetfire.plugin import scales
 from pv_jetfire.runtime import progress
 from pv_jetfire.study.config.document import Document, Section
 from pv_jetfire.study.config.setting import Setting
-from pv_jetfire.study.report import scales
 from pv_jetfire.study.report.chapters import Chapter, Layer, in_words
-from pv_jetfire.study.report.plan import plan_figure
-from pv_jetfire.study.report.views import camera_on
+from pv_jetfire.study.report.pictures.plan import plan_figure
+from pv_jetfire.study.report.pictures.views import camera_on
 
 TITLE = "Risk"
 _OWN = [name for name in RISK_PARAMETERS if name not in ("exposure_time", "probit")]
@@ -87,8 +87,8 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
         chapter.add_mesh("receivers", receivers, scales.RISK)
     chapter.shown, chapter.camera = shown, camera_on(plan.bounds(), 200, frame)
     leaks = [(one.name, hole[None]) for one, hole in zip(case.scenarios[:1000], holes)]
-    levels = scales.bands(scales.RISK).edges[1:-1]
-    figure = plan_figure(plan, grid, scales.RISK, levels, plant.parts, frame, leaks)
+    levels = shown[0].bands.levels
+    figure = plan_figure(plan, grid, shown[0], plant.parts, frame, leaks)
     chapter.add_picture("plan", f"Individual risk, {setting.plan_place}.", figure)
     columns = {
         name: column if isinstance(column, list) else column.tolist()

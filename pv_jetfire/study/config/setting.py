@@ -13,7 +13,7 @@ from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.study.config.document import Section
 from pv_jetfire.study.config.plant import Plant
-from pv_jetfire.study.report.plan import Plan
+from pv_jetfire.study.report.pictures.plan import Plan
 
 _CONTEXT = 0.35  # of a hazard's own size: how far around it the plant is shown
 

@@ -17,6 +17,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from pv_jetfire.errors import InputError
 from pv_jetfire.io.meshes.named_meshes import named_leaves
 from pv_jetfire.io.vtk_files import faults_refused
+from pv_jetfire.plugin import scales
 
 Columns = Mapping[str, Sequence[Any]]
 # By a file's ending: the kind of data, which also names VTK's and ParaView's readers of it.
@@ -38,6 +39,12 @@ class Layer:
     file: str
     array: str
     opacity: float = 1.0
+    levels: tuple[float, ...] = ()  # with none, the array's usual ones
+    lower_limit: float | None = None  # of the fuel, where the array is a concentration
+
+    @property
+    def bands(self) -> scales.Bands:
+        return scales.bands(self.array, self.levels, self.lower_limit)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -145,11 +152,17 @@ class Chapter:
     times: list[float] = dataclasses.field(default_factory=list)  # of its series, s
     lacks_views: bool = False  # for want of OpenGL
     warnings: list[str] = dataclasses.field(default_factory=list)
+    # By array: the levels at which its layers are coloured, if they are not the usual ones.
+    levels: dict[str, tuple[float, ...]] = dataclasses.field(default_factory=dict)
+    lower_limit: float | None = None  # of its fuels, as a volume fraction
+
+    def layer(self, file: str, array: str, opacity: float = 1.0) -> Layer:
+        return Layer(file, array, opacity, self.levels.get(array, ()), self.lower_limit)
 
     def add_mesh(self, kind: str, data: Any, array: str, opacity: float = 1.0) -> Layer:
         if (ending := _ending(data)) == ".vtm":
             return self.add_parts(kind, named_leaves(data), array, opacity)
-        layer = Layer(f"{self.stem}_{kind}{ending}", array, opacity)
+        layer = self.layer(f"{self.stem}_{kind}{ending}", array, opacity)
         _write_mesh(self.folder / layer.file, data)
         if data.GetNumberOfPoints():
             self.layers.append(layer)
@@ -170,7 +183,7 @@ class Chapter:
             if mesh.GetNumberOfPoints():
                 entry.set("file", file := f"{name}/{name}_{index}{_ending(mesh)}")
                 _write_mesh(self.folder / file, mesh)
-        layer = Layer(f"{name}.vtm", array, opacity)
+        layer = self.layer(f"{name}.vtm", array, opacity)
         ElementTree(root).write(self.folder / layer.file, encoding="utf-8", xml_declaration=True)
         if any(entry.get("file") for entry in listing):
             self.layers.append(layer)
@@ -188,7 +201,7 @@ class Chapter:
             file = f"{name}/{index:03}.vtp"
             _write_mesh(self.folder / file, data)
             SubElement(listing, "DataSet", timestep=f"{time:.10g}", part="0", file=file)
-        layer = Layer(name + SERIES, array, opacity)
+        layer = self.layer(name + SERIES, array, opacity)
         ElementTree(root).write(self.folder / layer.file, encoding="utf-8", xml_declaration=True)
         self.layers.append(layer)
         self.times = [time for time, _ in frames]

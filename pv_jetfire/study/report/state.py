@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
-from pv_jetfire.study.report import scales
+from pv_jetfire.plugin import scales
 from pv_jetfire.study.report.chapters import SERIES, XML_KINDS, Chapter, Layer
 
 _VERSION = "5.11.0"  # the oldest that we run on; later ones convert it
@@ -21,6 +21,7 @@ class _State:
     def __init__(self) -> None:
         self.root = Element("ServerManagerState", version=_VERSION)
         self.collections: dict[str, Element] = {}
+        self.tables: dict[scales.Bands, Element] = {}
 
     def add(self, group: str, kind: str, name: str, collection: str = "", **values: Any) -> Element:
         """A value is a proxy, a number or text, or a list of any of these."""
@@ -41,30 +42,41 @@ class _State:
         SubElement(listed, "Item", id=number, name=name)
         return proxy
 
-    def colours(self, array: str) -> Element:
-        opacity = self.add("piecewise_functions", "PiecewiseFunction", f"{array}.PiecewiseFunction")
-        return self.add(
+    def colours(self, layer: Layer) -> Any:
+        """ParaView finds an array's table by name, so the first levels asked for get that name."""
+        if not layer.array:
+            return []
+        array, bands = layer.array, layer.bands
+        if bands in self.tables:
+            return self.tables[bands]
+        others = sum(known.title == bands.title for known in self.tables)
+        name = f"{array}_{others + 1}" if others else array
+        opacity = self.add("piecewise_functions", "PiecewiseFunction", f"{name}.PiecewiseFunction")
+        self.tables[bands] = self.add(
             "lookup_tables",
             "PVLookupTable",
-            f"{array}.PVLookupTable",
-            RGBPoints=scales.rgb_points(array),
-            UseLogScale=int(array == scales.RISK),
+            f"{name}.PVLookupTable",
+            RGBPoints=bands.rgb_points(),
+            UseLogScale=int(bands.logarithmic),
+            Annotations=[item for pair in zip(bands.levels, bands.labels) for item in pair],
             ColorSpace=0,
             NumberOfTableValues=scales.TABLE_SIZE,
             AutomaticRescaleRangeMode=-1,
             ScalarRangeInitialized=1,
-            NanColor=(1, 0, 1),
+            NanColor=scales.NO_VALUE,
             ScalarOpacityFunction=opacity,
         )
+        return self.tables[bands]
 
-    def legend(self, array: str, colours: Any, place: int) -> Element:
+    def legend(self, bands: scales.Bands, place: int, shown: bool) -> Element:
+        """Its only ticks are its table's annotations, which need no format for numbers."""
         return self.add(
             "representations",
             "ScalarBarWidgetRepresentation",
-            f"{array}.ScalarBar",
+            f"ScalarBar{list(self.tables).index(bands) + 1}",
             "scalar_bars",
-            LookupTable=colours,
-            Title=scales.TITLES[array],
+            LookupTable=self.tables[bands],
+            Title=bands.title,
             ComponentTitle="",
             TitleColor=_BLACK,
             LabelColor=_BLACK,
@@ -72,18 +84,17 @@ class _State:
             AutoOrient=0,
             Orientation=0,
             WindowLocation=0,
-            Position=(0.04 + 0.64 * place, 0.03),
+            Position=(0.04 + 0.64 * place, 0.05),
             ScalarBarLength=0.28 if place else 0.58,
             AddRangeLabels=0,
-            UseCustomLabels=1,
-            CustomLabels=scales.bands(array).edges[1:-1],
-            AutomaticLabelFormat=0,
-            LabelFormat="%g",
-            Enabled=1,
-            Visibility=1,
+            DrawTickLabels=0,
+            DrawTickMarks=0,
+            DrawAnnotations=1,
+            Enabled=int(shown),
+            Visibility=int(shown),
         )
 
-    def display(self, source: Element, layer: Layer, colours: Any, shown: bool) -> Element:
+    def display(self, source: Element, layer: Layer, shown: bool) -> Element:
         return self.add(
             "representations",
             "GeometryRepresentation",
@@ -91,7 +102,7 @@ class _State:
             Input=source,
             Representation="Surface",
             ColorArrayName=("", "", "", 0, layer.array),
-            LookupTable=colours,
+            LookupTable=self.colours(layer),
             Opacity=layer.opacity,
             AmbientColor=_WHITE if layer.array else _GREY,
             DiffuseColor=_WHITE if layer.array else _GREY,
@@ -144,26 +155,23 @@ class _State:
 def write_state(path: Path, chapters: Sequence[Chapter], results: Path) -> None:
     """`results` is where the chapters' files will be. The first chapter is the one in view."""
     state, displays, first = _State(), [], chapters[0]
-    arrays = dict.fromkeys(layer.array for chapter in chapters for layer in chapter.layers)
-    colours: dict[str, Any] = {array: state.colours(array) if array else [] for array in arrays}
     series: list[Element] = []
     for chapter in chapters:
         for layer in chapter.layers:
+            state.colours(layer)
             file = results / layer.file
             reader = "PVDReader" if file.suffix == SERIES else f"XML{XML_KINDS[file.suffix]}Reader"
             source = state.add("sources", reader, file.stem, FileName=str(file))
             series += [source] * (file.suffix == SERIES)
             seen = next((one for one in first.shown if one.file == layer.file), None)
             if seen or layer.opacity < 1:  # ParaView's own choice serves the rest
-                look = seen or layer
-                displays.append(
-                    state.display(source, look, colours.get(look.array, []), bool(seen))
-                )
+                displays.append(state.display(source, seen or layer, bool(seen)))
         for table in chapter.tables:
             file = results / table.file
             state.add("sources", "CSVReader", file.name, FileName=str(file))
-    shown = dict.fromkeys(layer.array for layer in first.shown if layer.array)
-    displays += [state.legend(array, colours[array], place) for place, array in enumerate(shown)]
+    shown = list(dict.fromkeys(layer.bands for layer in first.shown if layer.array))
+    displays += [state.legend(bands, place, True) for place, bands in enumerate(shown)]
+    displays += [state.legend(bands, 1, False) for bands in state.tables if bands not in shown]
     if series:
         displays.append(state.clock(shown=bool(first.times)))
     assert first.camera is not None
@@ -176,7 +184,7 @@ def write_state(path: Path, chapters: Sequence[Chapter], results: Path) -> None:
         UseColorPaletteForBackground=0,
         Background=(1, 1, 1),
         OrientationAxesVisibility=0,
-        DepthPeeling=int(not series),  # under Mesa, it drops the inner zones from some frames
+        DepthPeeling=0,  # under Mesa, it drops the inner zones from some frames
         CameraPosition=first.camera.position,
         CameraFocalPoint=first.camera.focus,
         CenterOfRotation=first.camera.focus,

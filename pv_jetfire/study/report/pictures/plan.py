@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import PathCollection, PolyCollection
-from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
@@ -21,8 +20,8 @@ from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import triangles_of
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.study.report import scales
-from pv_jetfire.study.report.chapters import printable
+from pv_jetfire.study.report.chapters import Layer, printable
+from pv_jetfire.study.report.pictures.legends import add_legend
 
 _MOST_NAMES = 25
 _DOTS_ACROSS, _GREYS = 1200, 12
@@ -56,14 +55,6 @@ class Plan:
         grid.SetSpacing(steps / frame.scale)
         grid.SetDirectionMatrix(frame.rotation.T.ravel())
         return grid
-
-
-def add_legend(axes: Any, levels: Sequence[float], colours: Sequence[Any], title: str) -> None:
-    """Even bands: one below the first level, and one from each level up."""
-    axes.imshow([[to_rgba(colour) for colour in colours]], aspect="auto")
-    axes.set_xticks(np.arange(len(levels)) + 0.5, [f"{level:g}" for level in levels], fontsize=11)
-    axes.set_yticks([])
-    axes.set_xlabel(title, fontsize=12)
 
 
 def _label(axes: Any, text: str, place: Any, **style: Any) -> None:
@@ -119,10 +110,10 @@ def _draw_plant(
 
 
 def _draw_contours(
-    axes: Any, plan: Plan, values: Array, levels: Sequence[float], colours: Array
+    axes: Any, plan: Plan, values: Array, levels: Sequence[float], colours: Sequence[str]
 ) -> None:
     top = 2 * max(levels[-1], np.fmax.reduce(values, axis=None, initial=0))
-    axes.contourf(plan.east, plan.north, values, [*levels, top], colors=colours, alpha=0.85)
+    axes.contourf(plan.east, plan.north, values, [*levels, top], colors=colours)
     crossed = [level for level in levels if (values < level).any() and (values > level).any()]
     if crossed:
         axes.contour(plan.east, plan.north, values, crossed, colors="0.3", linewidths=0.5)
@@ -131,8 +122,7 @@ def _draw_contours(
 def plan_figure(
     plan: Plan,
     field: Any,
-    array: str,
-    levels: Sequence[float],
+    layer: Layer,
     plant: NamedMeshes,
     frame: ModelFrame,
     leaks: Sequence[tuple[str, Array]],
@@ -143,14 +133,15 @@ def plan_figure(
     figure = Figure((11, tall + 1.7), 120)
     axes = figure.add_axes((0.09, 1.5 / (tall + 1.7), 0.89, tall / (tall + 1.7)))
     _draw_plant(axes, plan, plant, frame, [line[0] for _, line in leaks])
-    values = vtk_to_numpy(field.GetPointData().GetArray(array))
-    ramp = [f"#{colour}" for colour in scales.bands(array).colours[1:]]
-    colours = LinearSegmentedColormap.from_list("", ramp)(np.linspace(0, 1, len(levels)))
+    values = vtk_to_numpy(field.GetPointData().GetArray(layer.array))
+    bands = layer.bands
+    levels, colours = bands.levels, [f"#{colour}" for colour in bands.colours[1:]]
     if field.IsA("vtkPolyData"):
         triangles = meshes.triangle_corners(field)
         corners = frame.to_world(meshes.coordinates(field))[triangles, :2]
         for level, colour in zip(levels, colours):
-            shapes = PolyCollection(corners[values[triangles[:, 0]] == level], color=colour, lw=0.5)
+            own = np.isclose(values[triangles[:, 0]], level, rtol=1e-6, atol=0)
+            shapes = PolyCollection(corners[own], color=colour, lw=0.5)
             axes.add_collection(shapes, autolim=False)
     else:
         _draw_contours(axes, plan, values.reshape(len(plan.north), -1), levels, colours)
@@ -167,5 +158,5 @@ def plan_figure(
     axes.set(xlabel="East (m)", ylabel="North (m)")
     axes.ticklabel_format(useOffset=False, style="plain")
     legend = figure.add_axes((0.28, 0.6 / (tall + 1.7), 0.5, 0.17 / (tall + 1.7)))
-    add_legend(legend, levels, ["white", *colours], scales.TITLES[array])
+    add_legend(legend, bands, "white")
     return figure

@@ -22,6 +22,7 @@ from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 from pv_jetfire.physics.vectors import Array
+from pv_jetfire.plugin.scales import NO_VALUE, TABLE_SIZE
 
 _STEP = 0.001  # in the depth buffer; at the focus, 0.5 % of its distance
 
@@ -69,8 +70,9 @@ def _actor(layer: dict[str, Any], surface: Any) -> Any:
     colours = rendering.vtkDiscretizableColorTransferFunction()
     for point in zip(*[iter(layer["rgb_points"])] * 4):
         colours.AddRGBPoint(*point)
-    colours.SetNanColor(1, 0, 1)
-    colours.SetNumberOfValues(layer["table_size"])
+    colours.SetNanColor(*NO_VALUE)
+    colours.SetUseLogScale(layer["logarithmic"])
+    colours.SetNumberOfValues(TABLE_SIZE)
     colours.DiscretizeOn()
     mapper, actor = rendering.vtkPolyDataMapper(), rendering.vtkActor()
     mapper.SetInputData(surface)

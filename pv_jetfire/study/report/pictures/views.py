@@ -20,9 +20,8 @@ from PIL import Image
 
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.physics.vectors import UP, Array, unit
-from pv_jetfire.study.report import scales
 from pv_jetfire.study.report.chapters import Chapter, Layer, Vantage
-from pv_jetfire.study.report.plan import add_legend
+from pv_jetfire.study.report.pictures.legends import add_legend
 
 _WIDTH, _HEIGHT, _FOOT = 1400, 760, 90  # pixels
 _DOTS = 100  # an inch
@@ -77,8 +76,8 @@ def _job(chapter: Chapter, view: View, file: Path) -> dict[str, Any]:
         {
             **dataclasses.asdict(layer),
             "file": str(chapter.folder / layer.file),
-            "rgb_points": scales.rgb_points(layer.array) if layer.array else [],
-            "table_size": scales.TABLE_SIZE,
+            "rgb_points": layer.bands.rgb_points() if layer.array else [],
+            "logarithmic": bool(layer.array) and layer.bands.logarithmic,
         }
         for layer in view.layers
     ]
@@ -90,7 +89,7 @@ def _rendered(jobs: list[dict[str, Any]], folder: str) -> bool:
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     try:
         subprocess.run(
-            [sys.executable, "-m", "pv_jetfire.study.report.render"],
+            [sys.executable, "-m", "pv_jetfire.study.report.pictures.render"],
             input=json.dumps(jobs).encode(),
             cwd=folder,
             env=environment,
@@ -106,10 +105,7 @@ def _rendered(jobs: list[dict[str, Any]], folder: str) -> bool:
 def _figure(pixels: Array, view: View) -> Figure:
     figure = Figure((_WIDTH / _DOTS, (_HEIGHT + _FOOT) / _DOTS), _DOTS)
     figure.figimage(pixels, 0, _FOOT, zorder=-1)
-    arrays = list(dict.fromkeys(layer.array for layer in view.layers if layer.array))
-    for index, array in enumerate(arrays):
-        axes = figure.add_axes(((index + 0.5) / len(arrays) - 0.19, 0.07, 0.38, 0.02))
-        bands = scales.bands(array)
-        colours = [f"#{colour}" for colour in bands.colours]
-        add_legend(axes, bands.edges[1:-1], colours, scales.TITLES[array])
+    legends = list(dict.fromkeys(layer.bands for layer in view.layers if layer.array))
+    for index, bands in enumerate(legends):
+        add_legend(figure.add_axes(((index + 0.5) / len(legends) - 0.19, 0.07, 0.38, 0.02)), bands)
     return figure

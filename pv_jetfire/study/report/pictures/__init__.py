@@ -1,0 +1,1 @@
+"""The plans, elevations and 3D views of a report."""
