@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 
+from pv_jetfire.errors import InputError
 from pv_jetfire.io.tables.columns import squeezed
 
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _VERTICAL = {"up": 1.0, "upwards": 1.0, "vertical": 1.0, "down": -1.0, "downwards": -1.0}
+_ANY = ("any", "all", "unknown", "random")
 
 
 def bearing_of(text: str) -> float | None:
@@ -27,3 +29,18 @@ def direction_of(text: str) -> tuple[float, float, float] | None:
         return None
     angle = math.radians(bearing)
     return (round(math.sin(angle), 15), round(math.cos(angle), 15), 0.0)
+
+
+def is_word(text: str) -> bool:
+    return text.strip()[:1].isalpha()
+
+
+def named_direction(word: str) -> tuple[float, float, float] | None:
+    """As `direction_of`, but None means any direction, and an unknown word is refused."""
+    word = word.strip().lower()
+    if (named := direction_of(word)) is None and word not in _ANY:
+        raise InputError(
+            f"{word!r} is no direction. Give three numbers, up, down, the compass point that it "
+            "goes towards, or in a table of scenarios 'any'."
+        )
+    return named

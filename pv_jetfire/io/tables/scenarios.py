@@ -9,7 +9,7 @@ from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.tables.columns import POSITION_ALIASES, POSITION_COLUMNS, XYZ, Columns
-from pv_jetfire.io.tables.compass import bearing_of, direction_of
+from pv_jetfire.io.tables.compass import bearing_of, is_word, named_direction
 from pv_jetfire.io.tables.table import Row, Table, read_table
 from pv_jetfire.io.tables.text import PathLike, unreadable
 from pv_jetfire.parameters import Number, Parameter, refuse_unknown
@@ -50,7 +50,6 @@ _COLUMNS = Columns(
         **{name: f"d{name[-1]} dir_{name[-1]}" for name in _DIRECTION},
     },
 )
-_ANY = ("any", "all", "unknown", "random")
 # A blank here more likely means "as above" than the default, so it is refused.
 _NEVER_BLANK = ("fuel", "hole_diameter", "temperature")
 # So is a blank time in a row that has a use for it, since its default of 0 is the least safe.
@@ -192,18 +191,12 @@ def _is_needed(name: str, row: Row, defaults: dict[str, Any]) -> bool:
 
 def _direction(row: Row, frame: ModelFrame, default: Any) -> Any:
     """In the world's frame; None for any direction."""
-    word = row.text("direction").lower()
-    if not word[:1].isalpha():
+    word = row.text("direction")
+    if not is_word(word):
         vector = row.vector("direction", _DIRECTION)
         return default if vector is None else frame.turn_to_world(vector)
     with row.table.faults.at(row.where("direction")):
         if any(row.typed(part) is not None for part in _DIRECTION):
             raise InputError(f"It is also given as {', '.join(_DIRECTION)}.")
-        if (named := direction_of(word)) is not None:
-            return named
-        if word not in _ANY:
-            raise InputError(
-                f"{word!r} is no direction. Give three numbers, up, down, the compass point that "
-                "the jet goes towards, or 'any'."
-            )
+        return named_direction(word)
     return None

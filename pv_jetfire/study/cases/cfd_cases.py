@@ -68,8 +68,8 @@ def read(document: Document, setting: Setting, weather: Section) -> list[CFDCase
         own = [p for name, p in declared.items() if name not in _SHARED.split()]
         times = [] if algorithm is OccurrenceOverTime else [_TIME]
         for heading, typed in document.tables(key):
-            air = {name: value for name, value in weather.given.items() if name in declared}
-            section = document.checked(heading, {**air, **typed}, [*_KEYS, *times, *own], ["file"])
+            keys = [*_KEYS, *times, *own]
+            section = document.checked(heading, typed, keys, ["file"], inherited=weather)
             if section.sound:
                 frame = result_files.frame_of(section["file"], setting.frame)
                 # Radiation falls on the plant, so its filter works in the plant's frame.

@@ -6,7 +6,7 @@ import contextlib
 import dataclasses
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,9 @@ else:
     import tomli as tomllib
 
 FORMAT_VERSION = 1
+TITLE_BLOCK = ("project", "author", "checker", "revision")
 _BACKSLASH = r"Write a path with / or in single quotes: 'cad\tank.stl'."
+_BARE = re.compile(r"(?:[^a-zA-Z%\"]|(?<=\d)[eE](?=[-+\d]))+")  # numbers with no unit
 _HINTS = {  # by what a line that is not TOML holds
     "[\u2018\u2019\u201c\u201d\u201e]": "Use straight quotes.",
     r'"[^"]*\\': _BACKSLASH,
@@ -41,6 +43,7 @@ class Section:
     values: dict[str, Any]
     given: dict[str, Any]
     sound: bool
+    written: dict[str, str]  # the given values as they were typed, each with its unit
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]
@@ -58,11 +61,19 @@ class Document:
         self._top = self._normal(_parsed(self.text, path.name), path.name)
         _check_format(self._top.pop("format", FORMAT_VERSION), path.name)
         self.title = str(self._top.pop("title", "") or path.stem)
-        keys = [*keys, "format", "title"]
+        self.title_block = {key: text for key in TITLE_BLOCK if (text := self._text(key))}
+        keys = [*keys, "format", "title", *TITLE_BLOCK]
         for key in self._top:
             if key not in keys:
                 hint = suggestion(key, keys) or f" It may have {', '.join(keys)}."
                 self.faults.add(f"{path.name}, {key}", f"A study has no such section.{hint}")
+
+    def _text(self, key: str) -> str:
+        """A revision typed as 1.10 would be read as 1.1, so only whole numbers need no quotes."""
+        value = self._top.pop(key, "")
+        if isinstance(value, (bool, float, list, dict)):
+            self.faults.add(f"{self.path.name}, {key}", f'It must be text in quotes: {key} = "…".')
+        return " ".join(str(value).split())
 
     @contextlib.contextmanager
     def noting(self, title: str, subject: str = "") -> Iterator[None]:
@@ -110,10 +121,25 @@ class Document:
         parameters: Iterable[Parameter],
         required: Iterable[str] = (),
         bare_units: Mapping[str, str] | None = None,
+        words: Mapping[str, Callable[[str], Any]] | None = None,
+        inherited: Section | None = None,
     ) -> Section:
+        """`words` turn a key's text into its value. `inherited` gives keys that are left out."""
         known = {parameter.name: parameter for parameter in parameters}
         where, before = f"{self.path.name}, {heading}", len(self.faults)
-        given = values_of(known, typed, self.faults, where, bare_units)
+        units = {**{name: one.unit for name, one in known.items()}, **(bare_units or {})}
+        written = {name: _as_written(value, units.get(name, "")) for name, value in typed.items()}
+        meant = dict(typed)
+        for name in (name for name in words or () if isinstance(typed.get(name), str)):
+            with self.faults.at(f"{where}, {name}"):
+                meant[name] = (words or {})[name](meant.pop(name))
+        for name in inherited.given if inherited else ():
+            if inherited and name in known and name not in typed:
+                meant[name], written[name] = inherited[name], inherited.written[name]
+        for name in (name for name in meant if name in TITLE_BLOCK):
+            self.faults.add(f"{where}, {name}", "It belongs at the top, before any section.")
+        meant = {name: value for name, value in meant.items() if name not in TITLE_BLOCK}
+        given = values_of(known, meant, self.faults, where, bare_units)
         for name in required:
             if name not in typed:
                 self.faults.add(where, f"It needs the key {name}.")
@@ -122,7 +148,7 @@ class Document:
             values[name] = None
             with self.faults.at(f"{where}, {name}"):
                 values[name] = self._file(given[name])
-        section = Section(heading, where, known, values, given, len(self.faults) == before)
+        section = Section(heading, where, known, values, given, len(self.faults) == before, written)
         self.sections.append(section)
         return section
 
@@ -139,6 +165,22 @@ class Document:
         names = {name.lower(): name for name in beside}
         hint = suggestion(names.get(path.name.lower(), path.name), beside)
         raise InputError(f"There is no file {path}; paths start at the study file.{hint}")
+
+
+def _as_written(value: Any, unit: str) -> str:
+    """`unit` is that of a number that has none of its own."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_as_written(share, '')}" for name, share in value.items())
+    if isinstance(value, list):
+        gap = "; " if any(isinstance(item, list) for item in value) else ", "
+        bare = gap.join(_as_written(item, "") for item in value)
+        if not _BARE.fullmatch(bare):
+            return gap.join(_as_written(item, unit) for item in value)
+        value = bare
+    text = f"{value:.12g}" if isinstance(value, float) else str(value).strip()
+    if isinstance(value, bool):
+        return text.lower()
+    return f"{text} {unit}".strip() if _BARE.fullmatch(text) else text
 
 
 def _parsed(text: str, source: str) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from pv_jetfire.physics.radiation.models import RadiationOptions
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.study.config.document import Section
 from pv_jetfire.study.config.plant import Plant
+from pv_jetfire.study.config.receivers import Receiver
 from pv_jetfire.study.report.pictures.plan import Plan
 
 _CONTEXT = 0.35  # of a hazard's own size: how far around it the plant is shown
@@ -26,6 +27,7 @@ class Setting:
     surfaces: Section
     people: Section
     ground_level: float  # m
+    receivers: list[Receiver]
 
     @property
     def height(self) -> float:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,6 @@ from pv_jetfire.filters.ports.obstacles import TRANSMISSION_PARAMETERS
 from pv_jetfire.filters.ports.receivers import FACING, FACING_DIRECTION
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.meshes.named_meshes import NamedMeshes
-from pv_jetfire.io.tables.compass import bearing_of, direction_of
 from pv_jetfire.io.tables.part_data import read_part_data
 from pv_jetfire.parameters import Integer, Number, Numbers, Parameter, Switch
 from pv_jetfire.physics.harm.people import EXPOSURE_TIME, PROBIT
@@ -31,6 +29,7 @@ from pv_jetfire.study.cases import cfd_cases, flare_cases, risk_case
 from pv_jetfire.study.cases.cfd_cases import CFDCase
 from pv_jetfire.study.cases.flare_cases import FlareCase
 from pv_jetfire.study.cases.risk_case import RiskCase
+from pv_jetfire.study.config import receivers, words
 from pv_jetfire.study.config.document import Document, Section
 from pv_jetfire.study.config.list_keys import Corners, Names
 from pv_jetfire.study.config.plant import Plant, read_plant
@@ -49,6 +48,7 @@ _NAME = Parameter("name", "", "What the results call it.")
 _CASE = Parameter("case", "", "Releases of one case burn at the same time.")
 _GROUND = Number("ground_level", 0.0, "Above the model's zero.", "m", minimum=-9e3, maximum=9e3)
 _WEATHER = [parameter for parameter in PARAMETERS.values() if parameter.group == "Weather"]
+_WIND = {"wind_direction": words.bearing}
 _SHADOWS = (Switch("enabled", True, "The plant casts shadows."), *TRANSMISSION_PARAMETERS[:-1])
 _SURFACES = (
     dataclasses.replace(FACING, default="surface_normal"),
@@ -96,14 +96,14 @@ class Study:
 
 def read_study(path: Path) -> Study:
     """Raises one InputError that lists every fault."""
-    document = Document(path, [*_CHAPTERS, *_SETTINGS.split(), flare_cases.KEY])
+    document = Document(path, [*_CHAPTERS, *_SETTINGS.split(), flare_cases.KEY, receivers.KEY])
     model = document.section(
         "model",
         [*FRAME_PARAMETERS.values(), _GROUND],
         bare_units={_GROUND.name: _length_unit(document)},
     )
     frame = ModelFrame(**model.pick(FRAME_PARAMETERS))
-    weather = document.checked("[weather]", _with_bearing(document.table("weather")), _WEATHER)
+    weather = document.section("weather", _WEATHER, words=_WIND)
     options = RadiationOptions(
         **document.section("radiation", RADIATION_PARAMETERS.values()).values
     )
@@ -116,7 +116,8 @@ def read_study(path: Path) -> Study:
         tabled = _tabled(document, plant, equipment)
         _check_names(document, plant, equipment)
     surfaces, people = document.section("surfaces", _SURFACES), document.section("people", _PEOPLE)
-    setting = Setting(frame, plant, options, surfaces, people, model[_GROUND.name])
+    points = receivers.read_receivers(document, frame)
+    setting = Setting(frame, plant, options, surfaces, people, model[_GROUND.name], points)
     if setting.ground is None and (cases or document.tables("risk")):
         warn(
             f"Much of the plant lies below the ground_level of {setting.ground_level:g} m, so no "
@@ -153,17 +154,6 @@ def _length_unit(document: Document) -> str:
         return "m"
 
 
-def _with_bearing(typed: Mapping[str, Any]) -> dict[str, Any]:
-    bearing = bearing_of(str(typed.get("wind_direction", "")))
-    return dict(typed) if bearing is None else {**typed, "wind_direction": bearing}
-
-
-def _aimed(typed: Mapping[str, Any], frame: ModelFrame) -> dict[str, Any]:
-    """A direction such as "up" or "NE", on the model's axes."""
-    direction = direction_of(str(typed.get("direction", "")))
-    return {} if direction is None else {"direction": (direction @ frame.rotation).tolist()}
-
-
 def _cases(
     document: Document, frame: ModelFrame, weather: Section, options: RadiationOptions
 ) -> dict[str, list[tuple[str, Release]]]:
@@ -176,10 +166,12 @@ def _cases(
     for number, (heading, typed) in enumerate(tables):
         section = document.checked(
             heading,
-            {**weather.given, **_with_bearing(typed), **_aimed(typed, frame)},
+            typed,
             [_NAME, _CASE, *PARAMETERS.values()],
             ("fuel", "position", "direction", "hole_diameter"),
             dict.fromkeys(("position", "ground_level"), frame.length_unit),
+            {**_WIND, "direction": words.aimed(frame)},
+            weather,
         )
         name = section["name"] or f"Release {number + 1}"
         title = section["case"] or name
