@@ -29,6 +29,20 @@ from pv_jetfire.physics.uncertainty import length_range
 from pv_jetfire.physics.units import PRESSURE_UNITS, absolute_pressure
 
 _USUAL_PRESSURE = 60e5  # Pa; state files of version 0.1 hold it where none was typed
+# What every leak needs comes first, and the unit of the position just above it.
+_FIRST_GROUPS = ("Release", "Custom gas", "Model", "Place", "Surroundings")
+_RESULT = "Result"
+READOUTS = (
+    Parameter("flow", "", "The mass flow through the hole, at the time shown.", group=_RESULT),
+    Parameter("power", "", "The net heat release of the fire.", group=_RESULT),
+    Parameter(
+        "flame",
+        "",
+        "The length of the free mean flame. In brackets is the range that measurements of such "
+        "fires allow, if there are any.",
+        group=_RESULT,
+    ),
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -64,12 +78,14 @@ def _panel_parameters() -> tuple[Parameter, ...]:
             panel.append(dataclasses.replace(parameter, unit="Length Unit"))
         elif name == "ground_level":
             help = "The height of a level, endless ground; with no value, there is none."
-            panel.append(_AtMostOne(name, (), help, "Length Unit"))
+            panel.append(_AtMostOne(name, (), help, "Length Unit", "Surroundings"))
         elif name == "deflection":  # its own group is the 3D widget, which would hide it
             panel.append(dataclasses.replace(parameter, group="Surroundings"))
         else:
             panel.append(parameter)
-    return (*panel, *FRAME_PARAMETERS.values())
+    panel += FRAME_PARAMETERS.values()
+    places = {group: place for place, group in enumerate(_FIRST_GROUPS)}
+    return tuple(sorted(panel, key=lambda one: places.get(one.group, len(places))))
 
 
 class JetRelease(Algorithm):
@@ -80,6 +96,7 @@ class JetRelease(Algorithm):
     label = "Jet Release"
     outputs = (Output(data_type="vtkPolyData"), Output("Blowdown", "vtkTable", opens_a_view=False))
     parameters = _panel_parameters()
+    readouts = READOUTS
     has_times = True
 
     def apply(self, *inputs: Any) -> Any:
@@ -112,6 +129,7 @@ class JetRelease(Algorithm):
             "lift_off_m": now.flame.lift_off,
             "mass_flow_kg_s": now.discharge.mass_flow if now.has_flow else math.nan,
             "driving_pressure_pa": now.discharge.pressure if now.has_flow else math.nan,
+            "power_w": now.power if now.has_flow else math.nan,
         }
         if now.is_spent:
             summary = {**dict.fromkeys(summary, 0.0), "driving_pressure_pa": now.ambient_pressure}
@@ -120,7 +138,28 @@ class JetRelease(Algorithm):
             summary.update(time_s=time, duration_s=release.blowdown.duration)
         for name, value in summary.items():
             meshes.attach(data.GetFieldData(), name, np.array([value]))
+        self.readout_texts = _readout_texts(summary)
         return data, blowdown_table(release) if is_root else None
+
+
+def _readout_texts(summary: Mapping[str, float]) -> dict[str, str]:
+    flame = f"{_rounded(summary['flame_length_m'])} m long"
+    if summary["flame_length_high_m"] > 0:
+        low, high = (_rounded(summary[f"flame_length_{end}_m"]) for end in ("low", "high"))
+        flame += f" ({low} to {high} m)"
+    if math.isnan(summary["mass_flow_kg_s"]):
+        return {"flow": "not given", "power": "not given", "flame": flame}
+    when = f" at {summary['time_s']:g} s" if "time_s" in summary else ""
+    return {
+        "flow": f"{_rounded(summary['mass_flow_kg_s'])} kg/s{when}",
+        "power": f"{_rounded(summary['power_w'] / 1e6)} MW",
+        "flame": flame,
+    }
+
+
+def _rounded(value: float) -> str:
+    """Three figures, with no exponent."""
+    return np.format_float_positional(value, 3, unique=False, fractional=False, trim="-")
 
 
 def _release_of(panel: Mapping[str, Any]) -> tuple[Release, ModelFrame]:

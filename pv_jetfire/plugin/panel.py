@@ -10,8 +10,10 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from pv_jetfire import parameters as kinds
 from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.parameters import Parameter
+from pv_jetfire.physics.source.fuels import FuelParameter
 
 MENU = "Jet Fire"
+FUEL_LIST, FUEL_PROMPT = "FuelList", "as typed"
 _PLACE = "Place"  # the group that becomes the 3D widget
 # A source gives its widget no bounds, so the widget would shrink to one unit and draw that box.
 _WIDGET_OFF = ("ConstrainMaximumSizeToWidgetBounds", "DrawOutline", "DrawIntersectionEdges")
@@ -87,6 +89,31 @@ def _property(parameter: Parameter, by_name: dict[str, Parameter]) -> Element:
     return element
 
 
+def _readout(readout: Parameter) -> Element:
+    name = readout.script_name
+    element = Element(_TEXT, name=name, label=readout.label, command=f"Get{name}")
+    element.attrib.update(information_only="1", panel_visibility="default")
+    element.attrib.update(number_of_elements="1", default_values="")
+    SubElement(element, "Documentation").text = readout.help
+    SubElement(SubElement(element, "Hints"), "PlaceholderText").text = "no result"
+    return element
+
+
+def _fuel_list(fuel: FuelParameter) -> Element:
+    """ParaView's lists cannot be typed in, and replace a value that they lack with their first.
+
+    So Fuel stays text, and this list only fills it in. It is hidden until `live_panel` drives it.
+    """
+    element = Element(_TEXT, name=FUEL_LIST, label="Fuel List", panel_visibility="never")
+    element.attrib.update(number_of_elements="1", default_values=FUEL_PROMPT)
+    domain = SubElement(element, "StringListDomain", name="list")
+    domain.extend(Element("String", value=name) for name in (FUEL_PROMPT, *fuel.listed))
+    SubElement(
+        element, "Documentation"
+    ).text = "Puts the chosen name in Fuel, which is what counts."
+    return element
+
+
 def _visibility(parameter: Parameter, by_name: dict[str, Parameter]) -> Iterator[Element]:
     for name, value in zip(parameter.shown_when[::2], parameter.shown_when[1::2]):
         yield Element(
@@ -108,6 +135,8 @@ def _group(heading: str, members: list[Parameter]) -> Iterator[Element]:
     note = f'<br><span style="font-weight: normal"><i>{units}</i></span>' if units else ""
     group = Element("PropertyGroup", label=heading + note)
     for parameter in members:
+        if isinstance(parameter, FuelParameter):
+            SubElement(group, "Property", name=FUEL_LIST)
         SubElement(group, "Property", name=parameter.script_name)
     if heading == _PLACE:
         group.set("panel_widget", "InteractivePlane")
@@ -153,7 +182,7 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
     """Everything inside the proxy's element. Groups follow their properties, or are dropped."""
     by_name = {parameter.name: parameter for parameter in algorithm.parameters}
     groups: dict[str, list[Parameter]] = {}
-    for parameter in algorithm.parameters:
+    for parameter in (*algorithm.readouts, *algorithm.parameters):
         heading = parameter.group or algorithm.label
         if isinstance(parameter, kinds.Numbers):  # ParaView gives a list no label of its own
             meaning = getattr(parameter, "when_empty", "the usual ones")
@@ -177,6 +206,10 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
         SubElement(hints, "ReaderFactory", extensions=extensions, file_description=kind)
     if getattr(algorithm, "has_times", bool(kind)):
         elements.append(_time_steps())
-    elements += [_property(member, by_name) for members in groups.values() for member in members]
+    for member in (member for members in groups.values() for member in members):
+        if isinstance(member, FuelParameter):
+            elements.append(_fuel_list(member))
+        shown_only = member in algorithm.readouts
+        elements.append(_readout(member) if shown_only else _property(member, by_name))
     elements += [element for group in groups.items() for element in _group(*group)]
     return "\n".join(tostring(element, encoding="unicode") for element in [*elements, hints])

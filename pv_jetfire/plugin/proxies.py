@@ -15,7 +15,7 @@ from pv_jetfire import filters
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.io.meshes.isolated import libraries
-from pv_jetfire.plugin import colours, panel
+from pv_jetfire.plugin import colours, live_panel, panel
 from pv_jetfire.plugin.launch import FAILURE_LOG, STOP_FILE, find_program
 
 
@@ -52,6 +52,7 @@ def proxies(module_name: str) -> dict[str, Any]:
     _name_own_python()
     colours.offer_colours()
     colours.show_zones_translucent()
+    live_panel.keep_panels_live()
     found = {}
     for name in filters.__all__:
         algorithm = getattr(filters, name)

@@ -91,6 +91,7 @@ def test_every_filter_is_in_the_menu_with_every_parameter_and_a_tooltip(paraview
         algorithm, (menu, scriptable, tips) = getattr(filters, name), found[name]
         assert (menu, scriptable) == ("Jet Fire", True)
         declared = [port.name for port in algorithm.inputs]
+        declared += ["FuelList"] * hasattr(algorithm, "SetFuel")
         assert set(tips) == {*declared, *(p.script_name for p in algorithm.parameters)}
         assert all(len(tip) > 10 for tip in tips.values())
 

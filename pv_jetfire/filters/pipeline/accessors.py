@@ -25,3 +25,7 @@ def add_accessors(cls: type, parameter: Parameter) -> None:
     if isinstance(parameter, Numbers):  # how ParaView sends a list of any length
         setattr(cls, f"Add{parameter.script_name}", add)
         setattr(cls, f"Clear{parameter.script_name}", lambda self: store(self, ()))
+
+
+def add_readout(cls: type, readout: Parameter) -> None:
+    setattr(cls, f"Get{readout.script_name}", lambda self: self.readout(readout.name))

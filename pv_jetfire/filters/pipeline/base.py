@@ -18,7 +18,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from pv_jetfire.errors import Cancelled, InputError, JetFireWarning, warn
 from pv_jetfire.filters.pipeline import unused_settings, upstream
-from pv_jetfire.filters.pipeline.accessors import add_accessors
+from pv_jetfire.filters.pipeline.accessors import add_accessors, add_readout
 from pv_jetfire.filters.pipeline.communicator import Communicator, RankFailure
 from pv_jetfire.filters.pipeline.connections import Borrowed, reconnect
 from pv_jetfire.filters.pipeline.failures import ERROR_ARRAY, explain, upstream_error
@@ -78,24 +78,29 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     Each parameter gets Set and Get methods and a keyword in the constructor. Setters only
     store, since a state file restores properties in any order; values are checked at each run.
-    The class docstring is the help that users see.
+    The class docstring is the help that users see. `readouts` are lines at the top of the panel,
+    whose texts `compute` puts in `readout_texts` by name.
     """
 
     label: ClassVar[str]  # in ParaView's menu; without its spaces, the name in scripts
     inputs: ClassVar[tuple[Input, ...]] = ()
     outputs: ClassVar[tuple[Output, ...]] = (Output(),)
     parameters: ClassVar[tuple[Parameter, ...]] = ()
+    readouts: ClassVar[tuple[Parameter, ...]] = ()
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         for parameter in cls.parameters:
             add_accessors(cls, parameter)
+        for readout in cls.readouts:
+            add_readout(cls, readout)
 
     def __init__(self, **values: Any) -> None:
         super().__init__(nInputPorts=len(self.inputs), nOutputPorts=len(self.outputs))
         self._values = {parameter.name: parameter.default for parameter in self.parameters}
         refuse_unknown(values, self._values, type(self).__name__)
         self._values.update(values)
+        self.readout_texts: dict[str, str] = {}
         self._applying = False
         self._stop: BaseException | None = None  # VTK would swallow it, so `apply` raises it again
         self._last_run: tuple[str | None, int] = (None, 0)
@@ -119,6 +124,11 @@ class Algorithm(VTKPythonAlgorithmBase):
     @error.setter
     def error(self, message: str | None) -> None:
         self._error, self._awaiting_inputs = message, False
+
+    def readout(self, name: str) -> str:
+        """Blank unless the last run succeeded, with the values that are now set."""
+        current = not self.error and self._last_run[1] == self.GetMTime()
+        return self.readout_texts.get(name, "") if current else ""
 
     def compute(self, request: Request) -> Any:
         """The output, or a tuple of them; None leaves one empty. Raise InputError to refuse."""
@@ -308,7 +318,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     def _attempt(self, run: Request) -> tuple[Sequence[Any], list[Warning], str | None]:
         """The outputs, each distinct warning of any rank, and the first rank's error."""
         results: Any = None
-        self._stop = None
+        self._stop, self.readout_texts = None, {}
         with warnings.catch_warnings(record=True) as caught, self._reporting():
             warnings.simplefilter("always", JetFireWarning)
             failure = upstream_error(run.inputs.values()) or self._read_fault(run.communicator)

@@ -159,6 +159,13 @@ class FuelParameter(Parameter):
         return [CUSTOM] * self.may_be_custom + list(self.choices)
 
     @property
+    def listed(self) -> list[str]:
+        """The names for a list to choose from: the blends, then each substance that burns."""
+        blends = [name for name in BLENDS if name not in PLUS_FRACTIONS]
+        burning = [name for name, species in SPECIES.items() if species.heat_of_combustion]
+        return [*self.choices, *blends, *sorted(burning), *[CUSTOM] * self.may_be_custom]
+
+    @property
     def allowed(self) -> str:
         # It names no chemical, which would read as advice to use that for one that we lack.
         others = "".join(f", or {word!r}" for word in self._words)

@@ -1,0 +1,61 @@
+"""What a panel does that XML cannot say: refresh its readouts, and fill Fuel from the list."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pv_jetfire import filters
+from pv_jetfire.plugin.panel import FUEL_LIST, FUEL_PROMPT
+from pv_jetfire.plugin.registrations import on_each_new
+
+_EDITED = "UncheckedPropertyModifiedEvent"
+
+
+def keep_panels_live() -> None:
+    on_each_new("sources", _watch)
+
+
+def _watch(proxy: Any) -> None:
+    if proxy.GetXMLName() not in filters.__all__:
+        return
+    if getattr(filters, proxy.GetXMLName()).readouts:
+        proxy.AddObserver("UpdateDataEvent", _refresh_readouts)
+    if fuels := proxy.GetProperty(FUEL_LIST):
+        fuels.SetPanelVisibility("default")
+        _forget_choice(fuels, "")
+        _show_in_list(proxy.GetProperty("Fuel"), "")
+        fuels.AddObserver("ModifiedEvent", _forget_choice)
+        fuels.AddObserver(_EDITED, _take_choice)
+        proxy.GetProperty("Fuel").AddObserver(_EDITED, _show_in_list)
+
+
+def _refresh_readouts(proxy: Any, event: str) -> None:
+    """ParaView asks for them when a panel opens, but not after a run."""
+    for readout in getattr(filters, proxy.GetXMLName()).readouts:
+        proxy.UpdatePropertyInformation(proxy.GetProperty(readout.script_name))
+
+
+def _take_choice(fuels: Any, event: str) -> None:
+    """An unchecked value is what the panel shows before Apply."""
+    if (chosen := fuels.GetUncheckedElement(0)) != FUEL_PROMPT:
+        fuels.GetParent().GetProperty("Fuel").SetUncheckedElement(0, chosen)
+
+
+def _forget_choice(fuels: Any, event: str) -> None:
+    """States and traces then hold the fuel in Fuel alone, where no list can contradict it."""
+    if (chosen := fuels.GetElement(0)) == FUEL_PROMPT:
+        return
+    proxy = fuels.GetParent()
+    fuel = proxy.GetProperty("Fuel")
+    fuels.SetElement(0, FUEL_PROMPT)
+    if chosen != fuel.GetUncheckedElement(0):  # a script chose it
+        fuel.SetElement(0, chosen)
+        proxy.UpdateProperty("Fuel")
+    _show_in_list(fuel, event)
+
+
+def _show_in_list(fuel: Any, event: str) -> None:
+    fuels, typed = fuel.GetParent().GetProperty(FUEL_LIST), fuel.GetUncheckedElement(0)
+    domain = fuels.GetDomain("list")
+    listed = map(domain.GetString, range(domain.GetNumberOfStrings()))
+    fuels.SetUncheckedElement(0, typed if typed in listed else FUEL_PROMPT)
