@@ -15,7 +15,7 @@ WITHOUT_PARAVIEW = $(PYTEST) -m "not paraview and not installs"
 IN_PARAVIEW = PV_JETFIRE_REQUIRE_PARAVIEW=1 $(BIN)/python $(PYTEST) -m "paraview and not installs"
 
 .PHONY: demo test test-slow lint docs species validate bench
-.PHONY: test-oldest test-newest test-paraview-5.11 test-paraview-5.13
+.PHONY: test-oldest test-newest test-paraview-5.11 test-paraview-5.13 test-paraview-6
 
 demo: $(VENV)/installed
 	$(BIN)/pv-jetfire demo --out $(OUT)
@@ -60,6 +60,10 @@ test-paraview-5.11: $(VENV)/installed-test
 
 test-paraview-5.13: $(VENV)/installed-test
 	folder=$$(.ci/paraview-programs trixie) && PV_JETFIRE_PARAVIEW=$$folder $(IN_PARAVIEW)
+
+# Debian sid changes daily, so .ci/run leaves this out.
+test-paraview-6: $(VENV)/installed-test
+	folder=$$(.ci/paraview-programs sid) && PV_JETFIRE_PARAVIEW=$$folder $(IN_PARAVIEW)
 
 # A leading - marks extras that have no wheel on some machines; all else works without them.
 $(VENV)/installed: pyproject.toml
