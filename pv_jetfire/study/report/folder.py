@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from pv_jetfire.errors import InputError
+from pv_jetfire.runtime.staging import staging_folder
 
 REPORT, STATE, RESULTS = "report.html", "study.pvsm", "results"
 _ENTRIES = (RESULTS, STATE, REPORT)
@@ -37,16 +38,16 @@ def check_target(out: Path) -> None:
 def publishing(out: Path) -> Iterator[Path]:
     """A folder to fill as `out` should be. If the block fails, `out` is not touched."""
     with tempfile.TemporaryDirectory(prefix="pv-jetfire-") as folder:
-        draft = Path(folder)
-        (draft / RESULTS).mkdir()
+        draft = Path(folder) / "draft"  # a copy of the folder itself would be private too
+        (draft / RESULTS).mkdir(parents=True)
         yield draft
         listing = "".join(f"{name}\n" for name in _files(draft / RESULTS))
         (draft / RESULTS / _LISTING).write_text(listing, encoding="utf-8")
         check_target(out)
         out.mkdir(parents=True, exist_ok=True)
         # Only a rename within one disk is sure to be whole.
-        with tempfile.TemporaryDirectory(prefix=".pv-jetfire-", dir=out) as beside:
-            new, old = Path(beside) / "new", Path(beside) / "old"
+        with staging_folder(out) as beside:
+            new, old = beside / "new", beside / "old"
             shutil.copytree(draft, new)
             old.mkdir()
             moves = [(out / name, old / name) for name in _ENTRIES[::-1] if (out / name).exists()]

@@ -19,7 +19,7 @@ from pv_jetfire.io.meshes.isolated.libraries import DRACO, IFC, STEP, Library
 from pv_jetfire.io.meshes.named_meshes import instanced, shared
 from pv_jetfire.io.meshes.size_limit import most_triangles, refuse_too_many
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.runtime import progress
+from pv_jetfire.runtime import processes, progress
 
 _Mesh = tuple[Array, Array]
 
@@ -98,11 +98,11 @@ def _answer(library: Library, python: libraries.Python, folder: Path) -> dict[st
         except OSError as error:
             return {"missing": f"{python.program} does not start: {error.strerror}"}
         try:
-            while not _has_ended(process):
+            while not processes.has_ended(process):
                 progress.report(0.0)  # where the user can stop it
         finally:
             process.kill()
-            process.wait()
+            processes.wait(process)
     try:
         return json.loads((folder / "answer.json").read_text(encoding="utf-8"))
     except (OSError, ValueError):
@@ -111,14 +111,6 @@ def _answer(library: Library, python: libraries.Python, folder: Path) -> dict[st
             f"{library.title} crashed on it (exit status {process.returncode}), so it is damaged "
             f"or too large for the memory. {''.join(said)[:200]}".strip()
         ) from None
-
-
-def _has_ended(process: subprocess.Popen) -> bool:
-    try:
-        process.wait(0.2)
-    except subprocess.TimeoutExpired:
-        return False
-    return True
 
 
 def _meshes(path: Path, sizes: list[list[int]]) -> Iterator[_Mesh]:
