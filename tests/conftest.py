@@ -15,13 +15,13 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.radiation import incident
 from pv_jetfire.geometry.raycast.binned_rays import BinnedRays
-from pv_jetfire.plugin import launch
+from pv_jetfire.plugin import launch, places
 from pv_jetfire.runtime import backend
 
 ROOT = Path(__file__).resolve().parents[1]
 HOW_TO_GET = (
     "install ParaView (Debian: apt-get install paraview python3-paraview python3-scipy xvfb xauth "
-    f"openmpi-bin), or set {launch.PARAVIEW_FOLDER} to the folder of its programs"
+    f"openmpi-bin), or set {places.PARAVIEW_FOLDER} to the folder of its programs"
 )
 
 
@@ -46,7 +46,7 @@ class ParaView:
     def program(self, name):
         """A ParaView program, or a tool such as mpirun: the one beside ParaView's comes first."""
         try:
-            return str(launch.find_program(name))
+            return str(places.find_program(name))
         except InputError:
             found = None if name in launch.PROGRAMS else shutil.which(name)
             return found or unavailable(name)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
-import os
 import platform
 import warnings
 from collections.abc import Iterable
@@ -13,8 +11,8 @@ from typing import Any
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.io.meshes.isolated import libraries
-from pv_jetfire.plugin import build, install, launch
-from pv_jetfire.plugin.probe import probe
+from pv_jetfire.plugin import build, install, places
+from pv_jetfire.plugin.probe import SUPPLIES, probe
 from pv_jetfire.runtime import backend
 from pv_jetfire.version import VERSION
 
@@ -27,7 +25,8 @@ def add_to(commands: Any) -> None:
     parser.set_defaults(run=lambda arguments: print(build.write_plugin(arguments.out)))
 
     parser = commands.add_parser(
-        "install", help="set up the plugin, numba and Embree for a ParaView"
+        "install",
+        help="give a ParaView the plugin, numba, Embree and any package it lacks",
     )
     parser.add_argument("--paraview", type=Path, metavar="PATH", help=_PARAVIEW_HELP)
     parser.add_argument(
@@ -46,23 +45,32 @@ def add_to(commands: Any) -> None:
 def _install(arguments: argparse.Namespace) -> int:
     if arguments.undo:
         # By then the ParaView may be gone, so a recorded path is taken as it stands.
-        gone = arguments.paraview in install.installed_for()
+        gone = arguments.paraview in places.installed().values()
         pvpython = (
-            arguments.paraview if gone else launch.find_program("pvpython", arguments.paraview)
+            arguments.paraview if gone else places.find_program("pvpython", arguments.paraview)
         )
         print(f"Removed {install.uninstall(pvpython)}")
         return 0
-    pvpython = launch.find_program("pvpython", arguments.paraview)
+    pvpython = places.find_program("pvpython", arguments.paraview)
     extras = [extra for extra in ("cad", "step") if getattr(arguments, extra)]
     plugin, missing = install.install(pvpython, not arguments.no_accelerators, extras)
+    if arguments.paraview:
+        places.choose(pvpython)
     for package, reason in missing.items():
-        loss = "more slowly" if package in install.ACCELERATORS else "but for that format"
-        print(f"{package} could not be fetched; the plugin works without it, {loss}. {reason}")
-    healthy = _describe(pvpython) and set(missing) <= set(install.ACCELERATORS)
-    print(
-        f"Start it with `pv-jetfire paraview`, or load {plugin} under Tools > Manage Plugins and "
-        "tick Auto Load. `pv-jetfire install --undo` removes it."
-    )
+        if package in SUPPLIES:
+            loss = f"it is needed for {SUPPLIES[package].needed_for}"
+        elif package in install.ACCELERATORS:
+            loss = "the plugin works without it, more slowly"
+        else:
+            loss = "the plugin works without it, but for that format"
+        print(f"{package} could not be fetched; {loss}. {reason}")
+    loads = _describe(pvpython)
+    if loads:
+        print(
+            f"Start it with `pv-jetfire paraview`, or load {plugin.resolve()} under Tools > Manage "
+            "Plugins and tick Auto Load. `pv-jetfire install --undo` removes it."
+        )
+    healthy = loads and set(missing) <= {*install.ACCELERATORS, *SUPPLIES}
     return 0 if healthy else 1
 
 
@@ -79,17 +87,21 @@ def _describe(pvpython: Path) -> bool:
     except (InputError, OSError) as error:
         print(f"  {error}")
         return False
-    print(
-        f"  ParaView {facts.paraview}, Python {facts.python}, "
-        f"numpy {facts.numpy}, scipy {facts.scipy}"
-    )
+    print(f"  ParaView {facts.paraview}, Python {facts.python}, numpy {facts.numpy}")
+    for package, version in facts.versions.items():
+        if version is None:
+            use = SUPPLIES[package].needed_for
+            print(f"  {package}: missing; `pv-jetfire install` adds it, for {use}")
+        else:
+            supplied = package in facts.supplied
+            print(f"  {package}: {version}{', from `pv-jetfire install`' if supplied else ''}")
     if facts.fault:
         print(f"  plugin: does not load. {facts.fault}")
     elif facts.needs_launcher:
         print("  plugin: loads through the launchers only; unaided, no Python plugin loads here")
     else:
         print("  plugin: loads")
-    plugin = launch.installation_of(pvpython) / build.PLUGIN_FILE
+    plugin = places.installation_of(pvpython) / build.PLUGIN_FILE
     if not plugin.exists():
         print("  installed: no; `pv-jetfire install` adds numba and Embree")
     elif plugin.read_text(encoding="utf-8") != build.plugin_text():
@@ -107,18 +119,6 @@ def _describe(pvpython: Path) -> bool:
     return not facts.fault
 
 
-def _every_pvpython() -> list[Path]:
-    places = [None, *(Path(folder) for folder in os.get_exec_path() if folder)]
-    found = []
-    for place in places:
-        with contextlib.suppress(InputError):
-            found.append(launch.find_program("pvpython", place))
-    distinct: dict[Path, Path] = {}
-    for pvpython in found + install.installed_for():
-        distinct.setdefault(launch.installation_of(pvpython), pvpython)
-    return list(distinct.values())
-
-
 def _doctor(arguments: argparse.Namespace) -> int:
     print(
         f"pv_jetfire {VERSION} on Python {platform.python_version()}, {backend.threads()} threads"
@@ -127,8 +127,8 @@ def _doctor(arguments: argparse.Namespace) -> int:
         warnings.simplefilter("ignore")  # the lines below say the same
         _print_accelerators(backend.describe())
     named = arguments.paraview
-    found = [launch.find_program("pvpython", named)] if named else _every_pvpython()
+    found = [places.find_program("pvpython", named)] if named else places.every_pvpython()
     if not found:
-        print(f"No ParaView on PATH. Name one with --paraview, or set {launch.PARAVIEW_FOLDER}.")
+        print(f"No ParaView was found. Name one with --paraview, or set {places.PARAVIEW_FOLDER}.")
     healthy = [_describe(pvpython) for pvpython in found]
     return 0 if all(healthy) else 1

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import platform
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -11,30 +11,44 @@ from pathlib import Path
 
 from pv_jetfire.errors import InputError
 from pv_jetfire.io.meshes.isolated.libraries import LIBRARIES
-from pv_jetfire.plugin import launch
+from pv_jetfire.plugin import loader, places
 from pv_jetfire.plugin.build import write_plugin
-from pv_jetfire.plugin.loader import packages_name
-from pv_jetfire.plugin.probe import ParaViewFacts, probe
+from pv_jetfire.plugin.probe import SUPPLIES, ParaViewFacts, probe
+from pv_jetfire.runtime import processes
+from pv_jetfire.runtime.staging import staging_folder
 
 ACCELERATORS = ("numba", "embreex")
-_RECORD = "pvpython.txt"  # which ParaView the folder is for
 
 
 def _pip(*arguments: object) -> None:
-    command = [sys.executable, "-m", "pip", *map(str, arguments), "--quiet"]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    done = processes.run([sys.executable, "-m", "pip", *arguments, "--quiet"])
     if done.returncode:
         lines = done.stderr.strip().splitlines() or ["pip failed"]
         raise InputError(next((line for line in lines if line.startswith("ERROR")), lines[-1]))
 
 
-def _fetch(package: str, python: str, numpy: str, target: Path) -> None:
+def _suiting(facts: ParaViewFacts) -> list[str]:
+    """pip's options for ParaView's Python, which may be for another processor than this one."""
+    options = ["--python-version", facts.python, "--only-binary", ":all:"]
+    system, _, processor = facts.system.partition("-")
+    if system == "win32":
+        options += ["--platform", f"win_{processor}"]
+    elif system == "darwin" and processor != platform.machine():
+        release = [*platform.mac_ver()[0].split("."), "0"]
+        options += ["--platform", f"macosx_{release[0]}_{release[1]}_{processor}"]
+    return options
+
+
+def _fetch(requirement: str, facts: ParaViewFacts, target: Path) -> None:
     """pip chooses wheels that accept this numpy, but the numpy itself must stay ParaView's."""
-    suiting = ("--python-version", python, "--only-binary", ":all:")
+    suiting = _suiting(facts)
     with tempfile.TemporaryDirectory(prefix="pv-jetfire-") as folder:
-        _pip("download", package, f"numpy=={numpy}", "--dest", folder, *suiting)
+        _pip("download", requirement, f"numpy=={facts.numpy}", "--dest", folder, *suiting)
         wheels = [path for path in Path(folder).glob("*.whl") if not path.name.startswith("numpy-")]
-        _pip("install", *wheels, "--no-deps", "--no-compile", "--target", target, *suiting)
+        unpacked = Path(folder) / "unpacked"
+        _pip("install", *wheels, "--no-deps", "--no-compile", "--target", unpacked, *suiting)
+        # pip moves them out of its temporary folder, whose permissions only a copy sheds.
+        shutil.copytree(unpacked, target, dirs_exist_ok=True)
 
 
 def install(
@@ -46,47 +60,50 @@ def install(
     whole, and keeps the packages that are not, or cannot be, fetched again.
     """
     facts = probe(pvpython)
-    if facts.fault or facts.numpy is None:
+    if facts.numpy is None or (facts.fault and "scipy" not in facts.lacking):
         raise InputError(f"The plugin cannot run in {pvpython}: {facts.fault}")
-    folder = launch.installation_of(pvpython)
-    name = packages_name(facts.python, facts.numpy)
+    folder = places.installation_of(pvpython)
+    name = loader.packages_name(facts.python, facts.numpy)
     plugin = write_plugin(folder)
-    (folder / _RECORD).write_text(str(pvpython), encoding="utf-8")
-    missing = _renew(folder / name, ACCELERATORS if accelerators else (), facts)
+    (folder / places.RECORD).write_text(str(pvpython), encoding="utf-8")
+    (folder / loader.SYSTEM_RECORD).write_text(facts.system, encoding="utf-8")
+    missing = {}
+    for package, supply in SUPPLIES.items():
+        target = folder / "supplies" / package / name
+        if package in facts.lacking:
+            missing.update(_renew(target, {package: f"{package}>={supply.oldest}"}, facts))
+        elif target.exists():  # it would hide the one that ParaView has gained
+            shutil.rmtree(target)
+    if accelerators:
+        missing.update(_renew(folder / name, {one: one for one in ACCELERATORS}, facts))
     for extra in extras:
-        packages = [library.package for library in LIBRARIES if library.extra == extra]
-        missing.update(_renew(folder / "readers" / extra / name, packages, facts))
+        readers = {one.package: one.package for one in LIBRARIES if one.extra == extra}
+        missing.update(_renew(folder / "readers" / extra / name, readers, facts))
     return plugin, missing
 
 
-def _renew(target: Path, packages: Sequence[str], facts: ParaViewFacts) -> dict[str, str]:
+def _renew(target: Path, requirements: dict[str, str], facts: ParaViewFacts) -> dict[str, str]:
     missing = {}
     target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-        fresh = Path(scratch) / "fresh"
-        for package in packages:
+    with staging_folder(target.parent) as scratch:
+        fresh = scratch / "fresh"
+        for package, requirement in requirements.items():
             try:
-                _fetch(package, facts.python, str(facts.numpy), fresh)
+                _fetch(requirement, facts, fresh)
             except InputError as error:
                 missing[package] = str(error)
         if fresh.exists() and not (missing and target.exists()):
             if target.exists():
-                target.rename(Path(scratch) / "earlier")
+                target.rename(scratch / "earlier")
             fresh.rename(target)
     return missing
 
 
 def uninstall(pvpython: Path) -> Path:
-    folder = launch.installation_of(pvpython)
-    if not (folder / _RECORD).is_file():
+    folder = places.installation_of(pvpython)
+    if not (folder / places.RECORD).is_file():
         raise InputError(f"Nothing is installed for {pvpython}.")
     shutil.rmtree(folder)
     if not any(folder.parent.iterdir()):
         folder.parent.rmdir()
     return folder
-
-
-def installed_for() -> list[Path]:
-    """The pvpython of each installation."""
-    records = sorted(launch.installations().glob(f"*/{_RECORD}"))
-    return [Path(record.read_text(encoding="utf-8")) for record in records]

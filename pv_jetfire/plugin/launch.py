@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import shutil
 import signal
@@ -12,45 +11,15 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from pv_jetfire.errors import InputError
 from pv_jetfire.io.meshes.isolated.libraries import launcher_settings
 from pv_jetfire.plugin.build import write_plugin
 from pv_jetfire.plugin.loader import INSTALLATION
+from pv_jetfire.plugin.places import find_program, installation_of
+from pv_jetfire.runtime import processes
 
 PROGRAMS = ("paraview", "pvpython", "pvbatch", "pvserver")
 FAILURE_LOG = "PV_JETFIRE_FAILURE_LOG"  # a file that failed filters write their messages to
 STOP_FILE = "PV_JETFIRE_STOP_FILE"  # a file that appears when the running filter should stop
-PARAVIEW_FOLDER = "PV_JETFIRE_PARAVIEW"  # the folder of the programs, if they are not on PATH
-
-
-def find_program(program: str, place: Path | None = None) -> Path:
-    """`place` is a ParaView's folder, that of its programs, or one of the programs."""
-    folder = str(place or os.environ.get(PARAVIEW_FOLDER) or "") or None
-    if folder and Path(folder).is_file():
-        folder = str(Path(folder).parent)
-    within = [
-        str(Path(folder or "", part)) for part in ("", "bin", "Contents/bin", "Contents/MacOS")
-    ]
-    found = shutil.which(program, path=folder and os.pathsep.join(within))
-    if found is None:
-        where = f"in {folder}" if folder else "on PATH"
-        raise InputError(
-            f"{program} is not {where}. Install ParaView, or set {PARAVIEW_FOLDER} to the folder "
-            f"that holds {program}."
-        )
-    return Path(found).absolute()
-
-
-def installations() -> Path:
-    """The user's own folder that `pv-jetfire install` writes in."""
-    base = os.environ.get("XDG_DATA_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(base or Path.home() / ".local" / "share") / "pv_jetfire"
-
-
-def installation_of(program: Path) -> Path:
-    """One folder for each ParaView, known by where its programs are."""
-    place = os.fsencode(program.parent.resolve())
-    return installations() / f"paraview-{hashlib.sha256(place).hexdigest()[:8]}"
 
 
 def _holds_pip_vtk(folder: str) -> bool:
@@ -127,7 +96,7 @@ def _run(command: Sequence[str | Path], environment: dict[str, str], stop: Path 
         signal.SIGTERM: signal.signal(signal.SIGTERM, lambda *_: process.terminate()),
     }
     try:
-        return process.wait()
+        return processes.wait(process)
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)

@@ -16,7 +16,8 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.io.meshes.isolated import libraries
 from pv_jetfire.plugin import colours, live_panel, panel
-from pv_jetfire.plugin.launch import FAILURE_LOG, STOP_FILE, find_program
+from pv_jetfire.plugin.launch import FAILURE_LOG, STOP_FILE
+from pv_jetfire.plugin.places import find_program
 
 
 def _show_warning(self: Algorithm, warning: Warning) -> None:

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from pv_jetfire.cli.main import main
-from pv_jetfire.plugin import launch
+from pv_jetfire.plugin import loader, places
 
 USES = """
     import numpy
@@ -37,14 +37,14 @@ def test_install_adds_accelerators_that_change_no_answer_and_undo_removes_them(p
     assert main(["doctor", "--paraview", paraview.program("pvbatch")]) == 0
     assert f"numba: {after['found']['numba']}" in capsys.readouterr().out.split("pvpython")[1]
 
-    (numba,) = launch.installations().glob("*/packages-*/numba/__init__.py")
+    (numba,) = loader.installations().glob("*/packages-*/numba/__init__.py")
     numba.write_text("raise OSError('a library is missing')")
     done = paraview.launch("pvpython", paraview.script(USES))
     assert done.returncode == 0 and done.stderr.count("numba does not work") == 1
     assert done.answers["greatest"] == pytest.approx(before["greatest"], rel=1e-3)
 
     assert main(["install", "--undo"]) == 0
-    assert not launch.installations().exists()
+    assert not loader.installations().exists()
     assert main(["install", "--undo"]) == 2
 
 
@@ -53,11 +53,11 @@ def test_without_wheels_the_plugin_is_still_installed(paraview, monkeypatch, cap
     monkeypatch.setenv("PIP_NO_INDEX", "1")
     assert main(["install"]) == 0
     assert "embreex could not be fetched" in capsys.readouterr().out
-    assert len(list(launch.installations().glob("*/JetFire.py"))) == 1
+    assert len(list(loader.installations().glob("*/JetFire.py"))) == 1
 
 
 def test_a_missing_paraview_is_named(tmp_path, monkeypatch, capsys):
-    monkeypatch.setenv(launch.PARAVIEW_FOLDER, str(tmp_path))
+    monkeypatch.setenv(places.PARAVIEW_FOLDER, str(tmp_path))
     for words in (["pvpython", "script.py"], ["install"]):
         assert main(words) == 2
         assert f"pvpython is not in {tmp_path}" in capsys.readouterr().err

@@ -61,8 +61,9 @@ def pages(path: Path) -> Iterator[Array]:
         from PIL import Image, ImageOps, ImageSequence
     except ImportError:
         raise InputError(
-            "Pictures are read with Pillow, which this Python lacks. Open them with ParaView's "
-            "reader instead, and apply OccurrenceOverTime and FlameShapeFit."
+            "Pictures are read with Pillow, which this Python lacks. Run `pv-jetfire install`, "
+            "which adds it to a ParaView. Or open them with ParaView's reader instead, and apply "
+            "OccurrenceOverTime and FlameShapeFit."
         ) from None
     try:
         with Image.open(path) as picture:

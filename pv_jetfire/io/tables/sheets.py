@@ -99,7 +99,10 @@ def _workbook(data: bytes, source: str) -> list[Sheet]:
     try:
         import openpyxl
     except ImportError:
-        why = "Reading .xlsx needs openpyxl, which this Python lacks. Save the sheet as CSV."
+        why = (
+            "Reading .xlsx needs openpyxl, which this Python lacks. Save the sheet as CSV, or run "
+            "`pv-jetfire install`, which adds it to a ParaView."
+        )
         raise unreadable(source, why) from None
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
