@@ -99,7 +99,7 @@ class _Outlines:
         return np.column_stack([np.bincount(owners, column, self._count) for column in vectors.T])
 
     def _order_outlines(self, triangles: Array, patches: Array, sides: Array) -> None:
-        faces, owners = sides // 3, patches[sides // 3] << 32
+        faces, owners = sides // 3, patches[sides // 3].astype(np.int64) << 32
         ends = (owners | triangles[faces, (sides + step) % 3] for step in (0, 1))
         owners, points = np.divmod(np.unique(np.concatenate(list(ends))), 1 << 32)
         arms = self._vertices[points] - self._centres[owners]

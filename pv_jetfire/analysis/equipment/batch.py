@@ -62,7 +62,7 @@ class Batch:
         octaves = np.rint(np.log2(sides)).astype(np.int32)
         cells = np.floor(np.ldexp(points - self.scale.origin, -octaves[:, None]) + shift)
         cells = cells.astype(np.int64)
-        cells[:, 0] += kinds << 32
+        cells[:, 0] += kinds.astype(np.int64) << 32
         cells[:, 1] += octaves.astype(np.int64) << 32
         return distinct_rows(cells)[1]
 

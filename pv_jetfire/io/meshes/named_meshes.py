@@ -39,7 +39,7 @@ def polygons(vertices: Array, corners: Array, sizes: Array) -> Any:
     """Triangles, from each face's vertex indices in turn and how many each face has."""
     if corners.min() < 0 or corners.max() >= len(vertices):
         raise InputError(f"a face uses a vertex that is not among its {len(vertices):,}.")
-    refuse_too_many(int(np.maximum(sizes - 2, 0).sum()))
+    refuse_too_many(int(np.maximum(sizes - 2, 0).sum(dtype=np.int64)))
     return compacted(vertices, triangulate(vertices, corners, sizes)[0])
 
 

@@ -87,11 +87,11 @@ def _corner_ids(dataset: Any) -> Iterator[tuple[int, Array]]:
 
 
 def _structured(counts: Array) -> Iterator[tuple[int, Array]]:
-    strides, counts = np.cumprod([1, *counts[:2]])[counts > 1], counts[counts > 1]
+    strides, counts = np.cumprod([1, *counts[:2]], dtype=np.int64)[counts > 1], counts[counts > 1]
     if len(counts) < 2:
         return
     steps = (np.arange(2 ** len(counts))[:, None] >> np.arange(len(counts)) & 1) @ strides
-    total = int(np.prod(counts - 1))
+    total = int(np.prod(counts - 1, dtype=np.int64))
     for start in range(0, total, _CELLS_AT_ONCE):
         cells = np.arange(start, min(start + _CELLS_AT_ONCE, total))
         firsts = strides @ np.array(np.unravel_index(cells, counts - 1, order="F"))

@@ -60,7 +60,7 @@ class _Mesher:
             )
         firsts, self._shapes = distinct_rows(np.column_stack([self._kinds, self._layouts]))
         sizes = [len(solids.template(self._layout(row))[1]) for row in firsts]
-        self._sizes = np.array(sizes)[self._shapes]
+        self._sizes = np.array(sizes, dtype=np.int64)[self._shapes]
         self._sizes[self._facets] = self._facet_sizes
         refuse_too_many(int(self._sizes.sum()))
 
