@@ -99,7 +99,8 @@ def test_two_ranks_give_the_serial_answer(paraview):
         + """
 def integral(source, name):
     sums = servermanager.Fetch(IntegrateVariables(Input=source))
-    return sums.GetPointData().GetArray(name).GetValue(0)
+    # From ParaView 6 the OpenFOAM reader gives cell arrays only.
+    return (sums.GetPointData().GetArray(name) or sums.GetCellData().GetArray(name)).GetValue(0)
 
 cloud = CFDFlammability(Input=foam("jet_in_wind", CaseType="Decomposed Case"), **GAS)
 slot = OccurrenceOverTime(Input=foam("slot_jet"), Array="CH4", Quantity="concentration",
