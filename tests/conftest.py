@@ -16,6 +16,7 @@ from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.radiation import incident
 from pv_jetfire.geometry.raycast.binned_rays import BinnedRays
 from pv_jetfire.plugin import launch, places
+from pv_jetfire.plugin.exit_code import reason_to_fail
 from pv_jetfire.runtime import backend
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -86,7 +87,7 @@ class ParaView:
         """The command and its environment; no launcher, since a chroot's mpirun cannot start it."""
         path = Path(self.program(program))
         environment = launch.plugin_environment(path, self.folder)
-        environment[launch.FAILURE_LOG] = str(self.folder / "failures.txt")
+        environment[launch.FAILURE_LOG] = str(self.folder / "failures")
         environment["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin, and starve the ranks
         return [*self.mpirun(), "-n", "2", path, *map(str, arguments)], environment
 
@@ -94,7 +95,7 @@ class ParaView:
         """pvbatch, whose `returncode` is 1 if a filter failed, as the launcher's would be."""
         command, environment = self.two_ranks("pvbatch", *arguments)
         done = self.execute(command, env=environment)
-        done.returncode = done.returncode or int(Path(environment[launch.FAILURE_LOG]).exists())
+        done.returncode = done.returncode or int(bool(reason_to_fail(self.folder / "failures")))
         return done
 
     def execute(self, command, timeout=600, env=None):

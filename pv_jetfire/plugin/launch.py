@@ -13,12 +13,12 @@ from pathlib import Path
 
 from pv_jetfire.io.meshes.isolated.libraries import launcher_settings
 from pv_jetfire.plugin.build import write_plugin
+from pv_jetfire.plugin.exit_code import FAILURE_LOG, reason_to_fail
 from pv_jetfire.plugin.loader import INSTALLATION
 from pv_jetfire.plugin.places import find_program, installation_of
 from pv_jetfire.runtime import processes
 
 PROGRAMS = ("paraview", "pvpython", "pvbatch", "pvserver")
-FAILURE_LOG = "PV_JETFIRE_FAILURE_LOG"  # a file that failed filters write their messages to
 STOP_FILE = "PV_JETFIRE_STOP_FILE"  # a file that appears when the running filter should stop
 
 
@@ -55,20 +55,19 @@ def plugin_environment(program: Path, folder: Path, load: bool = True) -> dict[s
 
 
 def launch(name: str, arguments: Sequence[str]) -> int:
-    """The program's exit code; for a script, 1 also if one of our filters failed in it."""
+    """The program's exit code; for a script, 1 also if a filter's failure stands at its end."""
     program = find_program(name)
     with tempfile.TemporaryDirectory(prefix="pv-jetfire-") as folder:
         environment = plugin_environment(program, Path(folder))
-        failures = Path(folder) / "failures.txt"
+        failures = Path(folder) / "failures"
         if name in ("pvpython", "pvbatch"):
             environment[FAILURE_LOG] = str(failures)
         stop = Path(folder) / "stop" if name == "paraview" else None
         if stop:
             environment[STOP_FILE] = str(stop)
         code = _run([program, *arguments], environment, stop)
-        if code == 0 and failures.exists():
-            first = failures.read_text(encoding="utf-8").splitlines()[0].partition(":")[0]
-            print(f"pv-jetfire: exit status 1, because {first} failed.", file=sys.stderr)
+        if code == 0 and (reason := reason_to_fail(failures)):
+            print(f"pv-jetfire: exit status 1, because {reason}.", file=sys.stderr)
             return 1
     return code if code >= 0 else 128 - code
 

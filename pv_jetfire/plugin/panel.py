@@ -11,6 +11,7 @@ from pv_jetfire import parameters as kinds
 from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.parameters import Parameter
 from pv_jetfire.physics.source.fuels import FuelParameter
+from pv_jetfire.plugin.exit_code import OUTCOME
 
 MENU = "Jet Fire"
 FUEL_LIST, FUEL_PROMPT = "FuelList", "as typed"
@@ -178,6 +179,12 @@ def _time_steps() -> Element:
     return element
 
 
+def _outcome() -> Element:
+    element = Element(_TEXT, name=OUTCOME, command=f"Get{OUTCOME}", information_only="1")
+    element.attrib.update(number_of_elements="1", default_values="", panel_visibility="never")
+    return element
+
+
 def proxy_contents(algorithm: type[Algorithm]) -> str:
     """Everything inside the proxy's element. Groups follow their properties, or are dropped."""
     by_name = {parameter.name: parameter for parameter in algorithm.parameters}
@@ -199,7 +206,7 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
             SubElement(hints, "View", type=view, port=str(index))
     if algorithm.inputs and algorithm.inputs[0].name == "Release":
         SubElement(hints, "Visibility", replace_input="0")
-    elements = [documentation, *_ports(algorithm)]
+    elements = [documentation, *_ports(algorithm), _outcome()]
     if kind := getattr(algorithm, "opens", None):  # a reader, for File > Open
         endings = getattr(by_name["file_name"], "extensions", ())
         extensions = " ".join(getattr(algorithm, "opened_endings", endings))

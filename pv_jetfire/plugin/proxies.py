@@ -15,20 +15,13 @@ from pv_jetfire import filters
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.io.meshes.isolated import libraries
-from pv_jetfire.plugin import colours, live_panel, panel
-from pv_jetfire.plugin.launch import FAILURE_LOG, STOP_FILE
+from pv_jetfire.plugin import colours, exit_code, live_panel, panel, script_watch
+from pv_jetfire.plugin.launch import STOP_FILE
 from pv_jetfire.plugin.places import find_program
 
 
 def _show_warning(self: Algorithm, warning: Warning) -> None:
     vtkOutputWindow.GetInstance().DisplayWarningText(f"{type(self).__name__}: {warning}\n")
-
-
-def _show_error(self: Algorithm, message: str) -> None:
-    Algorithm.show_error(self, message)
-    if log := os.environ.get(FAILURE_LOG):
-        with open(log, "a", encoding="utf-8") as file:
-            print(message, file=file)
 
 
 def _asked_to_stop(self: Algorithm) -> bool:
@@ -54,13 +47,15 @@ def proxies(module_name: str) -> dict[str, Any]:
     colours.offer_colours()
     colours.show_zones_translucent()
     live_panel.keep_panels_live()
+    script_watch.watch_script()
     found = {}
     for name in filters.__all__:
         algorithm = getattr(filters, name)
         members = {
             "__module__": module_name,
             "show_warning": _show_warning,
-            "show_error": _show_error,
+            "note_run": exit_code.note_run,
+            f"Get{exit_code.OUTCOME}": exit_code.outcome,
             "asked_to_stop": _asked_to_stop,
         }
         wrapper = smproperty.xml(panel.proxy_contents(algorithm))(type(name, (algorithm,), members))

@@ -1,4 +1,4 @@
-"""Hear of each proxy that ParaView registers. Only ParaView's own Python can import this."""
+"""The proxies that ParaView registers. Only ParaView's own Python can import this."""
 
 from __future__ import annotations
 
@@ -10,26 +10,29 @@ from paraview.modules.vtkRemotingServerManager import vtkSMProxyIterator, vtkSMP
 _BEFORE_THE_WINDOW = 1.0  # priority of an observer; the window's own have 0
 
 
-def on_each_new(group: str, act: Callable[[Any], None]) -> None:
-    """Call `act` once with each proxy of a group such as "sources", before it gets a panel."""
-    seen: set[tuple[str, int]] = set()
-
-    def on_register(manager: Any, event: str) -> None:
-        # Python is not told which proxy it is.
-        if (session := manager.GetActiveSessionProxyManager()) is None:
-            return
+def registered(group: str) -> list[Any]:
+    """Those of a group such as "sources", in the active session."""
+    found = []
+    if session := vtkSMProxyManager.GetProxyManager().GetActiveSessionProxyManager():
         proxies = vtkSMProxyIterator()
         proxies.SetSessionProxyManager(session)
         proxies.SetModeToOneGroup()
         proxies.Begin(group)
         while not proxies.IsAtEnd():
-            proxy = proxies.GetProxy()
-            # A new session counts its proxies afresh, so the number alone would not do.
-            if (key := (proxy.GetAddressAsString(""), proxy.GetGlobalID())) not in seen:
-                seen.add(key)
-                act(proxy)
+            found.append(proxies.GetProxy())
             proxies.Next()
+    return found
 
-    vtkSMProxyManager.GetProxyManager().AddObserver(
-        "RegisterEvent", on_register, _BEFORE_THE_WINDOW
-    )
+
+def on_each_new(group: str, act: Callable[[Any], object]) -> None:
+    """Call `act` once with each proxy of a group, before it gets a panel."""
+    mark = f"jet_fire_seen_{id(act)}"
+
+    def on_register(manager: Any, event: str) -> None:
+        for proxy in registered(group):  # Python is not told which one it is
+            if not hasattr(proxy, mark):
+                setattr(proxy, mark, True)  # VTK keeps it for as long as the proxy lives
+                act(proxy)
+
+    manager = vtkSMProxyManager.GetProxyManager()
+    manager.AddObserver("RegisterEvent", on_register, _BEFORE_THE_WINDOW)

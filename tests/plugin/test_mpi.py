@@ -95,3 +95,4 @@ def test_an_error_on_one_rank_stops_all_with_one_message(paraview, rank):
     done = through_pvbatch(paraview, [script])
     assert done.answers == {"failed": 0, "mended": 20**3}, done.stderr
     assert len(re.findall("IncidentRadiation: .*transmission.* 7", done.stderr)) == 1
+    assert done.returncode == 0  # it was mended

@@ -206,6 +206,9 @@ class Algorithm(VTKPythonAlgorithmBase):
     def show_error(self, message: str) -> None:
         vtkOutputWindow.GetInstance().DisplayErrorText(f"{message}\n")
 
+    def note_run(self, failed: bool) -> None:
+        """Called after each run that was not stopped by a failure upstream."""
+
     def asked_to_stop(self) -> bool:
         return bool(self.GetAbortExecute())
 
@@ -310,9 +313,10 @@ class Algorithm(VTKPythonAlgorithmBase):
                     self.show_warning(note)
             if self.plays_a_fire:
                 self._kinds_shown |= {FIGURE.sub("", text) for text in self._last_warnings}
-            told = self._applying or earlier == self._last_run or upstream_error(inputs.values())
-            if self.error and not told:
-                self.show_error(self.error)
+            if not upstream_error(inputs.values()):
+                self.note_run(failed=bool(self.error))
+                if self.error and not self._applying and earlier != self._last_run:
+                    self.show_error(self.error)
         return 1
 
     def _attempt(self, run: Request) -> tuple[Sequence[Any], list[Warning], str | None]:
