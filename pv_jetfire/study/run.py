@@ -20,6 +20,7 @@ from pv_jetfire.study.report import folder
 from pv_jetfire.study.report.chapters import Chapter, file_stem, printable
 from pv_jetfire.study.report.page import write_report
 from pv_jetfire.study.report.state import write_state
+from pv_jetfire.study.summary.table import write_summary
 
 
 @dataclasses.dataclass(frozen=True)
@@ -68,6 +69,7 @@ def run_study(study: PathLike, out: PathLike) -> Outcome:
             chapters.append(chapter)
         (results / "study.toml").write_text(checked.document.text, encoding="utf-8")
         _write_warnings(results / "warnings.txt", general)
+        write_summary(results, chapters)
         write_state(draft / folder.STATE, chapters, out.resolve() / folder.RESULTS)
         write_report(draft / folder.REPORT, checked, chapters, general)
     return Outcome(

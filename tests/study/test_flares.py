@@ -73,8 +73,10 @@ def test_the_standards_example_and_a_plan_at_the_height_of_people(flare):
     assert any(line.startswith("Fence: Flare needs a stack of 33.") for line in found)
     assert found[0].endswith("long (not validated).") and found[1].endswith("(not validated).")
     page = outcome.report.read_text(encoding="utf-8")
-    assert "Flame size and path: api_521<" in page
-    assert "Radiation: point, weighted_multipoint," in page
+    for model in ("simple flare flame", "A single point source", "Weighted point sources"):
+        assert model in page
+    (row,) = flare.table("summary.csv")
+    assert row["kind"] == "release, flare" and "Fence: the least stack is 33." in row["notes"]
 
 
 def test_heights_are_above_the_ground_of_a_model_in_millimetres_with_y_up(flare):

@@ -13,7 +13,7 @@ from pv_jetfire.io.tables.text import PathLike
 from pv_jetfire.parameters import Parameter, normal_name
 from pv_jetfire.physics.harm.part_data import PARAMETERS, PartData
 
-_COLUMNS = Columns(
+COLUMNS = Columns(
     "A table of parts",
     [Parameter("part", "", ""), *PARAMETERS.values()],
     {
@@ -78,7 +78,7 @@ def read_part_data(
 
     A part that has no temperature of its own is checked at the air's, K.
     """
-    table = read_table(path, _COLUMNS, sheet)
+    table = read_table(path, COLUMNS, sheet)
     table.require(["part"])
     rows, whole, firsts = [], not table.faults, dict[str, int]()
     for row in table.rows():

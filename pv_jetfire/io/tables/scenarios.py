@@ -21,7 +21,7 @@ from pv_jetfire.runtime.notices import Notices
 
 _DIRECTION = ("direction_x", "direction_y", "direction_z")
 _SETTINGS = {**PARAMETERS, **RADIATION_PARAMETERS}
-_COLUMNS = Columns(
+COLUMNS = Columns(
     "A scenario table",
     [
         Parameter("name", "", ""),
@@ -107,7 +107,7 @@ def read_scenarios(
     """
     frame, defaults = frame or ModelFrame(), dict(defaults or {})
     refuse_unknown(defaults, _SETTINGS, "A scenario")
-    table = read_table(path, _COLUMNS, sheet)
+    table = read_table(path, COLUMNS, sheet)
     if len(table.lines) > MAX_SCENARIOS:
         raise unreadable(table.source, f"It is over the limit of {MAX_SCENARIOS:,} scenarios.")
     table.require(["frequency"])

@@ -47,7 +47,7 @@ class _RoseColumns(Columns):
         return len(matches) + 1 if named and len(matches) > 1 else 0
 
 
-_COLUMNS = _RoseColumns(
+COLUMNS = _RoseColumns(
     "A wind rose",
     [
         _DIRECTION,
@@ -187,7 +187,7 @@ def read_wind_rose(path: PathLike, sheet: str | None = None) -> list[Wind]:
     >>> [(round(wind.speed, 3), wind.direction, wind.probability) for wind in winds]
     [(0.0, 0.0, 0.25), (5.0, 225.0, 0.75)]
     """
-    table = read_table(path, _COLUMNS, sheet)
+    table = read_table(path, COLUMNS, sheet)
     grid = _grid_columns(table)
     table.faults.raise_if_any()
     speed_unit, direction_unit = _units(table, grid)

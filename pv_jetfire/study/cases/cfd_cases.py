@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import math
 import warnings
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from pv_jetfire.errors import InputError, JetFireWarning, issue, recorded_warnings
+from pv_jetfire.errors import InputError, JetFireWarning, held_warnings, issue, recorded_warnings
 from pv_jetfire.fields.zones.hazards import HAZARDS
 from pv_jetfire.filters import CFDFlammability, CFDRadiation, OccurrenceOverTime, ThermalDose
 from pv_jetfire.filters.cfd.concentration import GasArrays
@@ -37,6 +38,8 @@ from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.report.chapters import Chapter, columns_of
 from pv_jetfire.study.report.pictures.plan import plan_figure
 from pv_jetfire.study.report.pictures.views import View, add_views, camera_on
+from pv_jetfire.study.summary import of_cfd
+from pv_jetfire.study.summary.cfd_reach import add_cloud_reach
 
 ALGORITHMS: dict[str, Any] = {
     "cfd_flammability": CFDFlammability,
@@ -59,9 +62,12 @@ class CFDCase:
     section: Section
     values: dict[str, Any]  # the algorithm's keywords
     frame: ModelFrame  # of the result's own coordinates
+    levels: tuple[float, ...]  # of radiation, kW/m2
 
 
-def read(document: Document, setting: Setting, weather: Section) -> list[CFDCase]:
+def read(
+    document: Document, setting: Setting, weather: Section, levels: tuple[float, ...]
+) -> list[CFDCase]:
     cases = []
     for key, algorithm in ALGORITHMS.items():
         declared = {parameter.name: parameter for parameter in algorithm.parameters}
@@ -77,7 +83,7 @@ def read(document: Document, setting: Setting, weather: Section) -> list[CFDCase
                 typed = {**used, **setting.shaded_radiation, **section.given}
                 values = {name: value for name, value in typed.items() if name in declared}
                 name = section["name"] or stem_and_ending(section["file"])[0]
-                cases.append(CFDCase(name, algorithm, section, values, frame))
+                cases.append(CFDCase(name, algorithm, section, values, frame, levels))
                 with document.faults.at(section.where), warnings.catch_warnings():
                     warnings.simplefilter("ignore", JetFireWarning)  # the work gives each again
                     _check(cases[-1], setting)
@@ -148,6 +154,7 @@ def _results(case: CFDCase) -> tuple[Any, Any]:
 
 def work(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
     if case.algorithm is CFDRadiation:
+        chapter.levels = {RADIATION: case.levels}
         _radiation(case, setting, chapter)
         return
     mesh, totals = _results(case)
@@ -166,6 +173,21 @@ def work(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
         )
     chapter.findings.append(_arrays_used(mesh))
     add_pictures(mesh, case.frame, array, setting, chapter)
+    of_cfd.add_result(columns_of(totals) if totals else None, chapter)
+    if is_gas:
+        add_cloud_reach(
+            mesh, case.frame, _lower_limit(case, setting), setting.ground_level, chapter
+        )
+
+
+def _lower_limit(case: CFDCase, setting: Setting) -> float:
+    """By volume. Where the fuels' shares differ from place to place, it is the lowest fuel's."""
+    values = {**case.section.values, **case.values}
+    first = next(p for p in case.algorithm.parameters if isinstance(p, ArrayName))
+    with held_warnings():  # the filter has given them
+        catalogue = catalogue_of(_data(case, setting), Communicator(), "The file")
+        gas = GasArrays.chosen(first, values, catalogue)
+        return float(np.min(gas.resolve(list(np.eye(len(gas.names))))[1].lower))
 
 
 def _arrays_used(result: Any) -> str:
@@ -184,7 +206,7 @@ def _fire(case: CFDCase, data: Any, setting: Setting) -> Any:
 def _extent(case: CFDCase, heat: Heat) -> tuple[Array, float]:
     """The fire's burning points, and how far it radiates the lowest level, m."""
     radiated = case.section["radiant_fraction"] * heat.powers.sum()
-    reach = math.sqrt(radiated / (4 * math.pi * HAZARDS[RADIATION].usual_levels[0]))
+    reach = math.sqrt(radiated / (4 * math.pi * (case.levels[0] - case.values["solar"])))
     return heat.positions[heat.powers > 1e-3 * heat.powers.max()], reach
 
 
@@ -224,6 +246,8 @@ def _radiation(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
         f"Radiation peaks at {peak:.3g} kW/m2 {setting.plan_place}.",
         _arrays_used(flux),
     ]
+    of_cfd.add_fire(heat, plan, grid, setting, chapter)
+    of_cfd.add_receivers(heat, functools.partial(_flux_at, case, data, setting), setting, chapter)
     if plant.receivers:
         chapter.add_mesh("receivers", with_harm(heated(as_blocks(plant.receivers))), RADIATION)
     chapter.shown, chapter.camera = layers, camera_on(plan.bounds(), 200, frame)
@@ -233,6 +257,24 @@ def _radiation(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
             chapter.add_mesh("plant", heated(_near(burning, reach, setting), **facing), RADIATION)
         ]
         add_views(chapter, [View("view", "Radiation on the plant.", layers, chapter.camera)])
+
+
+def _flux_at(
+    case: CFDCase, data: Any, setting: Setting, points: Array, normals: Array | None
+) -> tuple[Array, Array]:
+    """kW/m2 at (N, 3) world points, with shadows and without."""
+    frame, plant = setting.frame, setting.plant
+    mesh = meshes.surface(frame.to_model(points), np.empty((0, 3), dtype=int))
+    if normals is not None:
+        meshes.attach(mesh.GetPointData(), "Normals", normals @ frame.rotation)
+    facing = {} if normals is None else {"facing": "surface_normal"}
+    unshaded = {name: v for name, v in case.values.items() if name not in plant.shading}
+    with held_warnings():  # the plan has given them
+        shaded, bare = (
+            case.algorithm(**values, **facing).apply(mesh, data, obstacles).GetPointData()
+            for values, obstacles in ((case.values, plant.obstacles), (unshaded, None))
+        )
+    return vtk_to_numpy(shaded.GetArray(RADIATION)), vtk_to_numpy(bare.GetArray(RADIATION))
 
 
 def _near(fire: Array, reach: float, setting: Setting) -> Any:

@@ -23,6 +23,7 @@ from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.study.config.document import Document, Section
 from pv_jetfire.study.config.list_keys import Names, Places
 from pv_jetfire.study.config.setting import Setting
+from pv_jetfire.study.methods import used
 from pv_jetfire.study.report.chapters import Chapter
 
 KEY = "flare_height"
@@ -172,6 +173,14 @@ def work(cases: Sequence[FlareCase], setting: Setting, chapter: Chapter) -> None
     if any(row["radiation_model"] != setting.radiation.model for row in rows):
         note += " This table has the standard's single source, unlike the other results."
     chapter.add_table(KEY, "Flare height", note, {k: [row[k] for row in rows] for k in rows[0]})
+    chapter.summary.kind += ", flare"
+    chapter.summary.notes += [
+        "{name}: the least stack is {least_height:.1f} m for {level:g} kW/m2. This row is for the "
+        "given {given_height:.1f} m.".format(**row)
+        for row in rows
+    ]
+    for case in (case for case in cases if case.title == chapter.title):
+        chapter.models += used.of_fire(case.release, case.radiation)
     chapter.findings += [
         "{name}: {release} needs a stack of {least_height:.1f} m to keep the {protected} under "
         "{level:g} kW/m2 ({validation}). At the given {given_height:.1f} m, the most is "

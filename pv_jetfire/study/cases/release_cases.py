@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire import filters
 from pv_jetfire.analysis.fire_course import runs_down
 from pv_jetfire.errors import warn
-from pv_jetfire.fields.deflection.turning import turned_flame
+from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
 from pv_jetfire.fields.zones.hazards import HAZARDS, Radiation
 from pv_jetfire.filters import (
     AnyDirectionOccurrence,
@@ -34,10 +35,14 @@ from pv_jetfire.plugin.scales import CONCENTRATION, FLAME, GAS, RADIATION
 from pv_jetfire.runtime import progress
 from pv_jetfire.study.cases.run_down import RunDown
 from pv_jetfire.study.config.study_file import Study
+from pv_jetfire.study.methods import catalogue, used
 from pv_jetfire.study.report import equipment, ranges
 from pv_jetfire.study.report.chapters import Chapter, Columns, Layer, columns_of
 from pv_jetfire.study.report.pictures.plan import plan_figure
 from pv_jetfire.study.report.pictures.views import View, add_views, camera_on
+from pv_jetfire.study.summary import of_releases, receivers, strikes
+from pv_jetfire.study.summary.gas_reach import add_gas_reach
+from pv_jetfire.study.summary.row import Entry
 
 _ZONE_FILES = {
     RADIATION: "radiation",
@@ -48,6 +53,7 @@ _ZONE_FILES = {
 _ZONE_OPACITY = {RADIATION: 0.2, FLAME: 0.55}
 _LEAST_RESOLUTION = 24
 _CELLS_AT_ONCE = 200_000  # to find their faces takes many times the memory that they do
+_MOST_NAMED = 20
 _NOTABLY_TURNED = 0.05  # of a flame's fuel
 _HIGHEST = 150.0  # m; a leak further than this from the ground is more likely a slip
 
@@ -58,24 +64,31 @@ class ReleaseCase:
         self._setting, self._plant = study.setting, study.setting.plant
         self._releases = [release for _, release in named]
         self._data = releases_to_data(self._releases, study.setting.frame)
+        self._in_flame: dict[str, float] = {}  # each part's greatest flame occurrence
         chapter.levels = {field: tuple(study.zones[field]) for field in HAZARDS}
         chapter.lower_limit = min(release.limits[0] for release in self._releases)
 
     def work(self) -> None:
         self._flames()
         distances = self._distances()
+        add_gas_reach(self._releases, self._setting, self._chapter)
         self._equipment()
         self._routes()
         zones = self._zones()
         self._turning(zones[FLAME][1])
         self._plan()
         if self._plant.receivers:
-            receivers = self._with_hazards(as_blocks(self._plant.receivers))
-            self._chapter.add_mesh("receivers", self._with_harm(receivers), RADIATION)
+            heated = self._with_hazards(as_blocks(self._plant.receivers))
+            self._chapter.add_mesh("receivers", self._with_harm(heated), RADIATION)
         plant = self._surfaces()
         self._views(plant, zones)
         if runs_down(self._releases):
             self._over_time(distances, plant, zones)
+        else:
+            readings = receivers.readings_of(self._releases, self._setting)
+            receivers.add_receivers(readings, self._setting, self._chapter)
+        self._strikes()
+        self._models()
 
     def _over_time(
         self, distances: Columns, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]
@@ -92,6 +105,22 @@ class ReleaseCase:
         }
         series = RunDown(self._named, self._setting, self._chapter).work(distances, played)
         self._chapter.shown = [*(dataclasses.replace(one, array="") for one in plant), *series]
+
+    def _strikes(self) -> None:
+        names = strikes.struck(self._in_flame, self._releases, self._plant.shade())
+        self._chapter.summary.strikes = names
+        more = f", and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+        self._chapter.findings.append(
+            f"The flame strikes {', '.join(names[:_MOST_NAMED]) or 'nothing'}{more}."
+        )
+
+    def _models(self) -> None:
+        setting, models, shade = self._setting, self._chapter.models, self._plant.shade()
+        for one in self._releases:
+            models += [*used.of_fire(one, setting.radiation), *used.of_gas(one)]
+            if turned_flame(one, shade).flows or turned_gas(one, shade).flows:
+                models.append(catalogue.STREAMLINES)
+        models += used.of_setting(setting)
 
     def _with_hazards(self, mesh: Any, **facing: Any) -> Any:
         section, plant = self._study.equipment, self._plant
@@ -130,6 +159,7 @@ class ReleaseCase:
         columns = {name: [row[name] for row in rows] for name in rows[0]}
         self._chapter.add_table("flames", "Flames", f"{ranges.NOTE} {note}", columns)
         self._chapter.findings += map(ranges.flame_finding, rows)
+        of_releases.add_fire(self._chapter.summary, self._releases)
 
     def _turning(self, flame: Array) -> None:
         """Says, under the free flames' lengths, how far the (N, 3) points of their zones reach."""
@@ -138,6 +168,7 @@ class ReleaseCase:
             return
         holes = np.array([one.position[:2] for one in self._releases])
         reach = row_norms(flame[:, None, :2] - holes).min(axis=1).max()
+        self._chapter.summary.flame_reach = Entry(float(reach))
         self._chapter.findings.insert(
             len(shares),
             f"Flame lengths are for open air. Here {'up to ' * (len(shares) > 1)}"
@@ -156,6 +187,7 @@ class ReleaseCase:
             note += " The radiation zones in ParaView have no shadows, and may reach farther."
         self._chapter.add_table("distances", "Hazard distances", note, columns)
         self._chapter.findings.append(f"Reach {setting.plan_place}: {ranges.reaches(columns)}.")
+        of_releases.add_distances(self._chapter.summary, columns)
         return columns
 
     def _equipment(self) -> None:
@@ -171,6 +203,8 @@ class ReleaseCase:
         table = self._chapter.add_table("equipment", "Equipment", note, columns)
         table.apart.update(equipment.apart(columns))
         self._chapter.findings += equipment.findings(values, columns)
+        self._chapter.models += used.of_equipment(values, columns)
+        self._in_flame.update(zip(columns["part"], columns[f"max_{FLAME}"]))
 
     def _routes(self) -> None:
         lines, rows = [], []
@@ -257,12 +291,17 @@ class ReleaseCase:
         refine = RefineNearFlame(
             **surfaces.pick(("cell_size", "resolution")), **self._plant.transmissions
         )
+        tabled = {name for name, _ in self._study.tabled}  # their rows say what is struck
         sizes = [mesh.GetNumberOfCells() for _, mesh in parts]
         facing = surfaces.pick(("facing", "facing_direction"))
         for some, before, _ in batches(sizes, _CELLS_AT_ONCE):
             with progress.stage(before, before):
                 fine = refine.apply(as_blocks(parts[some]), self._data, self._plant.obstacles)
                 heated = named_leaves(self._with_hazards(fine, **facing))
+            for name, mesh in heated:
+                if name not in tabled and mesh.GetNumberOfPoints():
+                    flame = vtk_to_numpy(mesh.GetPointData().GetArray(FLAME))
+                    self._in_flame[name] = float(np.fmax.reduce(flame))
             yield from heated
 
     def _views(self, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]) -> None:

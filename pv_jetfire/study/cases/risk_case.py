@@ -24,6 +24,8 @@ from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.report.chapters import Chapter, Layer, in_words
 from pv_jetfire.study.report.pictures.plan import plan_figure
 from pv_jetfire.study.report.pictures.views import camera_on
+from pv_jetfire.study.summary import of_risk
+from pv_jetfire.study.summary.receivers import places
 
 TITLE = "Risk"
 _OWN = [name for name in RISK_PARAMETERS if name not in ("exposure_time", "probit")]
@@ -75,7 +77,8 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     margin = case.section["margin"] or _MARGIN * longest
     plan = setting.plan(np.vstack([holes - margin, holes + margin]), case.section["resolution"])
     grid, receivers = plan.grid(frame), meshes.clone(as_blocks(plant.receivers))
-    datasets = [grid, *meshes.datasets(receivers)]
+    named = meshes.surface(frame.to_model(places(setting)), np.empty((0, 3), dtype=int))
+    datasets = [grid, *meshes.datasets(receivers), *[named] * bool(setting.receivers)]
     options = {**case.section.pick(_OWN), **setting.harm}
     with progress.on_terminal(chapter.title) as listener, progress.listening(listener):
         risk = attach_risk(datasets, frame, case.scenarios, case.winds, plant.shade(), **options)
@@ -94,7 +97,9 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
         name: column if isinstance(column, list) else column.tolist()
         for name, column in risk.table.items()
     }
-    chapter.add_table("scenarios", "Scenarios", "Greatest values are over the receivers.", columns)
+    chapter.add_table(
+        "scenarios", "Scenarios", "Greatest values are over the plan and the receivers.", columns
+    )
     _add_inputs(case, chapter)
 
     on_plan = risk.individual_risk[: grid.GetNumberOfPoints()].reshape(len(plan.north), -1)
@@ -108,6 +113,8 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     ]
     if (edge := max(on_plan[[0, -1]].max(), on_plan[:, [0, -1]].max())) >= levels[0]:
         chapter.findings.append(f"It is still {edge:.2g} at the plan's edge: raise [risk] margin.")
+    chapter.summary.notes += chapter.findings
+    of_risk.add_risk(case.scenarios, risk, setting, chapter)
 
 
 def _table_of(scenario: Scenario) -> str | None:

@@ -18,6 +18,8 @@ from pv_jetfire.runtime import progress
 from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.report.chapters import Chapter, Columns, Layer
 from pv_jetfire.study.report.curves import curves_figure
+from pv_jetfire.study.summary import of_releases, receivers
+from pv_jetfire.study.summary.row import rounded
 
 _RATIO = 1.5  # the most that a flow falls from one row, and one frame, to the next
 _FEEBLE = 0.05  # of the first flow; below it, every other moment is left out
@@ -44,6 +46,7 @@ class RunDown:
         self._named, self._setting, self._chapter = named, setting, chapter
         releases = [release for _, release in named]
         self._held_until = min(one.isolation_time for one in releases if one.blowdown)
+        self._readings: list[list[receivers.Reading]] = []  # by moment
         self._course = FireCourse(releases, _times_of(releases))
 
     def work(self, start: Columns, zones: Mapping[str, tuple[Layer, Zones]]) -> list[Layer]:
@@ -54,7 +57,10 @@ class RunDown:
         """
         moments = self._moments(start, [make for _, make in zones.values()])
         far = np.transpose([distances for distances, _ in moments]).tolist()
-        self._add_curves(dict(zip(start["level"], far)))
+        distances = dict(zip(start["level"], far))
+        self._add_curves(distances)
+        of_releases.add_later_distances(self._chapter.summary, self._course.times, distances)
+        receivers.add_receivers(receivers.hottest(self._readings), self._setting, self._chapter)
         layers = []
         for index, (kind, (like, _)) in enumerate(zones.items()):
             nothing = meshes.surface(np.empty((0, 3)), np.empty((0, 3), dtype=int))
@@ -72,6 +78,8 @@ class RunDown:
         with progress.on_terminal("Following the fire") as listener, progress.listening(listener):
             for index, burning in enumerate(course.burning):
                 with course.stage(index), held_warnings():  # the start has given its own
+                    if burning and not 0 < (time := float(course.times[index])) <= self._held_until:
+                        self._readings.append(receivers.readings_of(burning, self._setting, time))
                     if not index:
                         found.append((start["distance"], [make(burning) for make in zones]))
                     elif course.times[index] <= self._held_until:
@@ -113,7 +121,7 @@ class RunDown:
         chapter.findings += [_finding(name, one) for name, one in self._named if one.blowdown]
         chapter.findings.append(
             "Flames, fluxes, zones and distances are those of the start, unless they are given "
-            "over time. Doses and steel temperatures follow the fire."
+            "over time. Doses, steel temperatures and named receivers follow the fire."
         )
 
 
@@ -137,11 +145,7 @@ def _finding(name: str, release: Release) -> str:
     assert history is not None
     tenth = np.interp(-0.1 * history.mass_flow[0], -history.mass_flow, history.time)
     return (
-        f"{name} runs down: {_rounded(history.mass[0])} kg is shut in at "
-        f"{release.isolation_time:g} s, the flow is down to a tenth at {_rounded(tenth)} s, and "
-        f"the fire is over at {_rounded(history.duration)} s."
+        f"{name} runs down: {rounded(history.mass[0])} kg is shut in at "
+        f"{release.isolation_time:g} s, the flow is down to a tenth at {rounded(tenth)} s, and "
+        f"the fire is over at {rounded(history.duration)} s."
     )
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

@@ -124,15 +124,17 @@ def read_study(path: Path) -> Study:
             "ground is added to it. Flame and gas fall past any deck that is not in the geometry."
         )
     cases = {title: _on_the_ground(case, setting) for title, case in cases.items()}
+    routes = _routes(document, frame)
+    zones = _zones(document, [one for case in cases.values() for _, one in case], options)
     study = Study(
         document,
         setting,
         cases,
-        _routes(document, frame),
-        _zones(document, [one for case in cases.values() for _, one in case], options),
+        routes,
+        zones,
         equipment,
         risk_case.read(document, setting, weather),
-        cfd_cases.read(document, setting, weather),
+        cfd_cases.read(document, setting, weather, zones["incident_radiation"]),
         flare_cases.read(document, setting, cases),
         tabled,
     )
@@ -218,10 +220,15 @@ def _check_names(document: Document, plant: Plant, equipment: Section) -> None:
 
 def _zones(document: Document, releases: list[Release], options: RadiationOptions) -> Section:
     zones = document.section("zones", _ZONES)
-    for name, hazard in HAZARDS.items() if releases else ():
+    for name, hazard in HAZARDS.items():
+        if hazard is not Radiation and not releases:
+            continue
         with document.faults.at(f"{zones.where}, {name}"), held_warnings():  # each case has them
             field = Radiation(releases, options) if hazard is Radiation else hazard(releases)
-            levels = field.checked_levels(zones[name])
+            typed = zones[name]
+            if hazard is Radiation:  # a CFD fire is checked at these, even if the typed are wrong
+                zones.values[name] = field.usual_levels
+            levels = field.checked_levels(typed)
             if len(levels) > distances.MAX_LEVELS:
                 raise InputError(f"It may have {distances.MAX_LEVELS} levels.")
             if name != "mean_concentration":  # whose usual levels are each fuel's own

@@ -18,6 +18,8 @@ from pv_jetfire.errors import InputError
 from pv_jetfire.io.meshes.named_meshes import named_leaves
 from pv_jetfire.io.vtk_files import faults_refused
 from pv_jetfire.plugin import scales
+from pv_jetfire.study.methods.catalogue import Model
+from pv_jetfire.study.summary.row import Row
 
 Columns = Mapping[str, Sequence[Any]]
 # By a file's ending: the kind of data, which also names VTK's and ParaView's readers of it.
@@ -136,6 +138,14 @@ def _cell(value: Any) -> Any:
     return f"'{text}" if text.startswith(tuple("=+-@")) else text  # or a spreadsheet would run it
 
 
+def write_csv(path: Path, columns: Columns) -> None:
+    rows = [list(columns), *([_cell(v) for v in row] for row in zip(*columns.values()))]
+    # Excel takes UTF-8 for a code page unless it is marked.
+    encoding = "utf-8" if repr(rows).isascii() else "utf-8-sig"
+    with path.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+
+
 @dataclasses.dataclass
 class Chapter:
     """Every file is `stem`_KIND in one folder: ParaView finds moved files by name."""
@@ -143,6 +153,8 @@ class Chapter:
     title: str
     stem: str
     folder: Path
+    summary: Row = dataclasses.field(default_factory=Row)
+    models: list[Model] = dataclasses.field(default_factory=list)  # that it really used
     findings: list[str] = dataclasses.field(default_factory=list)
     layers: list[Layer] = dataclasses.field(default_factory=list)
     tables: list[ReportTable] = dataclasses.field(default_factory=list)
@@ -211,11 +223,7 @@ class Chapter:
         self, kind: str, title: str, note: str, columns: Columns, exact: bool = False
     ) -> ReportTable:
         table = ReportTable(f"{self.stem}_{kind}.csv", title, note, columns, exact)
-        rows = [list(columns), *([_cell(v) for v in row] for row in zip(*columns.values()))]
-        # Excel takes UTF-8 for a code page unless it is marked.
-        encoding = "utf-8" if repr(rows).isascii() else "utf-8-sig"
-        with (self.folder / table.file).open("w", encoding=encoding, newline="") as file:
-            csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+        write_csv(self.folder / table.file, columns)
         self.tables.append(table)
         return table
 

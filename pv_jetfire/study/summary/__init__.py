@@ -1,0 +1,1 @@
+"""The table with a row for each case, and the figures that only it needs."""
