@@ -50,13 +50,16 @@ def test_the_demo(tmp_path):
 
 
 def test_a_renderer_that_crashes_costs_only_the_3d_pictures(tmp_path, monkeypatch, capsys):
-    run = subprocess.run
+    run = views.processes.run
     crash = [sys.executable, "-c", "import os; os.abort()"]
-    monkeypatch.setattr(views.subprocess, "run", lambda _, **options: run(crash, **options))
+    monkeypatch.setattr(views.processes, "run", lambda _, *rest, **more: run(crash, *rest, **more))
     (tmp_path / "a.toml").write_text(STUDY)
     assert main(["run", str(tmp_path / "a.toml"), "--out", str(tmp_path / "out")]) == 0
     assert "no OpenGL" in capsys.readouterr().out
-    assert [path.name for path in tmp_path.rglob("*.png")] == ["release-1_plan.png"]
+    assert {path.stem for path in tmp_path.rglob("*.png")} == {
+        "release-1_plan",
+        "release-1_elevation",
+    }
 
 
 def test_faults_give_status_2_and_write_nothing(tmp_path, capsys):

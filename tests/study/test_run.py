@@ -192,7 +192,8 @@ def test_names_stay_text_and_steer_no_file(folder):
     folder.run('"Leak"', '"../../<i>CON</i>"', "[[geometry]]", 'title = "<b>"\n[[geometry]]')
     assert folder.table("i-con-i_equipment.csv")[0]["part"] == f"'{name}"
     page = Page(folder.out / "report.html")
-    assert name in page.text and not page.tags & {"script", "i", "b"}
+    assert name in page.text and not page.tags & {"i", "b"}
+    assert (folder.out / "report.html").read_text(encoding="utf-8").count("<script") == 1  # ours
     assert {path.name for path in folder.path.iterdir()} == {"out", "study.toml", "wall.stl"}
     assert len(result(folder, "i-con-i_plant.vtm")[0])
 

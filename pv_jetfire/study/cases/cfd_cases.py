@@ -35,7 +35,8 @@ from pv_jetfire.study.cases.cfd_zones import add_pictures
 from pv_jetfire.study.config import result_files
 from pv_jetfire.study.config.document import Document, Section
 from pv_jetfire.study.config.setting import Setting
-from pv_jetfire.study.report.chapters import Chapter, columns_of
+from pv_jetfire.study.report.chapters import Chapter, Scene, columns_of
+from pv_jetfire.study.report.pictures.elevation import elevation_figure, longest_way
 from pv_jetfire.study.report.pictures.plan import plan_figure
 from pv_jetfire.study.report.pictures.views import View, add_views, camera_on
 from pv_jetfire.study.summary import of_cfd
@@ -237,9 +238,17 @@ def _radiation(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
     flux = heated(plan.grid(frame))
     grid = with_harm(flux)
     layers = [chapter.add_mesh("plan", grid, RADIATION)]
-    fire = [(case.name, np.average(heat.positions, axis=0, weights=heat.powers)[None])]
-    figure = plan_figure(plan, grid, layers[0], plant.parts, frame, fire)
+    middle = np.average(heat.positions, axis=0, weights=heat.powers)
+    marks = setting.marks(leaks=[(case.name, middle[None])])
+    figure = plan_figure(plan, grid, layers[0], plant.parts, frame, marks)
     chapter.add_picture("plan", f"Incident radiation {setting.plan_place}.", figure)
+    held = middle + reach * np.vstack([np.eye(3), -np.eye(3)])
+    side = setting.elevation(middle, longest_way(burning), np.vstack([burning, held]))
+    upright = heated(side.grid(frame))
+    layer = chapter.add_mesh("elevation", upright, RADIATION)
+    figure = elevation_figure(side, upright, layer, plant.parts, frame, marks, reach / 4)
+    caption = f"Incident radiation in an upright plane through the fire, {setting.shade_in_words}."
+    chapter.add_picture("elevation", f"{caption} {side.origin_in_words}", figure)
     peak = np.nanmax(vtk_to_numpy(grid.GetPointData().GetArray(RADIATION)))
     chapter.findings += [
         f"The fire releases {heat.powers.sum():.4g} kW and radiates {radiated:.4g} kW.",
@@ -256,7 +265,10 @@ def _radiation(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
         layers = [
             chapter.add_mesh("plant", heated(_near(burning, reach, setting), **facing), RADIATION)
         ]
-        add_views(chapter, [View("view", "Radiation on the plant.", layers, chapter.camera)])
+        stage = setting.stage(np.vstack([burning - reach, burning + reach]))
+        view = View("view", "Radiation on the plant.", layers, stage, 200)
+        add_views(chapter, [view], frame, marks)
+        chapter.scene = Scene({"Plant": layers[0]}, layers, stage, 200, marks)
 
 
 def _flux_at(

@@ -11,7 +11,8 @@ from pv_jetfire.filters.cfd.closed_zones import closed_zones
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.study.config.setting import Setting
-from pv_jetfire.study.report.chapters import Chapter
+from pv_jetfire.study.report.chapters import Chapter, Scene
+from pv_jetfire.study.report.pictures.elevation import elevation_figure, longest_way
 from pv_jetfire.study.report.pictures.plan import plan_figure
 from pv_jetfire.study.report.pictures.views import View, add_views, camera_on
 
@@ -35,9 +36,16 @@ def add_pictures(
     title = layer.bands.title.partition(" (")[0]
     if plant.parts:
         layers.insert(0, chapter.add_mesh("plant", plant.blocks, ""))
-    figure = plan_figure(setting.plan(points), zones, layer, plant.parts, frame, [])
+    marks, stage = setting.marks(), setting.stage(points)
+    figure = plan_figure(setting.plan(points), zones, layer, plant.parts, frame, marks)
     chapter.add_picture("plan", f"{title}: the greatest at any height.", figure)
-    camera = camera_on(setting.around(points), 200, frame)
-    add_views(chapter, [View("view", f"{title}.", layers, camera)])
+    side = setting.elevation(points.mean(axis=0), longest_way(points), points)
+    depth = np.abs(side.own(points)[:, 2]).max()
+    figure = elevation_figure(side, zones, layer, plant.parts, frame, marks, depth)
+    caption = f"{title} from the side: the greatest at any depth. {side.origin_in_words}"
+    chapter.add_picture("elevation", caption, figure)
+    add_views(chapter, [View("view", f"{title}.", layers, stage, 200)], frame, marks)
+    titled = dict(zip(("Zones", "Plant"), layers[::-1]))
+    chapter.scene = Scene(titled, layers, stage, 200, marks)
     size = " by ".join(f"{side:.3g}" for side in np.ptp(points, axis=0))
     chapter.findings.append(f"{title} of {levels[0]:g} spans {size} m (east, north, up).")

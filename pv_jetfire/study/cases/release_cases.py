@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,7 +14,7 @@ from pv_jetfire import filters
 from pv_jetfire.analysis.fire_course import runs_down
 from pv_jetfire.errors import warn
 from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
-from pv_jetfire.fields.zones.hazards import HAZARDS, Radiation
+from pv_jetfire.fields.zones.hazards import HAZARDS
 from pv_jetfire.filters import (
     AnyDirectionOccurrence,
     EquipmentExposure,
@@ -33,13 +32,12 @@ from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.plugin.scales import CONCENTRATION, FLAME, GAS, RADIATION
 from pv_jetfire.runtime import progress
+from pv_jetfire.study.cases.release_pictures import ReleasePictures, Zones
 from pv_jetfire.study.cases.run_down import RunDown
 from pv_jetfire.study.config.study_file import Study
 from pv_jetfire.study.methods import catalogue, used
 from pv_jetfire.study.report import equipment, ranges
 from pv_jetfire.study.report.chapters import Chapter, Columns, Layer, columns_of
-from pv_jetfire.study.report.pictures.plan import plan_figure
-from pv_jetfire.study.report.pictures.views import View, add_views, camera_on
 from pv_jetfire.study.summary import of_releases, receivers, strikes
 from pv_jetfire.study.summary.gas_reach import add_gas_reach
 from pv_jetfire.study.summary.row import Entry
@@ -75,13 +73,16 @@ class ReleaseCase:
         self._equipment()
         self._routes()
         zones = self._zones()
-        self._turning(zones[FLAME][1])
-        self._plan()
+        self._turning(zones[FLAME].points)
+        pictures = ReleasePictures(self._study, self._named, self._chapter, zones)
+        pictures.add_plan(lambda grid: self._with_harm(self._radiated(grid)))
+        pictures.add_elevation(self._radiated)
+        self._warn_if_far_from_the_ground()
         if self._plant.receivers:
             heated = self._with_hazards(as_blocks(self._plant.receivers))
             self._chapter.add_mesh("receivers", self._with_harm(heated), RADIATION)
         plant = self._surfaces()
-        self._views(plant, zones)
+        pictures.add_views(plant)
         if runs_down(self._releases):
             self._over_time(distances, plant, zones)
         else:
@@ -90,15 +91,13 @@ class ReleaseCase:
         self._strikes()
         self._models()
 
-    def _over_time(
-        self, distances: Columns, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]
-    ) -> None:
+    def _over_time(self, distances: Columns, plant: list[Layer], zones: dict[str, Zones]) -> None:
         """ParaView opens on what plays, with the plant grey, since its colours are of the start."""
         full = self._study.zones["resolution"]
         resolution = max(full // 2, min(full, _LEAST_RESOLUTION))  # there are many frames
         played = {
             f"zones_{_ZONE_FILES[field]}": (
-                zones[field][0],
+                zones[field].layer,
                 functools.partial(self._zones_of, field, resolution),
             )
             for field in (RADIATION, FLAME)
@@ -241,41 +240,19 @@ class ReleaseCase:
             **self._plant.transmissions,
         ).apply(releases_to_data(releases, self._setting.frame), self._plant.obstacles)
 
-    def _zones(self) -> dict[str, tuple[Layer, Array]]:
-        """By field: each file, and its points in the world."""
+    def _zones(self) -> dict[str, Zones]:
+        """By field."""
         zones, found = self._study.zones, {}
         for field in (field for field in HAZARDS if zones[field]):
             surfaces = self._zones_of(field, zones["resolution"], self._releases)
             kind = f"zones_{_ZONE_FILES[field]}"
             layer = self._chapter.add_mesh(kind, surfaces, field, _ZONE_OPACITY.get(field, 0.4))
-            found[field] = layer, self._setting.frame.to_world(meshes.coordinates(surfaces))
+            points = self._setting.frame.to_world(meshes.coordinates(surfaces))
+            found[field] = Zones(layer, surfaces, points)
         return found
 
-    def _lines(self) -> list[tuple[str, Array]]:
-        """Each flame's centre-line, as far as most of it is not turned."""
-        lines = []
-        for name, release in self._named:
-            x = np.linspace(0, release.flame.axis.length, 40)
-            for flow in turned_flame(release, self._plant.shade()).flows[:1]:
-                x = x[flow.fan.unturned(x) >= 0.4]
-            lines.append((name, np.vstack([release.position, release.flame.axis.points(x[1:])])))
-        return lines
-
-    def _plan(self) -> None:
-        setting, levels = self._setting, self._study.zones[RADIATION]
-        lattices = Radiation(self._releases, setting.radiation, self._plant.shade()).lattices(
-            levels[0], 2
-        )
-        routes = [(route.name, route.points) for route in self._study.routes]
-        extents = [lattice.bounds() for lattice in lattices] + [line for _, line in routes]
-        plan = setting.plan(np.concatenate(extents))
-        grid = self._with_harm(self._radiated(plan.grid(setting.frame)))
-        layer = self._chapter.add_mesh("plan", grid, RADIATION)
-        figure = plan_figure(
-            plan, grid, layer, self._plant.parts, setting.frame, self._lines(), routes
-        )
-        caption = f"Incident radiation {setting.plan_place}, facing the way that gets most."
-        self._chapter.add_picture("plan", caption, figure)
+    def _warn_if_far_from_the_ground(self) -> None:
+        setting = self._setting
         for name, release in self._named:
             if abs(rise := release.position[2] - setting.ground_level) > _HIGHEST:
                 warn(f"{name} is {rise:.4g} m above the ground. Is [model] ground_level right?")
@@ -303,23 +280,3 @@ class ReleaseCase:
                     flame = vtk_to_numpy(mesh.GetPointData().GetArray(FLAME))
                     self._in_flame[name] = float(np.fmax.reduce(flame))
             yield from heated
-
-    def _views(self, plant: list[Layer], zones: dict[str, tuple[Layer, Array]]) -> None:
-        setting, (flame, _), (gas, cloud) = self._setting, zones[FLAME], zones[GAS]
-        lines = np.concatenate([line for _, line in self._lines()])
-        east, north, _ = self._releases[0].flame.tip
-        lines = np.vstack([lines, zones[FLAME][1]])
-        side = math.degrees(math.atan2(east, north)) + 113  # from the flame's right, and behind
-        scene = setting.around(lines if plant else np.vstack([lines, zones[RADIATION][1]]), 1.1)
-        hot = [*(plant or [zones[RADIATION][0]]), flame]
-        caption = (
-            "Radiation on the plant, and the flame." if plant else "Radiation zones and the flame."
-        )
-        views = [View("fire", caption, hot, camera_on(scene, side, setting.frame))]
-        if plant:
-            behind = camera_on(scene, side + 150, setting.frame)
-            views.append(View("fire_opposite", "The same from the other side.", hot, behind))
-        unlit = [*(self._chapter.layer(layer.file, GAS) for layer in plant), gas]
-        near = camera_on(setting.around(np.concatenate([lines, cloud]), 0.5), side, setting.frame)
-        views.append(View("gas", "Where the unignited gas could ignite.", unlit, near))
-        add_views(self._chapter, views)

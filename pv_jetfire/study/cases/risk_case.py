@@ -91,7 +91,7 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     chapter.shown, chapter.camera = shown, camera_on(plan.bounds(), 200, frame)
     leaks = [(one.name, hole[None]) for one, hole in zip(case.scenarios[:1000], holes)]
     levels = shown[0].bands.levels
-    figure = plan_figure(plan, grid, shown[0], plant.parts, frame, leaks)
+    figure = plan_figure(plan, grid, shown[0], plant.parts, frame, setting.marks(leaks=leaks))
     chapter.add_picture("plan", f"Individual risk, {setting.plan_place}.", figure)
     columns = {
         name: column if isinstance(column, list) else column.tolist()

@@ -14,7 +14,9 @@ from pv_jetfire.physics.vectors import Array
 from pv_jetfire.study.config.document import Section
 from pv_jetfire.study.config.plant import Plant
 from pv_jetfire.study.config.receivers import Receiver
+from pv_jetfire.study.report.pictures.elevation import Elevation
 from pv_jetfire.study.report.pictures.plan import Plan
+from pv_jetfire.study.report.pictures.stage import Marks, Stage
 
 _CONTEXT = 0.35  # of a hazard's own size: how far around it the plant is shown
 
@@ -40,9 +42,12 @@ class Setting:
         return self.ground_level if self.plant.stands_on(self.ground_level) else None
 
     @property
+    def shade_in_words(self) -> str:
+        return "with shadows" if self.plant.casts_shadows else "in open air"
+
+    @property
     def plan_place(self) -> str:
-        shade = "with shadows" if self.plant.casts_shadows else "in open air"
-        return f"{self.people['height']:g} m above the ground level, {shade}"
+        return f"{self.people['height']:g} m above the ground level, {self.shade_in_words}"
 
     @property
     def harm(self) -> dict[str, Any]:
@@ -63,3 +68,15 @@ class Setting:
 
     def plan(self, points: Array, resolution: int | None = None) -> Plan:
         return Plan.over(self.around(points), self.height, resolution or self.people["resolution"])
+
+    def elevation(self, through: Array, along: Array, points: Array) -> Elevation:
+        """Through a world point, along a level unit vector, and wide enough for these points."""
+        foot = np.array([*through[:2], self.ground_level])
+        resolution = max(2 * self.people["resolution"] // 3, 20)  # it spans less than the plan
+        return Elevation.through(foot, along, points, self.ground is not None, resolution)
+
+    def stage(self, points: Array, context: float = _CONTEXT) -> Stage:
+        return Stage.under(self.around(points, context), self.ground_level, self.ground is not None)
+
+    def marks(self, **others: Any) -> Marks:
+        return Marks(receivers=[(one.name, one.position) for one in self.receivers], **others)

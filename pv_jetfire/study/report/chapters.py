@@ -6,7 +6,7 @@ import csv
 import dataclasses
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement
@@ -19,6 +19,7 @@ from pv_jetfire.io.meshes.named_meshes import named_leaves
 from pv_jetfire.io.vtk_files import faults_refused
 from pv_jetfire.plugin import scales
 from pv_jetfire.study.methods.catalogue import Model
+from pv_jetfire.study.report.pictures.stage import Marks, Stage
 from pv_jetfire.study.summary.row import Row
 
 Columns = Mapping[str, Sequence[Any]]
@@ -91,6 +92,17 @@ class Vantage:
     up: Sequence[float]
 
 
+@dataclasses.dataclass(frozen=True)
+class Scene:
+    """What the reader of the report can turn."""
+
+    layers: Mapping[str, Layer]  # by their titles
+    shown: Sequence[Layer]  # at first
+    stage: Stage
+    bearing: float  # from which it is first seen, degrees
+    marks: Marks
+
+
 def file_stem(name: str, taken: Sequence[str]) -> str:
     """Lower-case letters, digits and hyphens alone, so that no name can steer a file."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
@@ -131,6 +143,19 @@ def _write_mesh(path: Path, data: Any) -> None:
         raise OSError(f"{path} could not be written. Is the disk full?")
 
 
+def read_blocks(path: Path) -> Iterator[Any]:
+    """The meshes of a layer's file, one at a time."""
+    files = [path]
+    if path.suffix == ".vtm":
+        names = (entry.get("file") for entry in ElementTree(file=path).iter("DataSet"))
+        files = [path.parent / name for name in names if name]
+    for file in files:
+        reader = getattr(vtkIOXML, f"vtkXML{XML_KINDS[file.suffix]}Reader")()
+        reader.SetFileName(str(file))
+        reader.Update()
+        yield reader.GetOutputDataObject(0)
+
+
 def _cell(value: Any) -> Any:
     if not isinstance(value, str):
         return value if isinstance(value, int) else float(f"{value:.10g}")
@@ -161,6 +186,7 @@ class Chapter:
     pictures: list[Picture] = dataclasses.field(default_factory=list)
     shown: list[Layer] = dataclasses.field(default_factory=list)  # when ParaView opens it
     camera: Vantage | None = None
+    scene: Scene | None = None
     times: list[float] = dataclasses.field(default_factory=list)  # of its series, s
     lacks_views: bool = False  # for want of OpenGL
     warnings: list[str] = dataclasses.field(default_factory=list)

@@ -17,6 +17,7 @@ from pv_jetfire.study.methods.assumptions import assumptions
 from pv_jetfire.study.methods.catalogue import STEPS, Model
 from pv_jetfire.study.report import inputs, tables
 from pv_jetfire.study.report.chapters import Chapter
+from pv_jetfire.study.report.viewer.embedding import viewer_of
 from pv_jetfire.version import VERSION
 
 _FOOTER = 120  # letters
@@ -80,6 +81,7 @@ def write_report(
         next_figure=itertools.count(1).__next__,
         next_table=itertools.count(1).__next__,
         embedded=embedded,
+        viewer=viewer_of(chapters, setting.frame),
         shown=lambda table: tables.shown(table, setting.frame.length_unit),
     )
     path.write_text(page, encoding="utf-8")

@@ -10,20 +10,21 @@ import json
 import sys
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 from scipy import ndimage
 from vtkmodules import vtkRenderingCore as rendering
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendPolyData
 from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
-from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
+from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.plugin.scales import NO_VALUE, TABLE_SIZE
+from pv_jetfire.study.report.chapters import read_blocks
 
+_NO_TRIANGLES = np.empty((0, 3), dtype=int)
 _STEP = 0.001  # in the depth buffer; at the focus, 0.5 % of its distance
 
 
@@ -45,19 +46,13 @@ def _frustum(view: dict[str, Any]) -> Array:
 
 def _surface(file: str, frusta: Array) -> Any:
     """Of the file's blocks that may show in any of the views; a large plant is mostly outside."""
-    path, joined = Path(file), vtkAppendPolyData()
-    files = [path]
-    if path.suffix == ".vtm":
-        names = (entry.get("file") for entry in ElementTree.parse(path).iter("DataSet"))
-        files = [path.parent / name for name in names if name]
-    for each in files:
-        reader, surface = vtkXMLGenericDataObjectReader(), vtkGeometryFilter()
-        reader.SetFileName(str(each))
-        reader.Update()
-        low, high = np.reshape(reader.GetOutputDataObject(0).GetBounds(), (3, 2)).T
+    joined = vtkAppendPolyData()
+    for block in read_blocks(Path(file)):
+        low, high = np.reshape(block.GetBounds(), (3, 2)).T
         inmost = np.maximum(frusta[..., :3] * low, frusta[..., :3] * high).sum(axis=-1)
         if (inmost + frusta[..., 3] >= 0).all(axis=1).any():
-            surface.SetInputData(reader.GetOutputDataObject(0))
+            surface = vtkGeometryFilter()
+            surface.SetInputData(block)
             surface.Update()
             joined.AddInputData(surface.GetOutput())
     if not joined.GetTotalNumberOfInputConnections():
@@ -90,12 +85,32 @@ def _actor(layer: dict[str, Any], surface: Any) -> Any:
     return actor
 
 
+def _floor_actor(points: list[list[float]], corners: int, colour: tuple[float, ...]) -> Any:
+    """Lines or quadrangles, by the corners that each has."""
+    # From the first point, since OpenGL's 32 bits would lose metres of a map's coordinates.
+    shape, cells = meshes.surface(np.subtract(points, points[0]), _NO_TRIANGLES), vtkCellArray()
+    for first in range(0, len(points), corners):
+        cells.InsertNextCell(corners, range(first, first + corners))
+    (shape.SetLines if corners == 2 else shape.SetPolys)(cells)
+    mapper, actor = rendering.vtkPolyDataMapper(), rendering.vtkActor()
+    mapper.SetInputData(shape)
+    actor.SetMapper(mapper)
+    actor.SetPosition(points[0])
+    actor.GetProperty().SetColor(colour)
+    actor.GetProperty().SetLineWidth(1.5)
+    actor.GetProperty().LightingOff()
+    return actor
+
+
 def _draw(window: Any, view: dict[str, Any], surfaces: dict[str, Any]) -> None:
     renderer = rendering.vtkRenderer()
     renderer.SetBackground(1, 1, 1)
     rendering.vtkLightKit().AddLightsToRenderer(renderer)
     for layer in view["layers"]:
         renderer.AddActor(_actor(layer, surfaces[layer["file"]]))
+    renderer.AddActor(_floor_actor(view["grid"], 2, (0.6, 0.62, 0.64)))
+    if view["ground"]:
+        renderer.AddActor(_floor_actor(view["ground"], 4, (0.93, 0.92, 0.9)))
     renderer.SetActiveCamera(_camera(view))
     window.AddRenderer(renderer)
     window.SetSize(view["size"])
