@@ -94,7 +94,10 @@ class JetRelease(Algorithm):
     Volume it runs down: Play shows it shrink, and the second output is a table to plot."""
 
     label = "Jet Release"
-    outputs = (Output(data_type="vtkPolyData"), Output("Blowdown", "vtkTable", opens_a_view=False))
+    outputs = (
+        Output(data_type="vtkPolyData"),
+        Output("Blowdown", "vtkTable", opens_a_view=False, key_column="time_s"),
+    )
     parameters = _panel_parameters()
     readouts = READOUTS
     has_times = True

@@ -15,7 +15,7 @@ from pv_jetfire import filters
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.io.meshes.isolated import libraries
-from pv_jetfire.plugin import colours, exit_code, live_panel, panel, script_watch
+from pv_jetfire.plugin import colours, exit_code, live_panel, panel, script_watch, spreadsheet
 from pv_jetfire.plugin.launch import STOP_FILE
 from pv_jetfire.plugin.places import find_program
 
@@ -54,6 +54,7 @@ def proxies(module_name: str) -> dict[str, Any]:
         members = {
             "__module__": module_name,
             "show_warning": _show_warning,
+            "present": spreadsheet.present,
             "note_run": exit_code.note_run,
             f"Get{exit_code.OUTCOME}": exit_code.outcome,
             "asked_to_stop": _asked_to_stop,

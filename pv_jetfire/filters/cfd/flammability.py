@@ -49,7 +49,7 @@ class CFDFlammability(OverTime):
 
     label = "CFD Flammability"
     inputs = (Input("Input", "A CFD result: any mesh or block tree. It is not changed."),)
-    outputs = (Output(), Output("Totals", "vtkTable"))
+    outputs = (Output(), Output("Totals", "vtkTable", key_column="time"))
     parameters = (
         CONCENTRATION,
         *GAS_PARAMETERS,

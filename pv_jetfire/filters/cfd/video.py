@@ -48,7 +48,7 @@ class FlameVideo(Algorithm):
     label = "Flame Video"
     outputs = (
         Output("Map", "vtkMultiBlockDataSet"),
-        Output("Sizes", "vtkTable"),
+        Output("Sizes", "vtkTable", key_column="frame"),
         Output("Fit", "vtkTable"),
     )
     parameters = (_FRAMES, *FRAME_OPTIONS)

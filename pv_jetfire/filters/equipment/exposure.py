@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,15 @@ MAX_THRESHOLDS = 20
 # Triangles. A shell whose parts fall into two such sets counts as open, which errs high.
 _AT_ONCE = 300_000
 _WATTS = (1e3, 1e7, "Is it in W/m2?")
+_COLUMNS_IN = {
+    "m": "protection_needed",
+    "m2": "area engulfed_area",
+    "kW": "heat_load",
+    "kW/m2": "max_incident_radiation mean_incident_radiation max_heat_flux",
+    "s": "time_to_critical_temperature time_in_flame time_to_rupture",
+    "K": "peak_steel_temperature rupture_temperature",
+    "Pa": "rupture_pressure",
+}
 _SCREENED = "Rupture screening"
 # fmt: off
 _CONDUCTIVITY = dataclasses.replace(
@@ -87,7 +96,7 @@ class EquipmentExposure(ReleaseFilter):
 
     label = "Equipment Exposure"
     inputs = (Input("Input", "The plant, as surfaces or solids."), RELEASE, OBSTACLES)
-    outputs = (Output(data_type="vtkTable"),)
+    outputs = (Output(data_type="vtkTable", key_column="part"),)
     parameters = (
         *EXPOSURE_PARAMETERS,
         dataclasses.replace(SELF_SHADING, default=True),
@@ -129,7 +138,13 @@ class EquipmentExposure(ReleaseFilter):
         if not communicator.is_root:
             return None
         columns = {name: _interleaved([share[name] for share in shares]) for name in columns}
-        return table_of(_rows(parts, columns, frame))
+        return table_of(_rows(parts, columns, frame), _units(columns, frame))
+
+
+def _units(names: Iterable[str], frame: ModelFrame) -> dict[str, str]:
+    units = {name: unit for unit, some in _COLUMNS_IN.items() for name in some.split()}
+    units.update({name: "m2" for name in names if name.startswith("area_above_")})
+    return {**units, **{f"hottest_{axis}": frame.length_unit for axis in "xyz"}}
 
 
 def _interleaved(shares: list[Array]) -> Array:

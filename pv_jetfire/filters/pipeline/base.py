@@ -53,6 +53,7 @@ class Output:
     name: str = "Output"
     data_type: str = SAME_AS_INPUT
     opens_a_view: bool = True  # of a table: whether Apply shows it in a spreadsheet
+    key_column: str = ""  # of a table: what tells its rows apart, for the spreadsheet to show first
 
 
 MESH = Input("Input", "Any mesh or block tree. It is not changed.")
@@ -206,6 +207,9 @@ class Algorithm(VTKPythonAlgorithmBase):
     def show_error(self, message: str) -> None:
         vtkOutputWindow.GetInstance().DisplayErrorText(f"{message}\n")
 
+    def present(self, declared: Output, data: Any) -> None:
+        """Add to an output what only its viewer needs."""
+
     def note_run(self, failed: bool) -> None:
         """Called after each run that was not stopped by a failure upstream."""
 
@@ -298,6 +302,7 @@ class Algorithm(VTKPythonAlgorithmBase):
                 output.Initialize()
             else:
                 output.ShallowCopy(results[port])
+                self.present(self.outputs[port], output)
             if self.error:
                 meshes.attach_text(output, ERROR_ARRAY, self.error)
         if self.error:

@@ -19,6 +19,13 @@ from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.runtime import progress
 
 _ROUTES = Input("Input", "Lines on the floor, each from a person's start to a safe place.")
+_UNITS = {
+    "length": "m",
+    "time": "s",
+    "thermal_dose": "(kW/m2)^(4/3) s",
+    "max_incident_radiation": "kW/m2",
+    "final_incident_radiation": "kW/m2",
+}
 
 
 class EscapeRoute(ReleaseFilter):
@@ -29,7 +36,7 @@ class EscapeRoute(ReleaseFilter):
 
     label = "Escape Route"
     inputs = (_ROUTES, RELEASE, OBSTACLES)
-    outputs = (Output("Routes", "vtkPolyData"), Output("Totals", "vtkTable"))
+    outputs = (Output("Routes", "vtkPolyData"), Output("Totals", "vtkTable", key_column="route"))
     parameters = (*ESCAPE_PARAMETERS, *RADIATION_PARAMETERS.values(), *TRANSMISSION_PARAMETERS)
 
     def compute(self, request: Request) -> Any:
@@ -52,4 +59,5 @@ class EscapeRoute(ReleaseFilter):
             values = np.concatenate([getattr(escape, name) for escape in escapes])
             meshes.attach(lines.GetPointData(), name, values, active=name == "thermal_dose")
         meshes.attach(lines.GetCellData(), "route", np.arange(len(routes), dtype=np.int32))
-        return lines, table_of([{"route": at, **one.summary()} for at, one in enumerate(escapes)])
+        rows = [{"route": at, **one.summary()} for at, one in enumerate(escapes)]
+        return lines, table_of(rows, _UNITS)

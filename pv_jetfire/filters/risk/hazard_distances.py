@@ -16,6 +16,13 @@ from pv_jetfire.io.vtk_data.tables import table_of
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 
 _RANGE = ("distance_low", "distance_high", "validation")
+_UNITS = {
+    "level": "kW/m2",
+    "bearing": "degrees",
+    "distance": "m",
+    "distance_low": "m",
+    "distance_high": "m",
+}
 
 
 class HazardDistances(ReleaseFilter):
@@ -26,7 +33,7 @@ class HazardDistances(ReleaseFilter):
 
     label = "Hazard Distances"
     inputs = (RELEASE, OBSTACLES)
-    outputs = (Output(data_type="vtkTable"),)
+    outputs = (Output(data_type="vtkTable", key_column="level"),)
     parameters = (LEVELS, HEIGHT, *RADIATION_PARAMETERS.values(), *TRANSMISSION_PARAMETERS)
 
     def compute(self, request: Request) -> Any:
@@ -50,4 +57,4 @@ class HazardDistances(ReleaseFilter):
             }
             for reach in reaches
         ]
-        return table_of(rows)
+        return table_of(rows, {**_UNITS, **dict.fromkeys("xyz", frame.length_unit)})

@@ -36,6 +36,14 @@ _FILES = (
         group="Scenarios", extensions=EXTENSIONS),
 )
 # fmt: on
+_UNITS = {
+    "fire_frequency": "1/year",
+    "mass_flow": "kg/s",
+    "duration": "s",
+    "max_flame_length": "m",
+    "max_incident_radiation": "kW/m2",
+    "max_individual_risk": "1/year",
+}
 
 
 def attach_risk(
@@ -111,7 +119,7 @@ class ScenarioRisk(Algorithm):
 
     label = "Scenario Risk"
     inputs = (MESH, OBSTACLES)
-    outputs = (Output(), Output("Scenarios", "vtkTable"))
+    outputs = (Output(), Output("Scenarios", "vtkTable", key_column="name"))
     parameters = (
         *_FILES,
         *RISK_PARAMETERS.values(),
@@ -139,4 +147,4 @@ class ScenarioRisk(Algorithm):
         for name in ("max_incident_radiation", "max_individual_risk"):
             table[name] = np.fmax.reduce(request.communicator.gather(table[name]))
         rows = [dict(zip(table, row)) for row in zip(*table.values())]
-        return output, table_of(rows) if request.communicator.is_root else None
+        return output, table_of(rows, _UNITS) if request.communicator.is_root else None
