@@ -19,6 +19,7 @@ from pv_jetfire.filters.field_filter import FlameOccurrence, FlammabilityFactor
 from pv_jetfire.filters.hazard_zones import HazardGrid, HazardZones
 from pv_jetfire.filters.incident_radiation import IncidentRadiation
 from pv_jetfire.filters.jet_release import JetRelease
+from pv_jetfire.filters.plant_hazards import PlantHazards
 from pv_jetfire.filters.risk.any_direction import AnyDirectionOccurrence
 from pv_jetfire.filters.risk.escape_route import EscapeRoute
 from pv_jetfire.filters.risk.hazard_distances import HazardDistances
@@ -44,6 +45,7 @@ __all__ = [
     "JetRelease",
     "OccurrenceOverTime",
     "PartsReader",
+    "PlantHazards",
     "RefineNearFlame",
     "ScenarioRisk",
     "ThermalDose",

@@ -10,6 +10,7 @@ import numpy as np
 from pv_jetfire.fields import probabilities
 from pv_jetfire.filters.pipeline.base import MESH, RELEASE, Request
 from pv_jetfire.filters.ports.coarse_cells import warn_if_coarse
+from pv_jetfire.filters.ports.legend_marks import mark_lower_limit
 from pv_jetfire.filters.ports.obstacles import OBSTACLES, TURNING_PARAMETERS, read_obstacles
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.geometry.mesh_topology import batches
@@ -110,7 +111,9 @@ class FlammabilityFactor(ReleaseFilter):
         points = input_points(request, frame)
         mean, factor = _in_sets(probabilities.flammability, points, releases, obstacles)
         arrays = {"flammability_factor": factor, "mean_concentration": mean}
-        return with_joined_arrays(request, frame, points, arrays, releases, obstacles)
+        output = with_joined_arrays(request, frame, points, arrays, releases, obstacles)
+        mark_lower_limit(output, [one.limits[0] for one in releases])
+        return output
 
 
 class FlameOccurrence(ReleaseFilter):

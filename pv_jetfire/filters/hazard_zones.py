@@ -14,6 +14,7 @@ from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields.zones import isosurface, lattices
 from pv_jetfire.fields.zones.hazards import HAZARDS, Hazard, Radiation
 from pv_jetfire.filters.pipeline.base import RELEASE, Output, Request
+from pv_jetfire.filters.ports.legend_marks import mark_levels, mark_lower_limit
 from pv_jetfire.filters.ports.obstacles import OBSTACLES, TRANSMISSION_PARAMETERS, read_obstacles
 from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.geometry.model_axes import ModelFrame
@@ -27,10 +28,10 @@ from pv_jetfire.runtime import progress
 MAX_LEVELS = 100
 FIELD = Choice("field", "incident_radiation", "The hazard.", group="Hazard", choices=tuple(HAZARDS))
 # fmt: off
-_LEVELS = Numbers(
+LEVELS = Numbers(
     "levels", (), "In kW/m2, or a probability or a volume fraction; by default the usual ones.",
     group="Hazard")
-_RESOLUTION = Integer(
+ZONE_RESOLUTION = Integer(
     "resolution", 48, "Cells along a zone.", group="Hazard", advanced=True, minimum=24, maximum=256)
 _LOWEST_LEVEL = Number(
     "lowest_level", None, "The grid holds all at or above this; by default the lowest usual one.",
@@ -58,6 +59,12 @@ def _is_over(hazard: Hazard) -> bool:
     return all(one.is_spent for one in hazard.releases)
 
 
+def _with_lower_limit(data: Any, field: str, hazard: Hazard) -> Any:
+    if field == "mean_concentration":
+        mark_lower_limit(data, [one.limits[0] for one in hazard.releases])
+    return data
+
+
 class HazardZones(ReleaseFilter):
     """Closed surfaces around all that is at or above each level. The cell array
     level, and a point array named for the field, say which surface is which."""
@@ -65,7 +72,7 @@ class HazardZones(ReleaseFilter):
     label = "Hazard Zones"
     inputs = (RELEASE, OBSTACLES)
     outputs = (Output(data_type="vtkPolyData"),)
-    parameters = (FIELD, _LEVELS, _RESOLUTION, *_RADIATION)
+    parameters = (FIELD, LEVELS, ZONE_RESOLUTION, *_RADIATION)
 
     def compute(self, request: Request) -> Any:
         hazard, frame = _hazard(request)
@@ -84,7 +91,8 @@ class HazardZones(ReleaseFilter):
         zones = zone_polydata(surfaces, own, field)
         labels = vtk_to_numpy(zones.GetPointData().GetArray(field))
         meshes.attach(zones.GetCellData(), "level", labels[meshes.triangle_corners(zones)[:, 0]])
-        return zones
+        mark_levels(zones, field, levels)
+        return _with_lower_limit(zones, field, hazard)
 
 
 class HazardGrid(ReleaseFilter):
@@ -123,7 +131,7 @@ class HazardGrid(ReleaseFilter):
         if _is_over(hazard) and not isinstance(hazard, Radiation):  # which keeps its sunshine
             values = 0 * values
         meshes.attach(grid.GetPointData(), request.values["field"], values, active=True)
-        return grid
+        return _with_lower_limit(grid, request.values["field"], hazard)
 
 
 def _reached(hazard: Hazard, level: float) -> Array:

@@ -13,6 +13,7 @@ import numpy as np
 from pv_jetfire.errors import InputError, held_warnings, warn
 from pv_jetfire.filters.pipeline.base import Algorithm, Output, Request
 from pv_jetfire.filters.ports.blowdown_data import blowdown_table, time_steps
+from pv_jetfire.filters.ports.legend_marks import mark_levels
 from pv_jetfire.filters.ports.release_data import moment_of, release_to_data
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.time_steps import offer_times
@@ -107,12 +108,7 @@ class JetRelease(Algorithm):
         return super().apply(*inputs)[0]
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
-        times: list[float] = []
-        if self._values["volume"]:
-            # Any fault is reported, and any warning given, when the data is asked for.
-            with contextlib.suppress(Exception), held_warnings():
-                values = {one.name: self._checked(one) for one in self.parameters}
-                times = time_steps(_release_of(values)[0])
+        times = times_of(self)
         self.plays_a_fire = bool(times)
         offer_times(out_info.GetInformationObject(0), times)
         return super().RequestInformation(request, in_info, out_info)
@@ -141,11 +137,18 @@ class JetRelease(Algorithm):
             summary.update(time_s=time, duration_s=release.blowdown.duration)
         for name, value in summary.items():
             meshes.attach(data.GetFieldData(), name, np.array([value]))
-        self.readout_texts = _readout_texts(summary)
+        mark_levels(data, "flame_occurrence_probability", [0.5])
+        self.readout_texts = readouts_of(data)
         return data, blowdown_table(release) if is_root else None
 
 
-def _readout_texts(summary: Mapping[str, float]) -> dict[str, str]:
+def readouts_of(data: Any) -> dict[str, str]:
+    """From the field data of Jet Release's output. A release saved by version 0.1 gives none."""
+    fields = data.GetFieldData()
+    arrays = filter(None, map(fields.GetArray, range(fields.GetNumberOfArrays())))
+    summary = {one.GetName(): one.GetComponent(0, 0) for one in arrays if one.GetNumberOfTuples()}
+    if "power_w" not in summary:
+        return {}
     flame = f"{_rounded(summary['flame_length_m'])} m long"
     if summary["flame_length_high_m"] > 0:
         low, high = (_rounded(summary[f"flame_length_{end}_m"]) for end in ("low", "high"))
@@ -163,6 +166,16 @@ def _readout_texts(summary: Mapping[str, float]) -> dict[str, str]:
 def _rounded(value: float) -> str:
     """Three figures, with no exponent."""
     return np.format_float_positional(value, 3, unique=False, fractional=False, trim="-")
+
+
+def times_of(algorithm: Algorithm) -> list[float]:
+    """The time steps of the leak that an algorithm's own parameters describe, s."""
+    if algorithm._values["volume"]:
+        # Any fault is reported, and any warning given, when the data is asked for.
+        with contextlib.suppress(Exception), held_warnings():
+            values = {one.name: algorithm._checked(one) for one in JetRelease.parameters}
+            return time_steps(_release_of(values)[0])
+    return []
 
 
 def _release_of(panel: Mapping[str, Any]) -> tuple[Release, ModelFrame]:

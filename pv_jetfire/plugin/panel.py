@@ -18,6 +18,7 @@ FUEL_LIST, FUEL_PROMPT = "FuelList", "as typed"
 _PLACE = "Place"  # the group that becomes the 3D widget
 # A source gives its widget no bounds, so the widget would shrink to one unit and draw that box.
 _WIDGET_OFF = ("ConstrainMaximumSizeToWidgetBounds", "DrawOutline", "DrawIntersectionEdges")
+_WIDGET = {**dict.fromkeys(_WIDGET_OFF, 0), "RadiusMultiplier": 0.2}  # at 1 it fills the view
 _TEXT = "StringVectorProperty"
 _DOUBLE = "DoubleVectorProperty"
 
@@ -117,13 +118,12 @@ def _fuel_list(fuel: FuelParameter) -> Element:
 
 def _visibility(parameter: Parameter, by_name: dict[str, Parameter]) -> Iterator[Element]:
     for name, value in zip(parameter.shown_when[::2], parameter.shown_when[1::2]):
-        yield Element(
-            "PropertyWidgetDecorator",
-            type="GenericDecorator",
-            mode="visibility",
-            property=by_name[name].script_name,
-            value=_words(value),
-        )
+        yield _shown_if(by_name[name].script_name, _words(value))
+
+
+def _shown_if(name: str, value: str) -> Element:
+    condition = {"property": name, "value": value}
+    return Element("PropertyWidgetDecorator", condition, type="GenericDecorator", mode="visibility")
 
 
 def _group(heading: str, members: list[Parameter]) -> Iterator[Element]:
@@ -143,11 +143,12 @@ def _group(heading: str, members: list[Parameter]) -> Iterator[Element]:
         group.set("panel_widget", "InteractivePlane")
         for member, function in zip(group, ("Origin", "Normal")):
             member.set("function", function)
-        for name in _WIDGET_OFF:
+        for name, value in _WIDGET.items():
             SubElement(group, "Property", name=name, function=name)
             yield Element(
-                "IntVectorProperty", name=name, number_of_elements="1", default_values="0",
-                is_internal="1", panel_visibility="never",
+                _DOUBLE if isinstance(value, float) else "IntVectorProperty", name=name,
+                number_of_elements="1", default_values=str(value), is_internal="1",
+                panel_visibility="never",
             )  # fmt: skip
     yield group
 
@@ -169,6 +170,19 @@ def _ports(algorithm: type[Algorithm]) -> Iterator[Element]:
     if len(algorithm.outputs) > 1:
         for index, output in enumerate(algorithm.outputs):
             yield Element("OutputPort", name=output.name, index=str(index))
+
+
+def _hide_replaced(algorithm: type[Algorithm], elements: list[Element]) -> None:
+    """The fields, and the 3D widget, of parameters that a connected port replaces."""
+    for port in algorithm.inputs:
+        names = {one.script_name for one in algorithm.parameters if one.name in port.replaces}
+        names |= {FUEL_LIST} if "Fuel" in names else set()
+        for element in elements:
+            field = element[0] if element.get("panel_widget") and len(element) else element
+            if field.get("name") in names and field.tag != "InputProperty":
+                hints = element.find("Hints")
+                hints = SubElement(element, "Hints") if hints is None else hints
+                hints.append(_shown_if(port.name, "null"))
 
 
 def _time_steps() -> Element:
@@ -201,7 +215,7 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
     hints = Element("Hints")
     SubElement(hints, "ShowInMenu", category=MENU)
     for index, output in enumerate(algorithm.outputs):
-        if output.data_type == "vtkTable":
+        if output.data_type == "vtkTable" or not output.opens_a_view:
             view = "SpreadSheetView" if output.opens_a_view else "None"
             SubElement(hints, "View", type=view, port=str(index))
     if algorithm.inputs and algorithm.inputs[0].name == "Release":
@@ -219,4 +233,5 @@ def proxy_contents(algorithm: type[Algorithm]) -> str:
         shown_only = member in algorithm.readouts
         elements.append(_readout(member) if shown_only else _property(member, by_name))
     elements += [element for group in groups.items() for element in _group(*group)]
+    _hide_replaced(algorithm, elements)
     return "\n".join(tostring(element, encoding="unicode") for element in [*elements, hints])

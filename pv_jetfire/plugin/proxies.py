@@ -15,9 +15,12 @@ from pv_jetfire import filters
 from pv_jetfire.errors import InputError
 from pv_jetfire.filters.pipeline.base import Algorithm
 from pv_jetfire.io.meshes.isolated import libraries
-from pv_jetfire.plugin import colours, exit_code, live_panel, panel, script_watch, spreadsheet
+from pv_jetfire.plugin import exit_code, panel, script_watch, spreadsheet
 from pv_jetfire.plugin.launch import STOP_FILE
 from pv_jetfire.plugin.places import find_program
+from pv_jetfire.plugin.window.colours import offer_colours
+from pv_jetfire.plugin.window.live_panel import keep_panels_live
+from pv_jetfire.plugin.window.watch import watch_views
 
 
 def _show_warning(self: Algorithm, warning: Warning) -> None:
@@ -44,9 +47,9 @@ def _name_own_python() -> None:
 def proxies(module_name: str) -> dict[str, Any]:
     """By name, to be put in the plugin's module, where ParaView will look their classes up."""
     _name_own_python()
-    colours.offer_colours()
-    colours.show_zones_translucent()
-    live_panel.keep_panels_live()
+    offer_colours()
+    watch_views()
+    keep_panels_live()
     script_watch.watch_script()
     found = {}
     for name in filters.__all__:

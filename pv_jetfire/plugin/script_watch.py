@@ -17,7 +17,7 @@ from typing import Any
 from paraview import servermanager
 
 from pv_jetfire.plugin import exit_code
-from pv_jetfire.plugin.registrations import on_each_new, registered
+from pv_jetfire.plugin.window.registrations import on_each_new, registered
 
 _SIMPLE = "paraview.simple"
 # SaveData and Fetch are not here: they end in the UpdatePipeline of a writer, or of this filter.

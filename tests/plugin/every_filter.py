@@ -74,6 +74,15 @@ def pipelines():
         ),
         "ThermalDose": pv.ThermalDose(Input=heat),
         "RefineNearFlame": pv.RefineNearFlame(Input=plant, Release=leak, Resolution=1),
+        "PlantHazards": pv.PlantHazards(
+            Input=pv.GroupDatasets(Input=[ball, shield]),
+            Position=[0, 0, 6],
+            Pressure=2e6,
+            Levels=[5, 20],
+            ZoneResolution=24,
+            Resolution=1,
+            Facing="most_radiation",
+        ),
         "EquipmentExposure": pv.EquipmentExposure(
             Input=plant, Release=leak, Sources=5, Resolution=1
         ),

@@ -17,15 +17,18 @@ WATCHER = """
 def write_down(*_):
     shown = {}
     for (name, _), source in GetSources().items():
-        display = servermanager.GetRepresentation(source, view)
+      for port in range(source.SMProxy.GetNumberOfOutputPorts()):
+        display = servermanager.GetRepresentation(OutputPort(source, port), view)
         if display:
-            shown[name] = {
+            shown[name + f":{port}" * bool(port)] = {
                 "visible": display.Visibility,
                 "opacity": display.Opacity,
                 "coloured_by": display.ColorArrayName[1],
                 "bands": list(display.LookupTable.RGBPoints)[::8] if display.LookupTable else None,
                 "bounds": source.GetDataInformation().GetBounds(),
             }
+    bars = [one for one in view.Representations if hasattr(one, "Title") and one.Visibility]
+    shown["legends"] = sorted(bar.Title for bar in bars)
     shown["views"], shown["time"] = len(GetViews()), view.ViewTime
     with open("shown.json", "w") as file:
         _json.dump(shown, file)
@@ -52,8 +55,66 @@ def shown(field, visible):
     return check(f"{FIELDS}/{field}", visible)
 
 
-def test_two_steps_from_the_menus_give_coloured_zones_and_no_message(paraview, tmp_path):
-    apply = act(f"{PANEL}/Accept", "activate")
+def played(paraview, events, script=""):
+    """What the window shows after these events."""
+    (paraview.folder / "events.xml").write_text(f"<pqevents>{''.join(events)}</pqevents>")
+    arguments = [
+        f"--script={paraview.script(WATCHER + script)}",
+        f"--test-script={paraview.folder / 'events.xml'}",
+    ]
+    done = paraview.launch("paraview", "--dr", *arguments, "--exit", screen=True, timeout=400)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return json.loads((paraview.folder / "shown.json").read_text())
+
+
+def typed(field, text):
+    return act(f"{FIELDS}/{field}/DoubleLineEdit0", "set_string", text)
+
+
+APPLY = act(f"{PANEL}/Accept", "activate")
+GROUND = "Show(Plane(Origin=[0, -9e3, -4e3], Point1=[2e4, -9e3, -4e3], Point2=[0, 9e3, -4e3]))"
+
+
+@pytest.mark.slow
+def test_one_filter_colours_a_plant_in_mm_after_a_typo_and_follows_its_field(paraview):
+    events = [
+        choose("menuFilters", "PlantHazards"),
+        typed("HoleDiameter", "10"),
+        typed("Pressure", "4e6"),
+        act(f"{FIELDS}/LengthUnit/ComboBox", "activated", "mm"),
+        APPLY,
+        check(f"{WINDOW}/outputWidgetDock", True),
+        typed("HoleDiameter", "0.01"),
+        APPLY,
+        act(f"{FIELDS}/Field/ComboBox", "activated", "mean_concentration"),
+        APPLY,
+    ]
+    found = played(paraview, events, GROUND)
+    plant, flame, zones = (found[f"PlantHazards1{port}"] for port in ("", ":1", ":2"))
+    assert plant["coloured_by"] == zones["coloured_by"] == "mean_concentration"
+    assert flame["coloured_by"] == "flame_occurrence_probability"
+    assert all(one["visible"] for one in (plant, flame, zones))
+    assert plant["opacity"] == 1 and max(flame["opacity"], zones["opacity"]) < 0.5
+    assert not found["Plane1"]["visible"] and "PlantHazards1:3" not in found
+    assert found["legends"] == ["Flame occurrence (0 to 1)", "Mean concentration (volume fraction)"]
+
+
+@pytest.mark.slow
+def test_plant_hazards_takes_the_only_release_and_hides_its_own(paraview):
+    script = f"JetRelease(Pressure=4e6, HoleDiameter=0.01, LengthUnit='mm')\n{GROUND}"
+    events = [
+        choose("menuFilters", "PlantHazards"),
+        shown("HoleDiameter", False),
+        shown("Field", True),
+        APPLY,
+        check(f"{WINDOW}/outputWidgetDock", False),
+    ]
+    found = played(paraview, events, script)
+    assert found["PlantHazards1"]["coloured_by"] == "incident_radiation"
+    assert found["legends"] == ["Flame occurrence (0 to 1)", "Incident radiation (kW/m2)"]
+
+
+def test_two_steps_from_the_menus_give_coloured_zones_and_no_message(paraview):
     events = [
         choose("menuSources", "JetRelease"),
         shown("FlameLength", False),
@@ -65,48 +126,37 @@ def test_two_steps_from_the_menus_give_coloured_zones_and_no_message(paraview, t
         act(f"{FIELDS}/FlameLength/DoubleLineEdit0", "set_string", "12"),
         act(f"{FIELDS}/PressureUnit/ComboBox", "activated", "barg"),
         act(f"{FIELDS}/Pressure/DoubleLineEdit0", "set_string", "40"),
-        apply,
+        APPLY,
         choose("menuFilters", "HazardZones"),
         shown("Sources", True),
         act(f"{FIELDS}/Field/ComboBox", "activated", "flame_occurrence_probability"),
         shown("Sources", False),
-        apply,
+        APPLY,
         check(f"{WINDOW}/outputWidgetDock", False),
     ]
-    (tmp_path / "events.xml").write_text(f"<pqevents>{''.join(events)}</pqevents>")
-    arguments = [f"--script={paraview.script(WATCHER)}", f"--test-script={tmp_path / 'events.xml'}"]
-    done = paraview.launch("paraview", "--dr", *arguments, "--exit", screen=True, timeout=240)
-    assert done.returncode == 0, done.stdout + done.stderr
-    release, zones = map(
-        json.loads((tmp_path / "shown.json").read_text()).get, ["JetRelease1", "HazardZones1"]
-    )
+    release, zones = map(played(paraview, events).get, ["JetRelease1", "HazardZones1"])
     assert release["visible"] and abs(release["bounds"][1] - 12) < 1e-6
     assert zones["visible"] and zones["coloured_by"] == "flame_occurrence_probability"
     assert (release["opacity"], zones["opacity"]) == (1, 0.25)
-    assert [round(edge, 2) for edge in zones["bands"]] == [0, 0.01, 0.1, 0.5, 0.9]
+    assert [round(edge, 2) for edge in zones["bands"]] == [0, 0.1, 0.5, 0.9]  # the levels drawn
     # Carsley's 10 % contour of a horizontal flame in calm air.
     assert abs(zones["bounds"][1] / 12 - (0.77 + 1.13 * 0.23 * 2.3026 ** (1 / 3))) < 0.01
 
 
 @pytest.mark.slow
-def test_a_volume_typed_later_can_be_played_and_opens_no_spreadsheet(paraview, tmp_path):
-    apply = act(f"{PANEL}/Accept", "activate")
+def test_a_volume_typed_later_can_be_played_and_opens_no_spreadsheet(paraview):
     events = [
         choose("menuSources", "JetRelease"),
         act(f"{FIELDS}/Pressure/DoubleLineEdit0", "set_string", "6e6"),
-        apply,
+        APPLY,
         act(f"{FIELDS}/Volume/DoubleLineEdit0", "set_string", "10"),
-        apply,
+        APPLY,
         choose("menuFilters", "HazardZones"),
-        apply,
+        APPLY,
         *[act(f"{WINDOW}/VCRToolbar/actionVCRNextFrame", "activate")] * 12,
         check(f"{WINDOW}/outputWidgetDock", False),
     ]
-    (tmp_path / "events.xml").write_text(f"<pqevents>{''.join(events)}</pqevents>")
-    arguments = [f"--script={paraview.script(WATCHER)}", f"--test-script={tmp_path / 'events.xml'}"]
-    done = paraview.launch("paraview", "--dr", *arguments, "--exit", screen=True, timeout=240)
-    assert done.returncode == 0, done.stdout + done.stderr
-    found = json.loads((tmp_path / "shown.json").read_text())
+    found = played(paraview, events)
     assert found["views"] == 1 and found["time"] > 200
     leak = jf.Release(pressure=60e5, volume=10).at(found["time"])
     reach = jf.hazard_distances(leak, levels=[1.58], height=0)[0].distance

@@ -22,6 +22,7 @@ from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of, refuse_if_m
 from pv_jetfire.filters.cfd.time_steps import OverTime
 from pv_jetfire.filters.pipeline.base import Input, Output, Request
 from pv_jetfire.filters.pipeline.communicator import Communicator
+from pv_jetfire.filters.ports.legend_marks import mark_lower_limit
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.tables import table_of
@@ -180,6 +181,7 @@ def _evaluate(request: Request, output: Any, domain_of: Callable[..., Domain]) -
     )
     domain.write(datasets, "flammability_factor", factor, active=True)
     domain.write(datasets, "mean_concentration", mole_fraction)
+    mark_lower_limit(output, cell_gas.lower)
 
     turned = symmetry.symmetry_of(values["symmetry"], output, communicator)
     meshes.attach_text(output, symmetry.USED, turned)

@@ -23,6 +23,7 @@ from pv_jetfire.filters.cfd.naming.arrays import CELLS, POINTS, Catalogue
 from pv_jetfire.filters.cfd.naming.mixed_blocks import catalogue_of, refuse_if_mixed
 from pv_jetfire.filters.cfd.time_steps import OverTime
 from pv_jetfire.filters.pipeline.base import Input, Request
+from pv_jetfire.filters.ports.legend_marks import mark_lower_limit
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import ArrayName, Choice, Number
 from pv_jetfire.physics.vectors import Array
@@ -83,6 +84,7 @@ class _Count:
     weight: float = 0.0  # of the frames so far
     least: float = math.inf
     most: float = -math.inf
+    lower_limit: float = 1.0  # the least of the gas anywhere, by volume
 
 
 class OccurrenceOverTime(OverTime):
@@ -235,6 +237,7 @@ def _add(count: _Count, frame: Frame, weight: float, values: Mapping[str, Any]) 
             if count.concentration:
                 by_volume, gas = count.concentration.resolve(parts)
                 inside = (by_volume >= gas.lower) & (by_volume <= gas.upper) & (gas.lower < 1)
+                count.lower_limit = np.fmin.reduce(gas.lower, axis=None, initial=count.lower_limit)
                 count.by_volume[key] = count.by_volume.get(key, 0) + weight * by_volume
             elif values["quantity"] == "other":
                 inside = (total >= values["minimum"]) & (total <= values["maximum"])
@@ -292,3 +295,4 @@ def _attach(count: _Count, unit: str, datasets: Sequence[Any], request: Request)
             if count.concentration:
                 by_volume = count.by_volume.get((block, where), unknown) / count.weight + 0 * share
                 meshes.attach(data, "mean_concentration", by_volume)
+                mark_lower_limit(dataset, count.lower_limit)

@@ -26,7 +26,7 @@ from pv_jetfire.runtime import progress
 RESOLUTION = Number(
     "resolution", 4.0, "Cells across the flame's radius, and across the distance to it outside.",
     group="Refinement", advanced=True, minimum=1, maximum=64)
-_CELL_SIZE = Number(
+CELL_SIZE = Number(
     "cell_size", None, "No edge is left longer than this anywhere, so that far shadows show too.",
     unit="m", group="Refinement", minimum=1e-4)
 # fmt: on
@@ -39,7 +39,7 @@ class RefineNearFlame(ReleaseFilter):
 
     label = "Refine Near Flame"
     inputs = (MESH, RELEASE, OBSTACLES)
-    parameters = (_CELL_SIZE, RESOLUTION, *TURNING_PARAMETERS)
+    parameters = (CELL_SIZE, RESOLUTION, *TURNING_PARAMETERS)
 
     def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
         fresh = _empty_like(self.GetInputData(in_info, 0, 0))

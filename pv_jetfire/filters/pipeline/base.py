@@ -46,13 +46,14 @@ class Input:
     name: str
     help: str
     optional: bool = False
+    replaces: tuple[str, ...] = ()  # the parameters that have no say while it is connected
 
 
 @dataclasses.dataclass(frozen=True)
 class Output:
     name: str = "Output"
     data_type: str = SAME_AS_INPUT
-    opens_a_view: bool = True  # of a table: whether Apply shows it in a spreadsheet
+    opens_a_view: bool = True  # whether Apply shows it; a table, in a spreadsheet
     key_column: str = ""  # of a table: what tells its rows apart, for the spreadsheet to show first
 
 
@@ -141,7 +142,12 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def unused_settings(self, values: Mapping[str, Any]) -> dict[str, str]:
         """Why each typed setting had no effect on the run just made, by its name in scripts."""
-        return unused_settings.unused_settings(self.parameters, values)
+        reasons = unused_settings.unused_settings(self.parameters, values)
+        for index, port in enumerate(self.inputs):
+            for one in self.parameters if self.GetNumberOfInputConnections(index) else ():
+                if one.name in port.replaces and unused_settings.is_typed(one, values):
+                    reasons[one.script_name] = f"the input {port.name} is connected"
+        return reasons
 
     def apply(self, *inputs: Any) -> Any:
         """Run once on datasets or algorithms, one a port, and raise InputError on failure.

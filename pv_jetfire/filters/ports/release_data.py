@@ -183,15 +183,17 @@ def releases_to_data(releases: Sequence[Release], frame: ModelFrame) -> Any:
 class ReleaseFilter(Algorithm):
     """An algorithm with a Release port. Its `apply` also takes a Release, or a list of them."""
 
+    def fire_times(self) -> set[float]:
+        """The time steps of a leak that runs down, s."""
+        return times_in(self, [port.name for port in self.inputs].index(RELEASE.name))
+
     def ProcessRequest(self, request: Any, in_info: Any, out_info: Any) -> int:
         done = super().ProcessRequest(request, in_info, out_info)
         if request.Has(Pipeline.REQUEST_INFORMATION()):
-            names = [port.name for port in self.inputs]
-            self.plays_a_fire = bool(times_in(self, names.index(RELEASE.name)))
+            steps = self.fire_times()
+            self.plays_a_fire = bool(steps)
             if self.plays_a_fire:
-                times = sorted(
-                    {time for port in range(len(names)) for time in times_in(self, port)}
-                )
+                times = sorted(steps.union(*(times_in(self, n) for n in range(len(self.inputs)))))
                 for port in range(len(self.outputs)):
                     offer_times(out_info.GetInformationObject(port), times)
         return done

@@ -131,6 +131,16 @@ def cases(tmp_path_factory):
         "JetRelease": ([], {"direction": [(1, 0, -1), (1, 0, 0)], "hole_diameter": [0.01, 0.02]}),
         "OccurrenceOverTime": ([SIMULATIONS], {"array": ["T"], "end_time": [None, 2.0]}),
         "PartsReader": ([], {"file_name": files["stl"]}),
+        "PlantHazards": (
+            [[MESHES[0], MESHES[2]], [RELEASES[0], lambda: filters.JetRelease(pressure=1e6)]],
+            {
+                "pressure": [2e6],
+                "zone_resolution": [24],
+                "resolution": [1],
+                "levels": [(0.9,)],
+                **fields,
+            },
+        ),
         "RefineNearFlame": ([MESHES, RELEASES, OBSTACLES], {"resolution": [1, 2]}),
         "ScenarioRisk": (
             [MESHES, OBSTACLES],

@@ -1,4 +1,4 @@
-"""The proxies that ParaView registers. Only ParaView's own Python can import this."""
+"""The proxies that ParaView registers."""
 
 from __future__ import annotations
 
@@ -36,3 +36,4 @@ def on_each_new(group: str, act: Callable[[Any], object]) -> None:
 
     manager = vtkSMProxyManager.GetProxyManager()
     manager.AddObserver("RegisterEvent", on_register, _BEFORE_THE_WINDOW)
+    on_register(manager, "")  # the window has a view before it has a plugin

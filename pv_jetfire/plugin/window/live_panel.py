@@ -1,12 +1,15 @@
-"""What a panel does that XML cannot say: refresh its readouts, and fill Fuel from the list."""
+"""What a panel does that XML cannot say: refresh readouts, fill in Fuel, and find the leak."""
 
 from __future__ import annotations
 
+import inspect
+import traceback
 from typing import Any
 
 from pv_jetfire import filters
 from pv_jetfire.plugin.panel import FUEL_LIST, FUEL_PROMPT
-from pv_jetfire.plugin.registrations import on_each_new
+from pv_jetfire.plugin.window.properties import helper
+from pv_jetfire.plugin.window.registrations import on_each_new, registered
 
 _EDITED = "UncheckedPropertyModifiedEvent"
 
@@ -20,6 +23,8 @@ def _watch(proxy: Any) -> None:
         return
     if getattr(filters, proxy.GetXMLName()).readouts:
         proxy.AddObserver("UpdateDataEvent", _refresh_readouts)
+    if proxy.GetXMLName() == "PlantHazards" and _is_from_the_menu(proxy):
+        _connect_lone_release(proxy)
     if fuels := proxy.GetProperty(FUEL_LIST):
         fuels.SetPanelVisibility("default")
         _forget_choice(fuels, "")
@@ -27,6 +32,21 @@ def _watch(proxy: Any) -> None:
         fuels.AddObserver("ModifiedEvent", _forget_choice)
         fuels.AddObserver(_EDITED, _take_choice)
         proxy.GetProperty("Fuel").AddObserver(_EDITED, _show_in_list)
+
+
+def _is_from_the_menu(proxy: Any) -> bool:
+    """And not from a state or a script, which say for themselves what is connected."""
+    frames = traceback.walk_stack(inspect.currentframe())
+    only_ours = all(frame.f_globals.get("__package__") == __package__ for frame, _ in frames)
+    return only_ours and not proxy.GetSessionProxyManager().GetInLoadXMLState()
+
+
+def _connect_lone_release(hazards: Any) -> None:
+    """Someone who has placed one Jet Release, and then picks Plant Hazards, means that leak."""
+    leaks = [source for source in registered("sources") if source.GetXMLName() == "JetRelease"]
+    if len(leaks) == 1:
+        helper(hazards, "Release").Set(leaks[0], 0)
+        hazards.UpdateVTKObjects()
 
 
 def _refresh_readouts(proxy: Any, event: str) -> None:

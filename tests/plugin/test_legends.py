@@ -1,0 +1,99 @@
+"""Colours and legends in a real ParaView view."""
+
+import pytest
+
+VIEW = """
+    view = CreateRenderView(ViewSize=[300, 300])
+    def look(name, display):
+        Render(view)
+        bars = [one for one in view.Representations if hasattr(one, "Title") and one.Visibility]
+        answer(**{name: {
+            "array": display.ColorArrayName[1],
+            "opacity": display.Opacity,
+            "legends": {
+                bar.Title: list(bar.LookupTable.Annotations)[1::2] if bar.DrawAnnotations else []
+                for bar in bars},
+            "own_ticks": any(bar.DrawTickLabels or bar.AddRangeLabels for bar in bars)}})
+    leak = JetRelease(Fuel="propane", HoleDiameter=0.01, Pressure=5e5, Position=[0, 0, 2])
+"""
+RADIATION = "Incident radiation (kW/m2)"
+
+
+def looks(paraview, script):
+    done = paraview.launch("pvpython", paraview.script(VIEW + script), screen=True)
+    assert done.returncode == 0, done.stderr
+    return done.answers, done.stderr
+
+
+def test_the_legend_follows_the_field_and_the_levels_until_the_user_changes_it(paraview):
+    found, messages = looks(
+        paraview,
+        """
+    zones = HazardZones(Release=leak, Resolution=24)
+    display = Show(zones, view)
+    display.SetScalarBarVisibility(view, True)
+    look("usual", display)
+    zones.Levels = [1, 1.5, 60]
+    look("far_apart", display)
+    zones.Levels = [5]
+    look("one", display)
+    zones.Levels, zones.Field = [], "mean_concentration"
+    look("gas", display)
+    leak.Fuel = "hydrogen"
+    look("hydrogen", display)
+    display.LookupTable.RescaleTransferFunction(0.3, 0.6)
+    zones.Levels = [0.1]
+    look("rescaled", display)
+    answer(start=display.LookupTable.RGBPoints[0])
+    """,
+    )
+    assert "ERR" not in messages and "WARN" not in messages
+    assert found["usual"]["legends"] == {
+        RADIATION: ["1.58", "4.73", "6.31", "9.46", "12.5", "37.5"]
+    }
+    assert found["far_apart"]["legends"] == {RADIATION: ["1", "1.5", "60"]}
+    assert found["one"]["legends"] == {RADIATION: ["5"]}
+    title = "Mean concentration (volume fraction)"
+    assert found["gas"]["array"] == "mean_concentration"
+    assert found["gas"]["legends"] == {title: ["0.0105 (half LFL)", "0.021 (LFL)"]}
+    assert found["hydrogen"]["legends"] == {title: ["0.02 (half LFL)", "0.04 (LFL)"]}
+    assert not any(found[name]["own_ticks"] for name in ("usual", "one", "gas"))
+    assert found["rescaled"]["legends"] == {title: []} and found["rescaled"]["own_ticks"]
+    assert found["start"] == pytest.approx(0.3)
+
+
+def test_a_mended_filter_gets_its_colours_and_a_users_own_choice_stays(paraview):
+    found, _ = looks(
+        paraview,
+        """
+    plant = GroupDatasets(Input=[Sphere(Center=[2, 3, 2]), Sphere(Center=[2, -3, 2])])
+    heat = IncidentRadiation(Input=plant, Release=leak, SelfShading=1, Sources=-1)
+    display = Show(heat, view)
+    look("failed", display)
+    SaveState("failed.pvsm")
+    heat.Sources = 5
+    look("mended", display)
+    display.Opacity = 0.7
+    for name, choice in {"other": ("POINTS", "unshaded_share"), "plain": ("POINTS", None)}.items():
+        ColorBy(display, choice)
+        heat.Sources = -1
+        Render(view)
+        heat.Sources = 5
+        look(name, display)
+    SaveState("plain.pvsm")
+    for state in ("failed", "plain"):
+        ResetSession()
+        LoadState(f"{state}.pvsm")
+        view, heat = GetRenderViews()[0], FindSource("IncidentRadiation1")
+        Render(view)
+        heat.Sources = 6
+        look(f"{state}_state", GetDisplayProperties(heat, view))
+    """,
+    )
+    assert found["failed"]["array"] != "incident_radiation"
+    for name in ("mended", "failed_state"):
+        assert found[name]["array"] == "incident_radiation"
+        assert list(found[name]["legends"]) == [RADIATION]
+    assert found["other"]["array"] == "unshaded_share"
+    assert not found["plain"]["array"] and not found["plain_state"]["array"]
+    assert found["plain_state"]["opacity"] == 0.7
