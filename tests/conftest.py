@@ -32,6 +32,11 @@ def unavailable(what):
     pytest.skip(f"{what} is missing: {HOW_TO_GET}")
 
 
+def without_format_notices(text):
+    """ParaView 6.1 gives them for any legend that ParaView 5 saved, before a plugin can act."""
+    return re.sub(r"(?m)^.*The given format \S+ is a printf format.*\n", "", text)
+
+
 class ParaView:
     """Runs scripts in `folder`. A script hands values back by calling answer(name=value)."""
 

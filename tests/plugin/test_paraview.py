@@ -12,6 +12,7 @@ import pytest
 from pv_jetfire import filters
 from pv_jetfire.plugin import launch
 from pv_jetfire.plugin.build import write_plugin
+from tests.conftest import without_format_notices
 
 
 def run_unaided(paraview, *arguments):
@@ -194,7 +195,7 @@ def test_a_state_opens_from_any_folder(paraview, root, tmp_path, state):
         answer(hole=FindSource("Leak").HoleDiameter)
     """
     done = paraview.launch("pvpython", paraview.script(script), screen=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, without_format_notices(done.stderr)) == (0, "")
     found = done.answers
     assert found["hole"] == 0.09
     assert found["incident_radiation"][0][1] > 37.5 and "kW/m" in found["incident_radiation"][2]

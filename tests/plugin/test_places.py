@@ -73,6 +73,7 @@ def test_a_bundle_is_one_paraview_by_any_of_its_paths(tmp_path, folder):
     assert places.every_pvpython() == [pvpython]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="links need a privilege on Windows")
 def test_a_link_on_the_path_leads_to_the_other_programs_and_to_their_installation(tmp_path):
     pvpython, window = bundle(tmp_path / "elsewhere" / "ParaView.app")
     (tmp_path / "on path").mkdir()

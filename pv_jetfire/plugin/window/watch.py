@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from pv_jetfire.plugin import scales
-from pv_jetfire.plugin.window import displays, legends
+from pv_jetfire.plugin.window import displays, label_formats, legends
 from pv_jetfire.plugin.window.displays import Display
 from pv_jetfire.plugin.window.properties import helper
 from pv_jetfire.plugin.window.registrations import on_each_new, registered
@@ -16,6 +16,7 @@ _TABLE = ".PVLookupTable"  # after the array's name
 def watch_views() -> None:
     on_each_new("views", lambda view: view.AddObserver("StartEvent", _before_render))
     on_each_new("representations", _meet)
+    on_each_new("scalar_bars", label_formats.mend)
 
 
 def _meet(proxy: Any) -> None:
