@@ -12,6 +12,7 @@ from pv_jetfire.geometry.mesh_topology import run_starts
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import row_norms
 
+SHUT_IN, SLUMPS = "is shut in a room or a closed vessel", "is a heavy cloud that slumps"
 _NOTICED = 0.004  # of the fuel
 _MOST_NAMED = 4
 _SHUT_IN = 0.8  # of the fuel
@@ -63,7 +64,7 @@ def warn_if_shut_in(release: Release, kind: str, turned: TurnedFlow) -> None:
             "gas": "The gas builds up until it fills the room, and leaks from its openings",
         }
         warn(
-            f"The {kind} is shut in a room or a closed vessel. {outcome[kind]}, none of which is "
+            f"The {kind} {SHUT_IN}. {outcome[kind]}, none of which is "
             "modelled. Take all of its inside as hazardous, and do not trust a zero outside it."
         )
 
@@ -77,7 +78,7 @@ def warn_if_slumping(release: Release, turned: TurnedFlow) -> None:
     if turned.fan.weights[np.unique(tracks.lines[lying])].sum() > 0.25:
         distance = float(row_norms(tracks.middles[lying, :2]).min())
         warn(
-            f"From about {distance:.2g} m the gas is a heavy cloud that slumps and spreads on the "
+            f"From about {distance:.2g} m the gas {SLUMPS} and spreads on the "
             "ground, which is not modelled. It will be wider and lower than shown, and in a light "
             "wind may reach farther: use a dense gas model there."
         )

@@ -38,7 +38,7 @@ from pv_jetfire.study.config.study_file import Study
 from pv_jetfire.study.methods import catalogue, used
 from pv_jetfire.study.report import equipment, ranges
 from pv_jetfire.study.report.chapters import Chapter, Columns, Layer, columns_of
-from pv_jetfire.study.summary import of_releases, receivers, strikes
+from pv_jetfire.study.summary import doubts, of_releases, receivers, strikes
 from pv_jetfire.study.summary.gas_reach import add_gas_reach
 from pv_jetfire.study.summary.row import Entry
 
@@ -89,6 +89,7 @@ class ReleaseCase:
             readings = receivers.readings_of(self._releases, self._setting)
             receivers.add_receivers(readings, self._setting, self._chapter)
         self._strikes()
+        doubts.mark_a_fire_indoors(self._chapter.summary, self._releases, self._plant.shade())
         self._models()
 
     def _over_time(self, distances: Columns, plant: list[Layer], zones: dict[str, Zones]) -> None:
@@ -109,8 +110,10 @@ class ReleaseCase:
         names = strikes.struck(self._in_flame, self._releases, self._plant.shade())
         self._chapter.summary.strikes = names
         more = f", and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-        self._chapter.findings.append(
-            f"The flame strikes {', '.join(names[:_MOST_NAMED]) or 'nothing'}{more}."
+        findings = self._chapter.findings
+        after = next(n for n, text in enumerate(findings, 1) if text.startswith("Reach "))
+        findings.insert(
+            after, f"The flame strikes {', '.join(names[:_MOST_NAMED]) or 'nothing'}{more}."
         )
 
     def _models(self) -> None:
@@ -159,6 +162,9 @@ class ReleaseCase:
         self._chapter.add_table("flames", "Flames", f"{ranges.NOTE} {note}", columns)
         self._chapter.findings += map(ranges.flame_finding, rows)
         of_releases.add_fire(self._chapter.summary, self._releases)
+        self._chapter.summary.notes += [
+            of_releases.described(name, self._study.section_of(name)) for name, _ in self._named
+        ]
 
     def _turning(self, flame: Array) -> None:
         """Says, under the free flames' lengths, how far the (N, 3) points of their zones reach."""

@@ -172,10 +172,10 @@ def _as_written(value: Any, unit: str) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{name} {_as_written(share, '')}" for name, share in value.items())
     if isinstance(value, list):
-        gap = "; " if any(isinstance(item, list) for item in value) else ", "
-        bare = gap.join(_as_written(item, "") for item in value)
+        form = "({})" if any(isinstance(item, list) for item in value) else "{}"
+        bare = ", ".join(form.format(_as_written(item, "")) for item in value)
         if not _BARE.fullmatch(bare):
-            return gap.join(_as_written(item, unit) for item in value)
+            return ", ".join(form.format(_as_written(item, unit)) for item in value)
         value = bare
     text = f"{value:.12g}" if isinstance(value, float) else str(value).strip()
     if isinstance(value, bool):

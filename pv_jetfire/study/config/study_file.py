@@ -93,6 +93,10 @@ class Study:
     flares: list[FlareCase]
     tabled: NamedMeshes  # the parts that get a row in the equipment table
 
+    def section_of(self, release: str) -> Section:
+        own = (one for one in self.document.sections if one.heading.startswith("[[release]]"))
+        return next(one for one in own if one["name"] == release)
+
 
 def read_study(path: Path) -> Study:
     """Raises one InputError that lists every fault."""
@@ -176,7 +180,7 @@ def _cases(
             weather,
         )
         name = section["name"] or f"Release {number + 1}"
-        title = section["case"] or name
+        section.values["name"], title = name, section["case"] or name
         with document.faults.at(section.where), document.noting(title, name * (name != title)):
             if name in names or (name in shared and not section["case"]):
                 raise InputError(f"Another release or case is also called {name!r}.")

@@ -83,7 +83,7 @@ CHANGED_FLAME = Model(FLAME, "Changes to that flame, for any direction and wind"
 OCCURRENCE = Model(FLAME, "The share of the time that a place is in flame", "paper 2", "read")
 INCLINED = Model(FLAME, "That share for an inclined flame, or an unknown direction", "", "ours")
 
-_AS_READ = ("as paper 3 gives them", "read")
+_AS_READ = ("paper 3", "read")
 FRACTIONS = {
     "sonic_natural_gas": Model(FRACTION, "0.15, for sonic natural gas", *_AS_READ),
     "cook": Model(FRACTION, "Cook's, from the speed in the hole", *_AS_READ),

@@ -8,6 +8,7 @@ from typing import Any
 
 from pv_jetfire.physics.harm.rupture import SCREENING
 from pv_jetfire.study.report.chapters import Columns
+from pv_jetfire.study.summary.strikes import IN_FLAME
 
 _WORST_NAMED = 3
 _FREEZING = 273.15  # K
@@ -59,10 +60,11 @@ def _listed(rows: list[tuple[str, str]]) -> str:
 
 def findings(values: Mapping[str, Any], columns: Columns) -> list[str]:
     hottest = _ranked(columns, "max_heat_flux")[:_WORST_NAMED]
-    hit = sum(peak >= 0.1 for peak in columns["max_flame_occurrence_probability"])
+    hit = sum(peak >= IN_FLAME for peak in columns["max_flame_occurrence_probability"])
     found = [
         f"Hottest parts: {_listed([(name, f'{flux:.3g} kW/m2') for name, flux in hottest])}.",
-        f"{hit:,} of {len(columns['part']):,} parts are in flame for 10 % of the time or more.",
+        f"{hit:,} of {len(columns['part']):,} parts in the equipment table are in flame for 10 % "
+        "of the time or more.",
     ]
     if "peak_steel_temperature" in columns:
         peaks = _ranked(columns, "peak_steel_temperature")[:_WORST_NAMED]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -13,8 +14,6 @@ from pv_jetfire.physics.release import SEGMENT
 from pv_jetfire.study.config.document import Section
 from pv_jetfire.study.config.study_file import Study
 from pv_jetfire.study.report.chapters import ReportTable, in_words
-
-_CHOSEN_FOR_THE_CASE = "see Models"
 
 
 class Input(NamedTuple):
@@ -43,16 +42,18 @@ def _inputs(section: Section) -> Iterator[Input]:
     for name, parameter in section.parameters.items():
         value = section[name]
         text = f"{in_words(value)} {parameter.unit}".strip()
+        if value == "auto":
+            text = "see Models" if section.heading.startswith("[[release]]") else "from the file"
         if name in section.given:
             typed = section.written[name]
-            converted = not isinstance(value, (str, Path, dict)) and text != typed
-            text = _CHOSEN_FOR_THE_CASE if value == "auto" else text * converted
-            yield Input(name, typed, text, True)
+            alike = re.sub("[ ,;()]", "", text) == re.sub("[ ,;()]", "", typed)
+            plain = isinstance(value, (str, Path, dict)) and value != "auto"
+            yield Input(name, typed, "" if alike or plain else text, True)
             continue
         when = zip(parameter.shown_when[::2], parameter.shown_when[1::2])
         applies = all(section.values.get(key, wanted) == wanted for key, wanted in when)
         if applies and in_words(value) and not (steady and name in SEGMENT):
-            yield Input(name, _CHOSEN_FOR_THE_CASE if value == "auto" else text, "", False)
+            yield Input(name, text, "", False)
 
 
 def tables(study: Study) -> Iterator[ReportTable]:

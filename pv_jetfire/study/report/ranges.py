@@ -11,8 +11,8 @@ from pv_jetfire.physics.uncertainty import NOT_VALIDATED, length_range
 from pv_jetfire.study.report.chapters import Columns
 
 NOTE = (
-    "Low and high hold nine in ten measurements of the kind of fire named, but the models were "
-    "chosen on those same measurements."
+    "The range from low to high holds nine in ten measurements of the kind of fire under "
+    "validation, but the models were chosen on those same measurements."
 )
 
 

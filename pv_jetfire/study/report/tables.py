@@ -173,13 +173,15 @@ def shown(table: ReportTable, length_unit: str) -> Iterator[Shown]:
         yield Shown(piece.title, note, _fitted(columns[0], columns[1:]), [[]] * count, warnings)
 
 
-def _entry(entry: Entry | None) -> tuple[str, str]:
+def _entry(entry: Entry | None, is_flux: bool) -> tuple[str, str]:
     if entry is None:
         return "", ""
     if isinstance(entry.value, str):
         return entry.value, entry.remark
-    text = "<\u00a00.001" if entry.value < 1e-3 else rounded(entry.value)
-    return f"\u2265\u00a0{rounded(entry.value)}" if entry.at_least else text, entry.remark
+    text = rounded(entry.value) if entry.value >= 99.95 else f"{entry.value:#.3g}"
+    if entry.at_least:
+        return f"\u2265\u00a0{text}", entry.remark
+    return "<\u00a00.001" if is_flux and entry.value < 1e-3 else text, entry.remark
 
 
 def _struck(names: list[str] | None) -> tuple[str, str]:
@@ -191,7 +193,7 @@ def _struck(names: list[str] | None) -> tuple[str, str]:
 
 def shown_summary(chapters: Sequence[Chapter]) -> Shown:
     """Without the columns that no case has."""
-    cells = [(f"{n}. {one.title}", one.summary.kind) for n, one in enumerate(chapters, 1)]
+    cells = [(f"{n}.\u00a0{one.title}", one.summary.kind) for n, one in enumerate(chapters, 1)]
     columns = []
     for one in (one for one in summary.columns(chapters) if any(one.entries)):
         unit, group = one.unit * (one.group == summary.FIRE), _GROUPS[one.group]
@@ -199,7 +201,8 @@ def shown_summary(chapters: Sequence[Chapter]) -> Shown:
             struck = [_struck(chapter.summary.strikes) for chapter in chapters]
             columns.append(Column(one.label, unit, struck, True, group))
         else:
-            columns.append(Column(one.label, unit, list(map(_entry, one.entries)), False, group))
+            figures = [_entry(entry, one.group == summary.RECEIVERS) for entry in one.entries]
+            columns.append(Column(one.label, unit, figures, False, group))
     return Shown(
         "Summary of the cases",
         f"The file is results/{summary.FILE}.",

@@ -15,6 +15,7 @@ from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.report.chapters import Chapter
+from pv_jetfire.study.summary.doubts import gas_may_go_farther
 from pv_jetfire.study.summary.row import Entry
 
 SHARES = {"LFL": 1.0, "half LFL": 0.5}
@@ -32,10 +33,11 @@ def add_gas_reach(releases: Sequence[Release], setting: Setting, chapter: Chapte
         return
     gas = Concentration(releases, setting.plant.shade())
     holes = np.array([one.position for one in releases])
-    rows, entries = [], []
+    floor = min(holes[:, 2].min(), *(_floor(one) for one in releases))
+    rows, entries, doubted = [], [], gas_may_go_farther(releases, gas.obstacles)
     for name, share in SHARES.items():
         points, settled = _within(gas, share * lower, holes)
-        heights = points[:, 2] - setting.ground_level
+        heights = np.maximum(points[:, 2], floor) - setting.ground_level
         distance = float(_from_nearest(points, holes).max())
         rows.append(
             {
@@ -47,7 +49,7 @@ def add_gas_reach(releases: Sequence[Release], setting: Setting, chapter: Chapte
                 "highest": float(heights.max()),
             }
         )
-        entries.append(Entry(distance, at_least=not settled))
+        entries.append(Entry(distance, at_least=doubted or not settled))
     summary.lfl_distance, summary.half_lfl_distance = entries
     note = (
         "Of the mean concentration if the gas does not ignite. The distance is in a straight line "
@@ -59,6 +61,12 @@ def add_gas_reach(releases: Sequence[Release], setting: Setting, chapter: Chapte
         f"If it does not ignite, the gas is above its LFL of {100 * lower:.2g} % for {far[0]} from "
         f"the hole, and above half of that for {far[1]}."
     )
+
+
+def _floor(release: Release) -> float:
+    """m; a coarse outline dips a little under the ground that the gas lies on."""
+    ground = release.ground_level
+    return ground if ground is not None and release.deflection else -math.inf
 
 
 def _from_nearest(points: Array, holes: Array) -> Array:

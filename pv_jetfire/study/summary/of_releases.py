@@ -8,7 +8,8 @@ from collections.abc import Mapping, Sequence
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.uncertainty import NOT_VALIDATED
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.study.report.chapters import Columns
+from pv_jetfire.study.config.document import Section
+from pv_jetfire.study.report.chapters import Columns, in_words
 from pv_jetfire.study.summary.row import NOT_REACHED, STEADY, Entry, Row, rounded
 
 _FARTHER = 1.005  # than at the start, before a later moment is named
@@ -25,6 +26,21 @@ def add_fire(row: Row, releases: Sequence[Release]) -> None:
     row.flame_length = Entry(max(one.flame.length for one in releases), "longest" * several)
 
 
+def described(name: str, section: Section) -> str:
+    """A release in a line, in the units that were typed."""
+
+    def typed(key: str) -> str:
+        unit = section.parameters[key].unit
+        return section.written.get(key, f"{in_words(section[key])} {unit}")
+
+    drive = " and ".join(typed(key) for key in ("pressure", "mass_flow") if key in section.given)
+    wind = f"wind {typed('wind_speed')} from {typed('wind_direction')}"
+    return (
+        f"{name}: {typed('fuel')} at {drive}; hole {typed('hole_diameter')}; direction "
+        f"{typed('direction')}; {wind if section['wind_speed'] else 'no wind'}."
+    )
+
+
 def duration(seconds: float, remark: str) -> Entry:
     return Entry(float(seconds), remark) if math.isfinite(seconds) else Entry(STEADY)
 
@@ -35,7 +51,7 @@ def add_distances(row: Row, columns: Columns) -> None:
         doubt = f"but may be, to {high:.1f} m" * (high > 0)
         row.flux_distances[level] = Entry(NOT_REACHED, doubt) if math.isnan(far) else Entry(far)
     if NOT_VALIDATED in columns["validation"]:
-        row.notes.append("The radiation distances are not validated for this kind of fire.")
+        row.notes.append("Its radiation is not validated: no measured fire was like it.")
 
 
 def add_later_distances(row: Row, times: Array, distances: Mapping[float, Sequence[float]]) -> None:

@@ -46,7 +46,7 @@ def _add_receivers(risk: Risk, setting: Setting, chapter: Chapter) -> None:
             receivers.hiding_place(receiver, setting),
             flames > max(_NEVER * deaths, _RARE),
         )
-        if place and setting.plant.casts_shadows and not in_flame:
+        if place == receivers.BURIED or (place and setting.plant.casts_shadows and not in_flame):
             entries.append(receivers.hidden_entry(receiver, place))
             continue
         dark = setting.plant.casts_shadows and flux <= setting.radiation.solar

@@ -26,6 +26,7 @@ from pv_jetfire.study.report.chapters import Chapter
 from pv_jetfire.study.summary.row import Entry, rounded
 from pv_jetfire.study.summary.strikes import IN_FLAME
 
+BURIED = "below the ground"
 _LOOKS = fibonacci_sphere(128)
 _WALLED_IN = 0.93  # of the directions; an open pipe or a gap in a mesh lets a few out
 _MUCH_LESS = 0.5
@@ -90,7 +91,7 @@ def hiding_place(receiver: Receiver, setting: Setting) -> str:
     """Such as "inside 'tank'", or nothing for a receiver in the open."""
     place, obstacles = receiver.position, setting.plant.shade()
     if setting.ground is not None and place[2] < setting.ground - STANDOFF:
-        return "below the ground"
+        return BURIED
     around = Surroundings(place, obstacles, setting.ground)
     if around.obstacles is None:
         return ""
@@ -107,9 +108,10 @@ def hiding_place(receiver: Receiver, setting: Setting) -> str:
 
 
 def hidden_entry(receiver: Receiver, place: str) -> Entry:
+    cure = "check its height" if place == BURIED else "put it outside, on a face that the fire sees"
     warn(
-        f"The receiver {receiver.name!r} is {place}, so it has no heat flux. That does not make "
-        "it safe: put it on the outside, on the face that the fire sees."
+        f"The receiver {receiver.name!r} is {place}, so no heat flux is given. That does not make "
+        f"it safe: {cure}."
     )
     return Entry(place)
 
@@ -118,7 +120,7 @@ def _entry(receiver: Receiver, reading: Reading, setting: Setting, convected: bo
     sun, remarks = setting.radiation.solar, []
     shaded = reading.most - sun < _MUCH_LESS * (reading.unshaded - sun)
     if place := hiding_place(receiver, setting):
-        if shaded:
+        if shaded or place == BURIED:
             return hidden_entry(receiver, place)
         remarks.append(place)
     in_flame = reading.flame >= _TOUCHED
@@ -127,9 +129,9 @@ def _entry(receiver: Receiver, reading: Reading, setting: Setting, convected: bo
     elif in_flame:
         remarks.append("in flame; radiation only")
     elif shaded:
-        remarks.append(f"shaded, or else {rounded(reading.unshaded)}")
+        remarks.append(f"shaded; {rounded(reading.unshaded)} if not")
     elif reading.radiation - sun < _MUCH_LESS * (reading.most - sun):
-        remarks.append(f"faces away, or else {rounded(reading.most)}")
+        remarks.append(f"faces away; {rounded(reading.most)} if not")
     if reading.flame >= IN_FLAME:
         warn(f"The receiver {receiver.name!r} is in the flame.")
     if reading.time:

@@ -1,0 +1,38 @@
+"""Figures that the models are known to understate are given only as least values."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pv_jetfire.errors import held_warnings
+from pv_jetfire.fields.deflection.cautions import SHUT_IN, SLUMPS
+from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
+from pv_jetfire.physics.release import Release
+from pv_jetfire.study.summary.row import NOT_REACHED, Entry, Row
+
+
+def _said(turn: Callable[..., Any], releases: Sequence[Release], obstacles: Any) -> str:
+    with held_warnings() as notes:
+        for one in releases:
+            turn(one.detached(), obstacles)  # a copy has not yet given its warnings
+    return " ".join(note.text for note in notes)
+
+
+def gas_may_go_farther(releases: Sequence[Release], obstacles: Any) -> bool:
+    said = _said(turned_gas, releases, obstacles)
+    return SHUT_IN in said or SLUMPS in said
+
+
+def mark_a_fire_indoors(row: Row, releases: Sequence[Release], obstacles: Any) -> None:
+    """It fills its room with hot gas and burns at the openings, and the model does neither."""
+    if SHUT_IN in _said(turned_flame, releases, obstacles):
+        row.flux_distances = {level: _doubted(one) for level, one in row.flux_distances.items()}
+        row.receivers = {name: _doubted(one) for name, one in row.receivers.items()}
+
+
+def _doubted(entry: Entry) -> Entry:
+    if entry.value in (NOT_REACHED, 0):
+        return Entry("not known")
+    return dataclasses.replace(entry, at_least=not isinstance(entry.value, str))
