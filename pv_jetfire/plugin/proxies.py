@@ -1,4 +1,8 @@
-"""Offer every algorithm to ParaView. Only ParaView's own Python can import this."""
+"""Offer every algorithm to ParaView. Only ParaView's own Python can import this.
+
+Nothing that the window loads may import `paraview.servermanager`. Imported before the window has
+its session, it misses that one, and the Python shell then opens a second.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +11,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from paraview import servermanager
+from paraview.modules.vtkRemotingCore import vtkProcessModule
 from paraview.util.vtkAlgorithm import smproperty, smproxy
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
@@ -36,7 +40,7 @@ def _asked_to_stop(self: Algorithm) -> bool:
 
 def _name_own_python() -> None:
     """For the readers that run in a process of their own. On macOS it is not beside the window."""
-    module = servermanager.vtkProcessModule.GetProcessModule()
+    module = vtkProcessModule.GetProcessModule()
     folder = Path(module.GetSelfDir() if module else "")
     for place in (folder, folder.parent, None):
         with contextlib.suppress(InputError):

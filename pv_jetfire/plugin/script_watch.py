@@ -14,8 +14,6 @@ from collections.abc import Callable, Iterable
 from types import ModuleType
 from typing import Any
 
-from paraview import servermanager
-
 from pv_jetfire.plugin import exit_code
 from pv_jetfire.plugin.window.registrations import on_each_new, registered
 
@@ -33,6 +31,8 @@ _saving = False
 def watch_script() -> None:
     if not os.environ.get(exit_code.FAILURE_LOG):
         return
+    from paraview import servermanager
+
     for group in ("sources", "representations"):
         on_each_new(group, lambda proxy: proxy.AddObserver("UpdateDataEvent", _ask_the_server))
     servermanager.SourceProxy.UpdatePipeline = _watched(servermanager.SourceProxy.UpdatePipeline)

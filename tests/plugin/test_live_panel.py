@@ -127,3 +127,15 @@ def test_the_window_fills_fuel_from_the_list_and_shows_the_result(paraview, tmp_
     arguments = ["--dr", f"--test-script={tmp_path / 'events.xml'}", "--exit"]
     done = paraview.launch("paraview", *arguments, screen=True, timeout=240)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.slow
+def test_python_in_the_window_works_in_the_windows_own_session(paraview, tmp_path):
+    script = """
+        import os
+        with open("sessions.txt", "w") as file:
+            print(len(servermanager.Connections), JetRelease().Fuel, file=file)
+        os._exit(0)
+    """
+    done = paraview.launch("paraview", "--dr", f"--script={paraview.script(script)}", screen=True)
+    assert (tmp_path / "sessions.txt").read_text().split() == ["1", "methane"], done.stderr

@@ -268,3 +268,24 @@ answer(found=found)
         assert done.returncode == 0, done.stderr
         assert "'HRRPUV' is read in kW/m3" in done.stderr
         assert 64 - np.array(done.answers["found"]) == pytest.approx([1.6**3] * 4, rel=0.01)
+
+
+def test_a_substance_and_a_pasted_composition_set_the_limits(paraview):
+    found = paraview.run(
+        r"""
+        pasted = "Component\tMol %\nMethane\t50\nHydrogen\t50\n"
+        for name, fuel, share in [("lean", "ethylene", 0.02), ("ethylene", "ethylene", 0.03),
+                                  ("lean_mixture", pasted, 0.042), ("mixture", pasted, 0.047)]:
+            cube = Calculator(
+                Input=Wavelet(WholeExtent=[0, 1] * 3), ResultArrayName="gas", Function=str(share))
+            cloud = CFDFlammability(
+                Input=cube, Concentration="gas", Basis="Mole fraction", Fuel=fuel,
+                Variance="intensity")
+            totals = servermanager.Fetch(cloud, idx=1)
+            answer(**{name: totals.GetValueByName(0, "flammable_mass_kg").ToDouble()})
+        """
+    )
+    # Ethylene burns from 2.7 %, and Le Chatelier's rule gives 4.4 % for the mixture.
+    moles = 101325 / (8.314 * 288.15)
+    expected = {"ethylene": 0.03 * moles * 0.02805, "mixture": 0.047 * moles * 0.00903}
+    assert found == pytest.approx({"lean": 0, "lean_mixture": 0, **expected}, rel=1e-3)
