@@ -5,6 +5,7 @@ import os
 import platform
 import shutil
 import sys
+import types
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,9 @@ import openpyxl
 import pytest
 
 from pv_jetfire.cli.main import main
-from pv_jetfire.plugin import launch, loader, places
+from pv_jetfire.plugin import install, launch, loader, places
 from pv_jetfire.plugin.build import write_plugin
+from pv_jetfire.plugin.probe import probe
 
 HIDING = """
 import sys
@@ -133,3 +135,26 @@ def test_a_loose_file_takes_only_what_suits_its_python_numpy_and_processor(
     monkeypatch.setattr(sys, "path", ["ParaView's own"])
     loader._offer_packages()
     assert sys.path == [scipy, "ParaView's own", accelerators]
+
+
+@pytest.mark.parametrize(
+    "text", ["__version__ = '1.6.3'", "raise ValueError('numpy.dtype size changed')"]
+)
+def test_a_scipy_that_is_too_old_or_broken_counts_as_lacking(paraview, tmp_path, monkeypatch, text):
+    package = tmp_path / "own" / "scipy"
+    package.mkdir(parents=True)
+    (package / "__init__.py").write_text(text)
+    (package / "special.py").touch()
+    monkeypatch.setenv("PYTHONPATH", str(package.parent))
+    assert "scipy" in probe(Path(paraview.program("pvpython"))).lacking
+
+
+@pytest.mark.parametrize(
+    ("system", "tag"), [("darwin-arm64", "macosx_14_5_arm64"), ("win32-amd64", "win_amd64")]
+)
+def test_wheels_are_for_paraviews_processor_and_not_for_pips(system, tag, monkeypatch):
+    """On a mock of a Python that runs under emulation."""
+    monkeypatch.setattr(platform, "machine", lambda: "x86_64")
+    monkeypatch.setattr(platform, "mac_ver", lambda: ("14.5", (), ""))
+    options = install._suiting(types.SimpleNamespace(python="3.9.13", system=system))
+    assert options[options.index("--platform") + 1] == tag
