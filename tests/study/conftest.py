@@ -2,6 +2,8 @@
 
 import csv
 import dataclasses
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -51,6 +53,15 @@ resolution = 24
 [people]
 resolution = 40
 """
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+--disable-component-update --disable-sync --enable-unsafe-swiftshader --window-size=900,900"""
+COUNT_CONTEXTS = """
+    const ask = HTMLCanvasElement.prototype.getContext;
+    window.contexts = new Set();
+    HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+        if (kind.includes("webgl")) contexts.add(this);
+        return ask.call(this, kind, ...rest);
+    };"""
 
 
 @dataclasses.dataclass
@@ -89,3 +100,29 @@ def folder(tmp_path, monkeypatch):
     """Its runs draw no 3D pictures, which take most of the time."""
     monkeypatch.setattr(views, "_rendered", lambda jobs, place: False)
     return Folder(tmp_path)
+
+
+@pytest.fixture
+def browser():
+    """Opens a file in Chromium, with more flags."""
+    selenium = pytest.importorskip("selenium.webdriver")
+    program, driver, opened = shutil.which("chromium"), shutil.which("chromedriver"), []
+    if not (program and driver):
+        leave = pytest.fail if os.environ.get("PV_JETFIRE_REQUIRE_BROWSER") else pytest.skip
+        leave("chromium and chromedriver are not both on PATH")
+
+    def start(path, *flags):
+        options = selenium.ChromeOptions()
+        options.binary_location = program
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        for flag in [*FLAGS.split(), *flags, *["--no-sandbox"] * is_root]:
+            options.add_argument(flag)
+        options.set_capability("goog:loggingPrefs", {"browser": "SEVERE", "performance": "ALL"})
+        opened.append(page := selenium.Chrome(options, selenium.ChromeService(driver)))
+        page.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": COUNT_CONTEXTS})
+        page.get(path.as_uri())
+        return page
+
+    yield start
+    for page in opened:
+        page.quit()

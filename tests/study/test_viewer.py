@@ -2,8 +2,6 @@
 
 import io
 import json
-import os
-import shutil
 import time
 
 import numpy as np
@@ -16,15 +14,6 @@ from pv_jetfire.study.report.viewer import embedding, scenes
 from pv_jetfire.study.report.viewer.light_meshes import Mesh, lightened
 
 NAME = "<a href=x>A</a></script>&amp;"
-FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
---disable-component-update --disable-sync --enable-unsafe-swiftshader --window-size=900,900"""
-COUNT_CONTEXTS = """
-    const ask = HTMLCanvasElement.prototype.getContext;
-    window.contexts = new Set();
-    HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-        if (kind.includes("webgl")) contexts.add(this);
-        return ask.call(this, kind, ...rest);
-    };"""
 
 
 def sheet(corner, first, second, count, value):
@@ -57,32 +46,6 @@ def test_a_large_plant_is_made_small_and_nothing_on_it_is_lost_or_cooled():
 def test_a_value_is_in_the_band_of_the_level_that_it_reaches():
     values = np.array([0, 1.579, 1.58, 37.4, 37.5, 1e4, np.inf])
     assert (scenes.shades(values, (1.58, 37.5)) // 64).tolist() == [0, 0, 1, 1, 2, 2, 3]
-
-
-@pytest.fixture
-def browser():
-    """Opens a file in Chromium, with more flags."""
-    selenium = pytest.importorskip("selenium.webdriver")
-    program, driver, opened = shutil.which("chromium"), shutil.which("chromedriver"), []
-    if not (program and driver):
-        leave = pytest.fail if os.environ.get("PV_JETFIRE_REQUIRE_BROWSER") else pytest.skip
-        leave("chromium and chromedriver are not both on PATH")
-
-    def start(path, *flags):
-        options = selenium.ChromeOptions()
-        options.binary_location = program
-        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-        for flag in [*FLAGS.split(), *flags, *["--no-sandbox"] * is_root]:
-            options.add_argument(flag)
-        options.set_capability("goog:loggingPrefs", {"browser": "SEVERE", "performance": "ALL"})
-        opened.append(page := selenium.Chrome(options, selenium.ChromeService(driver)))
-        page.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": COUNT_CONTEXTS})
-        page.get(path.as_uri())
-        return page
-
-    yield start
-    for page in opened:
-        page.quit()
 
 
 def wait(page, condition):

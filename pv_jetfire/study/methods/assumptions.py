@@ -26,7 +26,7 @@ def assumptions(study: Study, chapters: Sequence[Chapter]) -> Iterator[tuple[str
         yield from _of_turning(study, known.STREAMLINES in used)
     if study.cases:
         yield (
-            "Each case has one direction and one wind.",
+            "Each release has one direction and one wind.",
             "Another wind, or another direction of the leak, may reach farther. The distances to "
             "the LFL are of the mean concentration, and gas can ignite at times beyond them.",
         )

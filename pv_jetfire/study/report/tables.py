@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import itertools
 import math
 import re
@@ -17,9 +18,9 @@ from pv_jetfire.study.summary import table as summary
 from pv_jetfire.study.summary.row import Entry, rounded
 
 _MOST_ROWS = 200  # of a table; its CSV file has them all
-_MOST_STRUCK = 6
+_STRUCK = 80  # letters of the names in one cell
 # In letters: the narrower of A4 and Letter on its side, a cell's margins, and where text wraps.
-_PAGE, _MARGINS, _WRAPPED = 150, 2, 22
+_PAGE, _MARGINS, _WRAPPED = 150, 2, 20
 _BELOW = "warnings"  # this column goes under each row, which has more room for it
 _GROUPS = {
     summary.FIRE: "Fire",
@@ -50,6 +51,15 @@ _UNITS = {
     "bearing": "degrees",
     "thermal_dose": "(kW/m2)^(4/3) s",
 }
+# Columns that are in SI units in their files: the unit shown, and the factor and shift to it.
+_EVERYDAY = {
+    **dict.fromkeys(
+        ("temperature", "peak_steel_temperature", "rupture_temperature"), ("°C", 1.0, -273.15)
+    ),
+    **dict.fromkeys(("pressure", "rupture_pressure"), ("bara", 1e-5, 0.0)),
+    "protection_needed": ("mm", 1e3, 0.0),
+}
+_DASH = "\u2013"
 _PLACES = ("x", "y", "z", "hottest_x", "hottest_y", "hottest_z")
 _NEGLIGIBLE_WHEN_SMALL = (
     "radiation",
@@ -86,7 +96,7 @@ def _cell(name: str, value: Any) -> str:
         return str(value)
     if not math.isfinite(value):
         kind = "distance" if name.startswith(DISTANCE_TO) else name
-        return _WORDS.get((kind, str(value)), "\u2013")
+        return _WORDS.get((kind, str(value)), _DASH)
     if name in (*_PLACES, "lowest", "highest"):
         return f"{round(value, 2) + 0.0:.2f}"
     if 0 < value < 1e-3 and any(word in name for word in _NEGLIGIBLE_WHEN_SMALL):
@@ -108,7 +118,7 @@ class Column:
     is_text: bool = False
     group: str = ""
 
-    @property
+    @functools.cached_property
     def width(self) -> int:
         """The least, in letters."""
         words = [*self.title.split(), *self.unit.split()]
@@ -136,36 +146,54 @@ class Shown:
 
 
 def _fitted(first: Column, others: Sequence[Column]) -> list[list[Column]]:
-    """In the fewest pieces that fit a page, of about one width."""
+    """In the fewest pieces that fit a page. A group of columns is parted only if it must be."""
 
     def cut(room: float) -> list[list[Column]]:
         pieces = [[first]]
-        for column in others:
-            if len(pieces[-1]) > 1 and sum(one.width for one in [*pieces[-1], column]) > room:
-                pieces.append([first])
-            pieces[-1].append(column)
+        for group, run in itertools.groupby(others, lambda column: column.group):
+            columns = list(run)
+            whole = group and _width([first, *columns]) <= room
+            for some in [columns] if whole else ([one] for one in columns):
+                if len(pieces[-1]) > 1 and _width(pieces[-1] + some) > room:
+                    pieces.append([first])
+                pieces[-1] += some
         return pieces
 
-    fewest = len(cut(_PAGE))
+    fullest = cut(_PAGE)
+    if others and others[0].group:
+        return fullest
     evenly = (cut(room) for room in range(_PAGE // 2, _PAGE + 1))
-    return next(pieces for pieces in evenly if len(pieces) == fewest)
+    return next(pieces for pieces in evenly if len(pieces) == len(fullest))
+
+
+def _width(columns: Sequence[Column]) -> int:
+    return sum(column.width for column in columns)
+
+
+def _column(name: str, values: Sequence[Any], table: ReportTable, length_unit: str) -> Column:
+    title, unit = _heading(name, length_unit) if table.file else (name, "")
+    if not table.exact and name in _EVERYDAY:
+        unit, factor, zero = _EVERYDAY[name]
+        values = [factor * value + zero for value in values]
+    cells = [(in_words(value) if table.exact else _cell(name, value), "") for value in values]
+    is_text = any(isinstance(value, str) and value[:1].isalpha() for value in values)
+    return Column(title, unit, cells, is_text)
 
 
 def shown(table: ReportTable, length_unit: str) -> Iterator[Shown]:
     for piece in table.pieces():
-        show = (lambda _, value: in_words(value)) if piece.exact else _cell
         columns = [
-            Column(
-                *(_heading(name, length_unit) if piece.file else (name, "")),
-                [(show(name, value), "") for value in values[:_MOST_ROWS]],
-                any(isinstance(value, str) and value[:1].isalpha() for value in values),
-            )
+            _column(name, values[:_MOST_ROWS], piece, length_unit)
             for name, values in piece.columns.items()
             if name != _BELOW
         ]
         count = len(next(iter(piece.columns.values())))
         below = piece.columns.get(_BELOW, [""] * count)[:_MOST_ROWS]
-        note = piece.note + f" The file is results/{piece.file}." * bool(piece.file)
+        dashed = any(text == _DASH for column in columns for text, _ in column.cells)
+        note = piece.note + " A dash is not calculated." * dashed
+        own = dict.fromkeys(_UNITS[n] for n in piece.columns if n in _EVERYDAY and not piece.exact)
+        units = f", which uses {', '.join(own)}" * bool(own)
+        note += f" The file is results/{piece.file}{units}." * bool(piece.file)
         note += f" Only the first {_MOST_ROWS} of its {count:,} rows are here." * (
             count > _MOST_ROWS
         )
@@ -187,8 +215,9 @@ def _entry(entry: Entry | None, is_flux: bool) -> tuple[str, str]:
 def _struck(names: list[str] | None) -> tuple[str, str]:
     if names is None:
         return "", ""
-    more = f"and {len(names) - _MOST_STRUCK:,} more" * (len(names) > _MOST_STRUCK)
-    return ", ".join(names[:_MOST_STRUCK]) or "nothing", more
+    count = max(sum(end <= _STRUCK for end in itertools.accumulate(map(len, names))), 1)
+    more = f"and {len(names) - count:,} more" * (len(names) > count)
+    return ", ".join(names[:count]) or "nothing", more
 
 
 def shown_summary(chapters: Sequence[Chapter]) -> Shown:

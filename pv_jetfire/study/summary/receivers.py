@@ -129,7 +129,7 @@ def _entry(receiver: Receiver, reading: Reading, setting: Setting, convected: bo
     elif in_flame:
         remarks.append("in flame; radiation only")
     elif shaded:
-        remarks.append(f"shaded; {rounded(reading.unshaded)} if not")
+        remarks.append(f"shaded; up to {rounded(reading.unshaded)} if not")
     elif reading.radiation - sun < _MUCH_LESS * (reading.most - sun):
         remarks.append(f"faces away; {rounded(reading.most)} if not")
     if reading.flame >= IN_FLAME:

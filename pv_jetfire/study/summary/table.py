@@ -40,8 +40,7 @@ def columns(chapters: Sequence[Chapter]) -> list[Column]:
     found.append(Column(FIRE, STRIKES, STRIKES, "", struck))
     for level in sorted({level for row in rows for level in row.flux_distances}):
         entries = [row.flux_distances.get(level) for row in rows]
-        label = f"{level:.12g}"
-        found.append(Column(FLUX, label, f"distance to {label} kW/m2", "m", entries))
+        found.append(Column(FLUX, f"{level:.4g}", f"distance to {level:.12g} kW/m2", "m", entries))
     for name, label in _OF_THE_GAS.items():
         entries = [getattr(row, name) for row in rows]
         found.append(Column(GAS, label, f"distance to {label}", "m", entries))
