@@ -38,7 +38,8 @@ def test_the_one_file_attaches_three_arrays_to_a_plant_read_from_disk(paraview, 
             result = add(Input=result, Release=release)
         result = IncidentRadiation(
             Input=result, Release=release, Model="point", Transmissivity="none")
-        plant = servermanager.Fetch(result)
+        result.UpdatePipeline()
+        plant = result.GetClientSideObject().GetOutputDataObject(0)  # 6.1's Fetch renames blocks
         ground = plant.GetBlock(0)
         answer(
             package=pv_jetfire.__file__,
