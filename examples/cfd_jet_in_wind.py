@@ -53,8 +53,7 @@ display = pv.Show(inside, view)
 pv.ColorBy(display, by_factor)
 display.SetScalarBarVisibility(view, True)
 legend = pv.GetScalarBar(pv.GetColorTransferFunction("flammability_factor"), view)
-pv.SetProperties(legend, Title="Flammability factor (0 to 1)", ComponentTitle="")
-pv.SetProperties(legend, TitleColor=[0, 0, 0], LabelColor=[0, 0, 0], AddRangeLabels=0)
+pv.SetProperties(legend, TitleColor=[0, 0, 0], LabelColor=[0, 0, 0])
 
 pv.Render(view)
 view.CameraPosition = [0, -11, 15]

@@ -9,7 +9,12 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.fields.zones.hazards import RADIATION_LEVELS
-from pv_jetfire.filters.equipment.refine_near_flame import CELL_SIZE, RESOLUTION, RefineNearFlame
+from pv_jetfire.filters.equipment.refine_near_flame import (
+    CELL_SIZE,
+    RESOLUTION,
+    RefineNearFlame,
+    SurfaceFilter,
+)
 from pv_jetfire.filters.field_filter import FlameOccurrence, FlammabilityFactor
 from pv_jetfire.filters.hazard_zones import FIELD, LEVELS, ZONE_RESOLUTION, HazardZones
 from pv_jetfire.filters.incident_radiation import IncidentRadiation
@@ -48,7 +53,7 @@ _PICTURE = (
 )
 
 
-class PlantHazards(RefineNearFlame):
+class PlantHazards(SurfaceFilter):
     """The whole picture of a leak in a plant. Plant is its surface, refined, with
     incident_radiation in kW/m2 and with shadows, flame_occurrence_probability and
     flammability_factor. Flame is the flame as the plant turns it, and Zones are those of one

@@ -33,6 +33,9 @@ def test_the_legend_follows_the_field_and_the_levels_until_the_user_changes_it(p
     display = Show(zones, view)
     display.SetScalarBarVisibility(view, True)
     look("usual", display)
+    ColorBy(display, ("POINTS", "incident_radiation"))  # which rescales to the data
+    Render(view)
+    answer(edges=list(display.LookupTable.RGBPoints)[8::8])
     zones.Levels = [1, 1.5, 60]
     look("far_apart", display)
     zones.Levels = [5]
@@ -41,6 +44,7 @@ def test_the_legend_follows_the_field_and_the_levels_until_the_user_changes_it(p
     look("gas", display)
     leak.Fuel = "hydrogen"
     look("hydrogen", display)
+    display.LookupTable.ApplyPreset("Cool to Warm")
     display.LookupTable.RescaleTransferFunction(0.3, 0.6)
     zones.Levels = [0.1]
     look("rescaled", display)
@@ -51,6 +55,7 @@ def test_the_legend_follows_the_field_and_the_levels_until_the_user_changes_it(p
     assert found["usual"]["legends"] == {
         RADIATION: ["1.58", "4.73", "6.31", "9.46", "12.5", "37.5"]
     }
+    assert found["edges"] == pytest.approx([1.58, 4.73, 6.31, 9.46, 12.5, 37.5], abs=0.03)
     assert found["far_apart"]["legends"] == {RADIATION: ["1", "1.5", "60"]}
     assert found["one"]["legends"] == {RADIATION: ["5"]}
     title = "Mean concentration (volume fraction)"

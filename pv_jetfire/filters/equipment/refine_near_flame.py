@@ -32,14 +32,8 @@ CELL_SIZE = Number(
 # fmt: on
 
 
-class RefineNearFlame(ReleaseFilter):
-    """The surface of any mesh as triangles that are small near the flame and the jet, so that a
-    wall of two triangles shows the flame through its middle. Shape, blocks and arrays are kept.
-    Feed it to the filters that add a field, and give it the same obstacles as them."""
-
-    label = "Refine Near Flame"
-    inputs = (MESH, RELEASE, OBSTACLES)
-    parameters = (CELL_SIZE, RESOLUTION, *TURNING_PARAMETERS)
+class SurfaceFilter(ReleaseFilter):
+    """Its first output is the surface of its Input, in the same blocks."""
 
     def RequestDataObject(self, request: Any, in_info: Any, out_info: Any) -> int:
         fresh = _empty_like(self.GetInputData(in_info, 0, 0))
@@ -49,8 +43,19 @@ class RefineNearFlame(ReleaseFilter):
         return 1
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
-        out_info.GetInformationObject(0).Remove(Pipeline.WHOLE_EXTENT())
+        for port in range(len(self.outputs)):
+            out_info.GetInformationObject(port).Remove(Pipeline.WHOLE_EXTENT())
         return 1
+
+
+class RefineNearFlame(SurfaceFilter):
+    """The surface of any mesh as triangles that are small near the flame and the jet, so that a
+    wall of two triangles shows the flame through its middle. Shape, blocks and arrays are kept.
+    Feed it to the filters that add a field, and give it the same obstacles as them."""
+
+    label = "Refine Near Flame"
+    inputs = (MESH, RELEASE, OBSTACLES)
+    parameters = (CELL_SIZE, RESOLUTION, *TURNING_PARAMETERS)
 
     def compute(self, request: Request) -> Any:
         releases, frame = read_releases(request)

@@ -21,13 +21,24 @@ _LENGTH = 0.42  # of the view; two fit one above the other
 
 
 def band(table: Any, array: str, displays: Sequence[Display]) -> bool:
-    """Fit a table to the displays that use it. False if the user has changed its colours."""
+    """Fit a table to the displays that use it. False if the user has made it their own.
+
+    A rescale is undone, since `ColorBy` always makes one, and it would give levels other colours.
+    """
     before = json.loads(table.GetAnnotation(_BANDED_AT) or "[[], null]")
-    written, found = scales.bands(array, *before).rgb_points(), numbers(table, "RGBPoints")
-    if len(written) != len(found) or not np.allclose(written, found, rtol=1e-5, atol=0):
+    bands = scales.bands(array, *before)
+    written, found = (
+        np.reshape(x, (-1, 4)) for x in (bands.rgb_points(), numbers(table, "RGBPoints"))
+    )
+    if written.shape != found.shape or not np.allclose(written[:, 1:], found[:, 1:], atol=1e-4):
+        return False
+    moved = ~np.isclose(written[:, 0], found[:, 0], rtol=1e-5, atol=0)
+    edited = moved.any() and moved.sum() < len(moved) - 1  # a rescale moves all but one end
+    if edited or helper(table, "UseLogScale").GetAsInt() != bands.logarithmic:
         return False
     wanted = _levels_in_use(array, displays)
-    if wanted[0] and wanted != before:
+    wanted = wanted if wanted[0] else before
+    if wanted != before or moved.any():
         assign(table, **table_settings(scales.bands(array, *wanted)))
         table.SetAnnotation(_BANDED_AT, json.dumps(wanted))
     return True
@@ -57,7 +68,7 @@ def dress(legend: Any, array: str, banded: bool) -> None:
         if legend.GetProperty("ScalarBarLength").IsValueDefault():
             assign(legend, ScalarBarLength=_LENGTH)
     if before != now and (banded or before):
-        # The bands' ticks are annotations. Once a scale is rescaled they may all lie outside it.
+        # The bands' ticks are annotations. On the user's own scale they may all be out of range.
         own = int(not banded or helper(legend, "UseCustomLabels").GetAsInt())
         assign(legend, DrawTickLabels=own, DrawTickMarks=own, AddRangeLabels=int(not banded))
         assign(legend, DrawAnnotations=1 - own)
