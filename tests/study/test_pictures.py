@@ -127,6 +127,17 @@ def test_the_elevation_cuts_a_wall_where_it_stands_and_tells_a_wind_across_it(fo
     assert words(key)[-1].endswith("1.0 out of it")
 
 
+@pytest.mark.slow
+def test_a_flare_is_seen_with_the_ground_and_a_leak_off_the_plane_says_so(folder, figures, monkeypatch):
+    drawn, other = [], folder.text[folder.text.index("[[release]]") : folder.text.index("[surf")]
+    monkeypatch.setattr(views, "_rendered", lambda jobs, _: drawn.extend(jobs))
+    other = other.replace("20 mm", "2 mm").replace("[0, 0, 3]", "[0, 12, 140]")
+    changes = ("[0, 0, 3]", "[0, 0, 140]", '"Leak"', '"Leak"\ncase = "Both"')
+    folder.run(*changes, more=other.replace('"Leak"', '"Small"\ncase = "Both"'))
+    assert {"Leak", "Small, 12 m behind"} <= set(words(figures["elevation"].axes[0]))
+    assert [bool(job["ground"]) for job in drawn] == [True, True, False]  # the gas is seen close
+
+
 def test_leaks_in_different_winds_get_no_arrow():
     airs = [Atmosphere(wind_speed=3, wind_direction=bearing) for bearing in (0, 90, 360)]
     assert Marks(airs=airs).wind is None and "differ" in Marks(airs=airs).wind_in_words

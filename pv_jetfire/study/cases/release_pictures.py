@@ -102,8 +102,10 @@ class ReleasePictures:
         setting, zones = self._setting, self._zones
         east, north, _ = self._releases[0].flame.tip
         side = math.degrees(math.atan2(east, north)) + 113  # from the flame's right, and behind
-        reached = np.vstack([self._fire, zones[RADIATION].points])
-        stage = setting.stage(self._fire if plant else reached, 1.1)
+        held = self._fire if plant else np.vstack([self._fire, zones[RADIATION].points])
+        if plant and setting.plant.bounds()[:, 2].max() < held[:, 2].min():  # as under a flare
+            held = np.vstack([held, [*held[0, :2], setting.ground_level]])
+        stage = setting.stage(held, 1.1)
         hot = [*(plant or [zones[RADIATION].layer]), zones[FLAME].layer]
         caption = (
             "Radiation on the plant, and the flame." if plant else "Radiation zones and the flame."
@@ -119,5 +121,5 @@ class ReleasePictures:
 
         layers = {"Plant": plant[0]} if plant else {}
         layers.update({t: zones[f].layer for f, t in _ZONE_TITLES.items() if f in zones})
-        whole = setting.stage(np.vstack([reached, *(one.points for one in zones.values())]))
+        whole = setting.stage(np.vstack([held, *(one.points for one in zones.values())]))
         self._chapter.scene = Scene(layers, hot, whole, side, self._marks)

@@ -153,6 +153,13 @@ def _draw_wind(key: Any, side: Elevation, marks: stage.Marks) -> None:
     key.text(1.75, 0.65, words, color=stage.WIND_COLOUR, fontsize=11, va="center")
 
 
+def _placed(name: str, nearer: float, close: float) -> str:
+    """The contours round a leak that is off the plane are not those at the leak."""
+    if abs(nearer) <= close:
+        return name
+    return f"{name[:13]}, {abs(nearer):.3g} m {'in front' if nearer > 0 else 'behind'}"
+
+
 def elevation_figure(
     side: Elevation,
     field: Any,
@@ -179,10 +186,11 @@ def elevation_figure(
         _outline(axes, corners, colors=_FLAME_COLOUR, linewidths=1.6, zorder=5)
     if side.on_ground:
         axes.axhspan(foot, 0, facecolor=_EARTH, edgecolor="0.2", zorder=5.5)
-    receivers = [(name, side.own(place)) for name, place in marks.receivers]
     close = _ON_THE_PLANE * np.ptp(side.across)
+    leaks = [(name, side.own(line)) for name, line in marks.leaks]
+    receivers = [(name, side.own(place)) for name, place in marks.receivers]
     seen = stage.Marks(
-        [(name, side.own(line)) for name, line in marks.leaks],
+        [(_placed(name, line[0, 2], close), line) for name, line in leaks],
         receivers=[(name, place) for name, place in receivers if abs(place[2]) <= close],
     )
     drawing.draw_marks(axes, seen)
