@@ -86,6 +86,7 @@ def share(stage, colour):
 @pytest.mark.slow
 def test_the_reader_turns_it_with_no_network_and_no_opengl_where_it_was_made(folder, browser):
     from selenium.webdriver import ActionChains
+    from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 
     other = folder.text[folder.text.index("[[release]]") : folder.text.index("[surfaces]")]
     more = other.replace("20 mm", "2 mm").replace("[0, 0, 3]", "[5, 6, 3]")
@@ -107,6 +108,18 @@ def test_the_reader_turns_it_with_no_network_and_no_opengl_where_it_was_made(fol
     first.find_element("css selector", "input").click()
     wait(page, lambda: share(stage, hot) == 0)
     assert "Incident radiation" not in first.text and north_of(page, after=1) == turned
+
+    def wheel():
+        """How far it scrolls the page."""
+        start = page.execute_script("return scrollY")
+        ActionChains(page).scroll_from_origin(ScrollOrigin.from_element(stage), 0, 60).perform()
+        time.sleep(1)
+        return page.execute_script("return scrollY") - start
+
+    assert wheel() > 0 and north_of(page) == turned
+    ActionChains(page).click(stage).perform()
+    assert wheel() == 0
+    wait(page, lambda: north_of(page) != turned)
 
     contexts = page.execute_script("return contexts.size")
     assert "Leak" in visit(page, second).text

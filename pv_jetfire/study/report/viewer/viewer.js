@@ -4,7 +4,7 @@
   const views = [...document.querySelectorAll(".turnable")];
   const plot = document.createElement("div");
   const inSight = new Map(), cameras = new Map();
-  const LIGHT = { ambient: 0.78, diffuse: 0.27, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
+  const LIGHT = { ambient: 0.72, diffuse: 0.34, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
   let current = null, scene = null, traces = [], made = 0, work = Promise.resolve();
 
   const switches = view => [...view.querySelectorAll("input")];
@@ -71,7 +71,7 @@
 
   function firstCamera() {
     const angle = scene.bearing * Math.PI / 180;
-    return { eye: { x: 1.55 * Math.sin(angle), y: 1.55 * Math.cos(angle), z: 1.0 }, center: { x: 0, y: 0, z: -0.25 }, up: { x: 0, y: 0, z: 1 } };
+    return { eye: { x: 1.7 * Math.sin(angle), y: 1.7 * Math.cos(angle), z: 1.1 }, center: { x: 0, y: 0, z: -0.25 }, up: { x: 0, y: 0, z: 1 } };
   }
 
   function layout(camera) {
