@@ -128,7 +128,9 @@ def test_the_elevation_cuts_a_wall_where_it_stands_and_tells_a_wind_across_it(fo
 
 
 @pytest.mark.slow
-def test_a_flare_is_seen_with_the_ground_and_a_leak_off_the_plane_says_so(folder, figures, monkeypatch):
+def test_a_flare_is_seen_with_the_ground_and_a_leak_off_the_plane_says_so(
+    folder, figures, monkeypatch
+):
     drawn, other = [], folder.text[folder.text.index("[[release]]") : folder.text.index("[surf")]
     monkeypatch.setattr(views, "_rendered", lambda jobs, _: drawn.extend(jobs))
     other = other.replace("20 mm", "2 mm").replace("[0, 0, 3]", "[0, 12, 140]")
@@ -169,7 +171,7 @@ def test_the_scale_and_the_arrows_of_a_3d_picture_are_where_vtk_would_draw_them(
     matrix = render._camera(vars(camera)).GetCompositeProjectionTransformMatrix(1400 / 760, -1, 1)
 
     def on_ground(pixel):
-        to_screen = np.reshape(matrix.GetData(), (4, 4))[np.ix_([0, 1, 3], [0, 1, 3])]
+        to_screen = [[matrix.GetElement(row, column) for column in (0, 1, 3)] for row in (0, 1, 3)]
         point = np.linalg.solve(to_screen, [*(np.divide(pixel, (700, 380)) - 1), 1])
         return point[:2] / point[2]
 
