@@ -257,5 +257,5 @@ def test_paraview_opens_the_state_where_it_was_written_and_after_a_move(folder, 
     )
     sizes, shown = answers["here"]
     assert answers["moved"] == answers["here"]
-    assert len(sizes) == 9 and min(sizes.values()) > 0
+    assert len(sizes) == 10 and min(sizes.values()) > 0
     assert sorted(shown) == ["flame_occurrence_probability", "incident_radiation"]
