@@ -46,7 +46,7 @@ def test_steel_and_pressures_are_shown_in_everyday_units():
     (shown,) = tables.shown(ReportTable("a.csv", "Steel", "", columns, False), "m")
     found = [f"{column.cells[0][0]} {column.unit}" for column in shown.pieces[0][1:]]
     assert found == ["500 °C", "\u2013 bara", "61 bara", "12 mm"]
-    assert shown.note.endswith("not calculated. The file is results/a.csv, which uses K, Pa, m.")
+    assert shown.note.endswith("is not known. The file is results/a.csv, which uses K, Pa, m.")
 
 
 def crowded(folder):

@@ -14,6 +14,7 @@ from pv_jetfire.study.config.study_file import read_study
 STEADY = 'pressure = "60 bara"'
 SEGMENT = f'{STEADY}\nvolume = "500 L"\nisolation_time = "0.1 min"'
 LEAK = jf.Release(position=(0, 0, 3), pressure=60e5, ground_level=0, volume=0.5, isolation_time=6)
+GATE = '[[receiver]]\nname = "Gate"\nposition = [4, -2, 3]\n'
 NO_WALL = ('[[geometry]]\nfile = "wall.stl"', "")
 PARTS = "part,wall thickness (mm),outer diameter,steel,pressure\nwall,{},0.17,carbon_235,5 MPa\n"
 
@@ -27,7 +28,7 @@ def report(folder):
 def test_the_curves_doses_and_state_follow_the_fire(folder, paraview):
     clear = '[radiation]\nmodel = "point"\ntransmissivity = "none"\n'
     route = "[[route]]\npoints = [[10, -15, 0], [10, -15.001, 0]]\ndelay = 30\n"
-    folder.run(STEADY, f"{SEGMENT}\nradiant_fraction = 0.2", *NO_WALL, more=clear + route)
+    folder.run(STEADY, f"{SEGMENT}\nradiant_fraction = 0.2", *NO_WALL, more=clear + route + GATE)
     leak, options = LEAK.replace(radiant_fraction=0.2), {"model": "point", "transmissivity": "none"}
 
     rows, reaches = folder.table("leak_blowdown.csv"), folder.table("leak_distances_over_time.csv")
@@ -44,6 +45,11 @@ def test_the_curves_doses_and_state_follow_the_fire(folder, paraview):
     assert math.isnan(reaches[-1]["distance_to_4.73"])
     dose = jf.thermal_dose_at([(10, -15, 1.5)], leak, 30, **options)[0]
     assert folder.table("leak_routes.csv")[0]["thermal_dose"] == pytest.approx(dose, rel=1e-3)
+    # The point source passes this receiver as the flame shrinks.
+    (summary,) = folder.table("summary.csv")
+    fluxes = [jf.total_heat_flux([(4, -2, 3)], leak.at(time), **options)[0] for time in times[:-1]]
+    assert summary["heat flux at Gate (kW/m2)"] == pytest.approx(max(fluxes), rel=1e-3)
+    assert max(fluxes) > 1.2 * fluxes[0] and summary["duration (s)"] == pytest.approx(times[-1])
     assert "The fire over time" in report(folder) and "not reached" in report(folder)
 
     shutil.move(folder.out, folder.path / "moved")

@@ -98,7 +98,7 @@ def test_nothing_outside_a_room_that_burns_reads_as_safe(x, indoors):
     row = Row(flux_distances={1: Entry(3.0), 2: Entry("not reached")}, receivers={"A": Entry(0.0)})
     before = [*row.flux_distances.values(), row.receivers["A"]]
     doubts.mark_a_fire_indoors(row, [jf.Release(position=(x, 0, 2), pressure=60e5)], walls)
-    doubted = [Entry(3.0, at_least=True), Entry("not known"), Entry("not known")]
+    doubted = [Entry(3.0, at_least=True), *[Entry("not known", "the fire is indoors")] * 2]
     assert [*row.flux_distances.values(), row.receivers["A"]] == (doubted if indoors else before)
 
 

@@ -190,7 +190,7 @@ def shown(table: ReportTable, length_unit: str) -> Iterator[Shown]:
         count = len(next(iter(piece.columns.values())))
         below = piece.columns.get(_BELOW, [""] * count)[:_MOST_ROWS]
         dashed = any(text == _DASH for column in columns for text, _ in column.cells)
-        note = piece.note + " A dash is not calculated." * dashed
+        note = piece.note + " A dash does not apply, or is not known." * dashed
         own = dict.fromkeys(_UNITS[n] for n in piece.columns if n in _EVERYDAY and not piece.exact)
         units = f", which uses {', '.join(own)}" * bool(own)
         note += f" The file is results/{piece.file}{units}." * bool(piece.file)

@@ -34,5 +34,5 @@ def mark_a_fire_indoors(row: Row, releases: Sequence[Release], obstacles: Any) -
 
 def _doubted(entry: Entry) -> Entry:
     if entry.value in (NOT_REACHED, 0):
-        return Entry("not known")
+        return Entry("not known", "the fire is indoors")
     return dataclasses.replace(entry, at_least=not isinstance(entry.value, str))
