@@ -195,14 +195,14 @@ def test_a_cfd_fire_radiates_to_the_studys_levels_and_receivers(folder):
     mesh.cell_data["Qdot"] = [4e7]
     mesh.save(folder.path / "fire.vti")
     folder.text = MM_Y_UP + CLEAR + "[zones]\nincident_radiation = [2, 900]\n"
-    points = receiver("Up", [1000, -8500, 0], "up") + receiver("Away", [11000, 1500, 0], "east")
+    points = receiver("Over", [1000, 11500, 0], "down") + receiver("Away", [11000, 1500, 0], "east")
     points += receiver("In", [1000, 1500, 0])
     folder.run(more='[[cfd_radiation]]\nfile = "fire.vti"\nheat_release_unit = "W/m3"\n' + points)
     (row,) = folder.table("summary.csv")
     assert row["heat release (MW)"] == pytest.approx(5)
     assert row["distance to 2 kW/m2 (m)"] == pytest.approx(math.sqrt(1e3 / (8 * math.pi)), rel=0.01)
     assert row["distance to 900 kW/m2 (m)"] == "not reached" and row["distance to LFL (m)"] == ""
-    assert flux_at(row, "Up") == pytest.approx(1e3 / (400 * math.pi), rel=0.01)
+    assert flux_at(row, "Over") == pytest.approx(1e3 / (400 * math.pi), rel=0.01)
     assert flux_at(row, "Away") == 0 and flux_at(row, "In").startswith("at least")
     assert "Away: faces away" in row["notes"] and "'In' is in the flame" in row["warnings"]
 
