@@ -12,6 +12,7 @@ CORNERS = np.array([(k & 1, k >> 1 & 1, k >> 2) for k in range(8)], dtype=np.int
 # The bits of a Morton code that belong to x, y and z.
 _BITS = [sum(1 << (3 * bit + axis) for bit in range(DEPTH)) for axis in range(3)]
 _ALL_BITS = sum(_BITS)
+_UNKNOWN = -1
 
 
 def _stepped(codes: Array, axis: int, steps: Array | int) -> Array:
@@ -32,6 +33,7 @@ class Octree:
         self.codes = np.arange(8) * self.volumes
         self.sides = np.full(8, side / 2)  # m
         self.centres = corner + (CORNERS + 0.5) * (side / 2)  # m
+        self._around = np.full((2, 3, 8), _UNKNOWN)  # as `neighbours`, those found so far
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -48,6 +50,14 @@ class Octree:
         self.sides[children] /= 2
         self.codes[children] += np.arange(8) * self.volumes[children]
         self.centres[children] += (CORNERS - 0.5) * self.sides[children][..., None]
+        moved = np.full(len(chosen) + 1, _UNKNOWN)  # the last serves those that were unknown
+        moved[parents] = np.arange(len(parents))
+        moved[:-1][chosen] = _UNKNOWN
+        self._around = moved.take(self._around).take(parents, axis=2)
+        self._around[..., children] = _UNKNOWN
+        for axis in range(3):
+            lower, upper = (children[:, CORNERS[:, axis] == side] for side in (0, 1))
+            self._around[1, axis, lower], self._around[0, axis, upper] = upper, lower
         return parents
 
     def _holding(self, codes: Array) -> Array:
@@ -64,13 +74,13 @@ class Octree:
 
         Beyond the root's faces it is a leaf on the opposite face.
         """
-        codes, volumes = self.codes[leaves], self.volumes[leaves]
-        return np.array(
-            [
-                [self._holding(_stepped(codes, axis, steps)) for axis in range(3)]
-                for steps in (-1, volumes)
-            ]
-        )
+        found = self._around.take(leaves, axis=2)
+        for side, axis in np.ndindex(2, 3):
+            rows = np.flatnonzero(found[side, axis] == _UNKNOWN)
+            some = leaves[rows]
+            beyond = _stepped(self.codes[some], axis, self.volumes[some] if side else -1)
+            found[side, axis, rows] = self._around[side, axis, some] = self._holding(beyond)
+        return found
 
     def on_root_faces(self, leaves: Array) -> Array:
         first, last = self.codes[leaves], self.codes[leaves] + (self.volumes[leaves] - 1)

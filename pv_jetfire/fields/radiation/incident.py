@@ -33,6 +33,7 @@ _SURVEY = 20  # times the work, to find the best facing among sources that lie a
 _NUMPY_TIME = 4e-9  # s a pair
 _PAIRS_A_CHUNK = 4_000_000
 _RAYS_AT_ONCE, _RECEIVERS_AT_ONCE = 4_000_000, 200_000  # on all threads together, with shadows
+_RAYS_A_THREAD = 1_500_000  # where more at once would take memory and save no time
 
 
 @documented(**RADIATION_PARAMETERS)
@@ -114,9 +115,13 @@ def radiation_with_and_without(
     options: RadiationOptions,
     normals: Any = None,
     obstacles: Any = None,
+    one_of_many: bool = False,
 ) -> tuple[Array, Array]:
-    """kW/m2 with shadows and without, from the same flame; one array if there are no shadows."""
-    results = _of_releases(points, release, options, normals, False, obstacles, both=True)
+    """kW/m2 with shadows and without, from the same flame; one array if there are no shadows.
+
+    A call that is `one_of_many` in a search has the precision of a large job, however small it is.
+    """
+    results = _of_releases(points, release, options, normals, False, obstacles, True, one_of_many)
     return results[0], results[-1]
 
 
@@ -128,11 +133,12 @@ def _of_releases(
     two_sided: Any,
     obstacles: Any,
     both: bool,
+    large: bool = False,
 ) -> list[Array]:
     releases, points, obstacles = as_releases(release), as_points(points), as_obstacles(obstacles)
     facing = as_facing(normals, two_sided, len(points))
     radiators = [each for one in releases for each in radiators_of(one, options, obstacles)]
-    results = _flux(radiators, points, facing, both)
+    results = _flux(radiators, points, facing, both, large)
     for result in results:
         np.minimum(result, HOTTEST, out=result)
         if options.solar:
@@ -162,7 +168,9 @@ def emitter_flux(
     return _flux([Radiator([sources], shading)], points, facing, both=False)[0]
 
 
-def _flux(radiators: Sequence[Radiator], points: Points, facing: Facing, both: bool) -> list[Array]:
+def _flux(
+    radiators: Sequence[Radiator], points: Points, facing: Facing, both: bool, large: bool = False
+) -> list[Array]:
     """With shadows and then, if there are any and `both` are wanted, without."""
     among = any(one.obstacles is not None or isinstance(one.fire, TurnedFire) for one in radiators)
     rounding = points.rounding() if among else np.zeros(3)
@@ -175,7 +183,7 @@ def _flux(radiators: Sequence[Radiator], points: Points, facing: Facing, both: b
             for one in radiators
         ]
         return facing.hottest(
-            points, lambda at, way: _Job(radiators, at, way, shadows, rounding).run(both)
+            points, lambda at, way: _Job(radiators, at, way, shadows, rounding, large).run(both)
         )
 
     return backend.with_fallback(job)
@@ -189,6 +197,7 @@ class _Job:
         facing: Facing,
         shadows: Sequence[Shadows | None],
         rounding: Array,
+        large: bool,
     ) -> None:
         self._radiators, self._points, self._rounding = radiators, points, rounding
         self._facing, self._shadows = facing, shadows if any(shadows) else None
@@ -205,7 +214,7 @@ class _Job:
         pairs = len(points) * self._scene(self._coarse).size
         if facing.normals is None and any(isinstance(one.fire, TurnedFire) for one in radiators):
             pairs *= _SURVEY
-        if pairs < SMALL_JOB:
+        if pairs < SMALL_JOB and not large:
             self._kernel = functools.partial(flux_sum.flux, dtype=float)
         elif compiled := backend.compiled(pairs * _NUMPY_TIME):
             self._kernel, self._within = compiled.flux, compiled.within
@@ -226,10 +235,11 @@ class _Job:
             size = min(max(_PAIRS_A_CHUNK // sources, 64), 131072)
             return evaluate(self._points, self._field, 1, size)
         # Shadows are slow enough to be worth an even share for each thread.
-        together = min(max(_RAYS_AT_ONCE // sources, 64), _RECEIVERS_AT_ONCE)
-        rounds = max(round(len(self._points) / together), 1)
         # In numpy each share costs a pass over the triangles, so threads share the sources instead.
         in_numpy = any(one.in_numpy for one in self._shadows if one is not None)
+        rays = _RAYS_AT_ONCE if in_numpy else min(_RAYS_A_THREAD * self._threads, _RAYS_AT_ONCE)
+        together = min(max(rays // sources, 64), _RECEIVERS_AT_ONCE)
+        rounds = max(round(len(self._points) / together), 1)
         threads = 1 if rounds == 1 and in_numpy else self._threads
         size = max(-(-len(self._points) // (rounds * threads)), min(together // 8, 4096))
         return evaluate(self._points, self._field, 1 + both, size)
@@ -349,7 +359,7 @@ class _Job:
                 else:
                     sources = one.meshes[mesh].emitters.positions + one.step
                     dimmed |= shadows.passing(sources, ray_ends, wanted, passing[first:last])
-        shaded, rows = unshaded.copy(), np.flatnonzero(dimmed)
+        shaded, rows = np.where(dimmed, 0.0, unshaded), np.flatnonzero(dimmed & passing.any(axis=0))
         shaded[rows] = self._kernel(
             scene,
             points[rows],

@@ -12,7 +12,7 @@ import numpy as np
 from pv_jetfire.errors import InputError
 from pv_jetfire.fields import probabilities
 from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
-from pv_jetfire.fields.radiation.incident import incident_radiation
+from pv_jetfire.fields.radiation.incident import incident_radiation, radiation_with_and_without
 from pv_jetfire.fields.radiation.radiators import fires_of
 from pv_jetfire.fields.zones import lattices
 from pv_jetfire.fields.zones.isosurface import Zone
@@ -88,11 +88,18 @@ class Radiation(Hazard):
 
     def zone(self, level: float) -> Zone:
         shaded = self.obstacles is not None and self.obstacles.casts_shadows
-        return dataclasses.replace(super().zone(level), ceiling=self._ceiling if shaded else None)
+        ceiling = self._ceiling if shaded else None
+        return dataclasses.replace(super().zone(level), field=self._searched, ceiling=ceiling)
+
+    def _searched(self, points: Any) -> Array:
+        return radiation_with_and_without(
+            points, self.releases, self.options, None, self.obstacles, one_of_many=True
+        )[0]
 
     def _ceiling(self, points: Any) -> Array:
-        options = dataclasses.asdict(self.options)
-        return incident_radiation(points, self.releases, obstacles=self._unshaded, **options)
+        return radiation_with_and_without(
+            points, self.releases, self.options, None, self._unshaded, one_of_many=True
+        )[0]
 
     def lattices(self, level: float, cells: int) -> list[Lattice]:
         """Boxes that together hold every point at or above the level."""

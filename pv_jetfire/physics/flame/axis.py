@@ -30,6 +30,10 @@ class FlameAxis(abc.ABC):
         """Whether it may pass a point more than once."""
         return False
 
+    def near(self, points: Array, start: float, stop: float, radius: float) -> Array:
+        """The indices of all (N, 3) points with x in this span and r under `radius`, and others."""
+        return np.arange(len(points))
+
     @abc.abstractmethod
     def coordinates(self, points: Array) -> list[tuple[Array, Array]]:
         """x and r of (N, 3) world points, once for each time that the axis may pass them."""
@@ -129,6 +133,14 @@ class PathAxis(FlameAxis):
         offsets = points - self.line.hole
         passes = (self.line.sections(offsets, *leg) for leg in self.line.legs)
         return [(one.of(self.stations), one.radii) for one in passes]
+
+    def near(self, points: Array, start: float, stop: float, radius: float) -> Array:
+        """Those in a box, which is far quicker to test than `coordinates` are to find."""
+        along = self.points(np.clip(self.stations, start, stop))
+        outside = np.zeros(len(points), dtype=bool)
+        for column, low, high in zip(points.T, along.min(axis=0), along.max(axis=0)):
+            outside |= (column < low - radius) | (column > high + radius)
+        return np.flatnonzero(~outside)
 
     def _at(self, x: Any, values: Array) -> Array:
         return np.stack([np.interp(x, self.stations, column) for column in values.T], axis=-1)

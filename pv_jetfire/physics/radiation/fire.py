@@ -56,7 +56,11 @@ class Body:
 
     def immersion(self, points: Array) -> Array:
         """1 in the body and the inner half of its skin, fading to 0 over the outer half."""
-        return smoothstep(2 - 2 * self._gap(points, self.radii) / self.skin)
+        skin, immersion = self.skin, np.zeros(len(points))
+        span = self.stations[0] - skin, self.stations[-1] + skin
+        rows = self.axis.near(points, *span, float(self.radii.max()) + skin)
+        immersion[rows] = smoothstep(2 - 2 * self._gap(points[rows], self.radii) / skin)
+        return immersion
 
     def outline(self) -> Array:
         """World points on its surface, and just beyond each end."""
