@@ -12,8 +12,8 @@ from pv_jetfire.docstrings import documented
 from pv_jetfire.errors import each_warning_once, held_warnings
 from pv_jetfire.fields.evaluation import as_releases
 from pv_jetfire.fields.radiation.incident import incident_radiation
-from pv_jetfire.geometry.normals import Facing, as_facing
-from pv_jetfire.geometry.points import ListedPoints, Points, as_points
+from pv_jetfire.geometry.normals import as_facing
+from pv_jetfire.geometry.points import as_points
 from pv_jetfire.geometry.raycast.obstacles import as_obstacles
 from pv_jetfire.parameters import refuse_unknown
 from pv_jetfire.physics.harm import people
@@ -34,30 +34,6 @@ def flux_of(points: Any, burning: Sequence[Release], **settings: Any) -> Array:
     if burning:
         return incident_radiation(points, burning, **settings)
     return np.full(len(points), float(settings.get("solar", 0.0)))
-
-
-class _SomeOf(ListedPoints):
-    """Shadows still know how coarsely they were stored."""
-
-    def __init__(self, points: Points, rows: Array) -> None:
-        super().__init__(points.take(rows))
-        self._whole = points
-
-    def rounding(self) -> Array:
-        return self._whole.rounding()
-
-
-def _facing_of(facing: Facing, rows: Array) -> Facing:
-    """For some of its points, in rising order."""
-    further = None
-    if facing.further is not None:
-        indices, places, others = facing.further
-        if len(kept := np.flatnonzero(np.isin(indices, rows))):
-            further = np.searchsorted(rows, indices[kept]), places[kept], _facing_of(others, kept)
-    normals, insets = (
-        None if one is None else one[rows] for one in (facing.normals, facing.insets)
-    )
-    return Facing(normals, facing.two_sided[rows], further, insets)
 
 
 def _missed(
@@ -135,7 +111,7 @@ def thermal_dose_at(
     settings = {"obstacles": as_obstacles(obstacles), **radiation}
 
     def rate_at(time: float, rows: Array) -> Array:
-        some, normals = _SomeOf(points, rows), _facing_of(facing, rows)
+        some, normals = points.some(rows), facing.some(rows)
         with held_warnings(), progress.listening(None):
             flux = flux_of(some, burning_at(releases, time), normals=normals, **settings)
         return people.dose_rate(flux)

@@ -48,6 +48,18 @@ class Facing:
         units /= np.where(lengths > 0, lengths, 1)[:, None]
         return np.tile(units, (len(normals), 1)) if alike else units
 
+    def some(self, rows: Array) -> Facing:
+        """For some of its points, in rising order."""
+        further = None
+        if self.further is not None:
+            indices, places, others = self.further
+            if len(kept := np.flatnonzero(np.isin(indices, rows))):
+                further = np.searchsorted(rows, indices[kept]), places[kept], others.some(kept)
+        normals, insets = (
+            None if one is None else one[rows] for one in (self.normals, self.insets)
+        )
+        return Facing(normals, self.two_sided[rows], further, insets)
+
     def hottest(self, points: Points, flux: Callable[[Points, Facing], list[Array]]) -> list[Array]:
         """Each array of `flux`, at its greatest over each point's faces."""
         if self.further is None:

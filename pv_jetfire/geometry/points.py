@@ -32,6 +32,10 @@ class Points(abc.ABC):
         """How far the way that they are stored may have moved them along each axis, m."""
         return np.zeros(3)
 
+    def some(self, rows: Array) -> Points:
+        """They keep the `rounding` of the whole, which shadows allow for."""
+        return _SomeOf(self, rows)
+
 
 class ListedPoints(Points):
     """An (N, 3) array of any number type. `to_world` is a 3 x 3 matrix applied to each point."""
@@ -68,6 +72,15 @@ class ListedPoints(Points):
             largest = np.maximum(largest, np.where(sizes < FARTHEST, sizes, 0).max(axis=1))
         steps = np.spacing(largest).astype(float) / 2
         return steps if self.to_world is None else np.abs(self.to_world) @ steps
+
+
+class _SomeOf(ListedPoints):
+    def __init__(self, points: Points, rows: Array) -> None:
+        super().__init__(points.take(rows))
+        self._whole = points
+
+    def rounding(self) -> Array:
+        return self._whole.rounding()
 
 
 class GridPoints(Points):
