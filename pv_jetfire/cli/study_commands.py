@@ -29,6 +29,7 @@ def add_to(commands: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     # Imported here, since VTK and matplotlib would slow every other command down.
+    from pv_jetfire.runtime import memory
     from pv_jetfire.study import run_study
     from pv_jetfire.study.cases import cfd_cases
     from pv_jetfire.study.config.study_file import read_study
@@ -37,6 +38,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a name's letters
         sys.stdout.reconfigure(errors="replace")
+    memory.share_one_heap()
     if arguments.check:
         study = read_study(arguments.study)
         cfd_cases.rehearse(study.cfd, study.setting, study.document)

@@ -9,7 +9,7 @@ import numpy as np
 
 from pv_jetfire.geometry import mesh_topology
 from pv_jetfire.geometry.mesh_topology import run_starts
-from pv_jetfire.physics.vectors import Array, row_norms
+from pv_jetfire.physics.vectors import Array, row_dots, row_norms
 
 _FLAT = 2e-5  # m that a point may be off its plane or its edge; float32 rounds 100 m by 4e-6
 _LEVEL = 1 - 1e-6  # the cosine between neighbours that may be of one patch
@@ -41,16 +41,12 @@ def merged(vertices: Array, triangles: Array, kinds: Array) -> tuple[Array, Arra
     return vertices[used], (np.cumsum(used) - 1).astype(triangles.dtype)[triangles], sources[order]
 
 
-def _dot(first: Array, second: Array) -> Array:
-    return np.einsum("ij,ij->i", first, second)
-
-
 def _patches(vertices: Array, triangles: Array, kinds: Array) -> tuple[Array, Array]:
     """Each triangle's patch, or -1, and the sides that are on the outlines of patches."""
     normals = mesh_topology.area_vectors(vertices, triangles)
     normals /= row_norms(normals)[:, None]
     first, second = mesh_topology.Edges(triangles, kinds).pairs()
-    joins = np.abs(_dot(normals[first // 3], normals[second // 3])) > _LEVEL
+    joins = np.abs(row_dots(normals[first // 3], normals[second // 3])) > _LEVEL
     first, second = first[joins], second[joins]
     patches = mesh_topology.components(len(triangles), first // 3, second // 3)
     large = np.bincount(patches) >= _FEWEST
@@ -71,7 +67,7 @@ class _Outlines:
         self.firsts = members[np.unique(owners, return_index=True)[1]]
         vectors = mesh_topology.area_vectors(vertices, own)
         guides = mesh_topology.area_vectors(vertices, triangles[self.firsts])
-        vectors *= np.sign(_dot(vectors, guides[owners]))[:, None]
+        vectors *= np.sign(row_dots(vectors, guides[owners]))[:, None]
         sizes = row_norms(vectors)
         self._normals = self._sums(owners, vectors)
         self._normals /= np.maximum(row_norms(self._normals), 1e-300)[:, None]
@@ -80,14 +76,16 @@ class _Outlines:
         self._centres = self._sums(owners, middles) / areas[:, None]
         warped = np.zeros(len(own), dtype=bool)
         for corner in own.T:
-            heights = _dot(vertices[corner] - self._centres[owners], self._normals[owners])
+            heights = row_dots(vertices[corner] - self._centres[owners], self._normals[owners])
             warped |= np.abs(heights) > _FLAT
 
         self._order_outlines(triangles, patches, sides)
         self._corners = np.abs(self._bulges(self._owners, self._points)) > _FLAT
         of, at = self._owners[self._corners], self._points[self._corners]
         here, ahead = vertices[at] - self._centres[of], vertices[at[_next(of)]] - self._centres[of]
-        spanned = np.bincount(of, _dot(np.cross(here, ahead), self._normals[of]) / 2, self._count)
+        spanned = np.bincount(
+            of, row_dots(np.cross(here, ahead), self._normals[of]) / 2, self._count
+        )
         lengths = np.bincount(of, row_norms(ahead - here), self._count)
         corners = np.bincount(of, minlength=self._count)
         # A hole's rim shows as a dent, and an arc that was taken for straight as lost area.
@@ -104,8 +102,8 @@ class _Outlines:
         owners, points = np.divmod(np.unique(np.concatenate(list(ends))), 1 << 32)
         arms = self._vertices[points] - self._centres[owners]
         guides = arms[np.searchsorted(owners, owners)]
-        sines = _dot(np.cross(guides, arms), self._normals[owners])
-        order = np.lexsort((np.arctan2(sines, _dot(guides, arms)), owners))
+        sines = row_dots(np.cross(guides, arms), self._normals[owners])
+        order = np.lexsort((np.arctan2(sines, row_dots(guides, arms)), owners))
         self._owners, self._points = owners[order], points[order]
 
     def _bulges(self, owners: Array, points: Array) -> Array:
@@ -114,7 +112,7 @@ class _Outlines:
         before[after] = np.arange(len(owners))
         here, starts = self._vertices[points], self._vertices[points[before]]
         chords = here[after] - starts
-        turns = _dot(np.cross(here - starts, chords), self._normals[owners])
+        turns = row_dots(np.cross(here - starts, chords), self._normals[owners])
         return turns / np.maximum(row_norms(chords), 1e-300)
 
     def fans(self, needed: Array) -> tuple[Array, Array, Array]:

@@ -64,11 +64,8 @@ class _Divide:
 
     def __init__(self, contact: Contact) -> None:
         corners, count = contact.corners, len(contact.corners)
-        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        normals /= row_norms(normals)[:, None]
-        planes = np.column_stack([normals, -np.einsum("tk,tk->t", normals, corners[:, 0])])
         triangles, zeros = np.arange(3 * count).reshape(-1, 3), np.zeros(count, dtype=int)
-        self._mesh = Mesh(corners.reshape(-1, 3), triangles, planes, zeros, zeros)
+        self._mesh = Mesh(corners.reshape(-1, 3), triangles, zeros, zeros)
         self._tracer = BinnedRays(self._mesh)
 
     def across(self, side: Side, start: Array, points: Array, rounding: Array) -> Array:

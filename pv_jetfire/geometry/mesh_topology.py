@@ -66,11 +66,15 @@ def is_sound(vertices: Array) -> Array:
     return (np.abs(vertices) < FARTHEST).all(axis=1)
 
 
+def same_places(vertices: Array) -> tuple[Array, Array]:
+    """As `distinct_rows`, for sound vertices, which count as one where they nearly are."""
+    return distinct_rows((np.floor(vertices / _WELD + _WELD_SHIFT) + 0.0).view(np.int64))
+
+
 def weld(vertices: Array) -> tuple[Array, Array]:
     """The distinct vertices, and the place of each vertex among them. Broken ones become NaN."""
     sound = is_sound(vertices)[:, None]
-    cells = np.floor(np.where(sound, vertices, 2 * FARTHEST) / _WELD + _WELD_SHIFT)
-    firsts, places = distinct_rows((cells + 0.0).view(np.int64))
+    firsts, places = same_places(np.where(sound, vertices, 2 * FARTHEST))
     return np.where(sound[firsts], vertices[firsts], np.nan), places
 
 

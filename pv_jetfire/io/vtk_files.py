@@ -156,6 +156,11 @@ def times_of(reader: Any) -> tuple[float, ...]:
 
 def read_at(reader: Any, time: float | None = None) -> Any:
     """The data at one of the file's times, s; by default the last."""
+    return meshes.clone(output_at(reader, time))
+
+
+def output_at(reader: Any, time: float | None = None) -> Any:
+    """As `read_at`, but the reader's own, which its next update changes."""
     times = times_of(reader)
     if time is not None and not np.isclose(times, time, rtol=1e-6, atol=0).any():
         held = f"{len(times)} times, from {times[0]:g} to {times[-1]:g} s" if times else "no times"
@@ -174,4 +179,4 @@ def read_at(reader: Any, time: float | None = None) -> Any:
     data = reader.GetOutputDataObject(0)
     if data is None or not any(mesh.GetNumberOfPoints() for mesh in meshes.datasets(data, "it")):
         raise InputError("it holds no points: it is empty or cut short.")
-    return meshes.clone(data)
+    return data

@@ -25,6 +25,10 @@ def column_dots(first: Array, second: Array) -> Array:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
+def row_dots(first: Array, second: Array) -> Array:
+    return np.einsum("ij,ij->i", first, second)
+
+
 def row_norms(vectors: Array) -> Array:
     return np.sqrt(np.einsum("...k,...k->...", vectors, vectors))
 

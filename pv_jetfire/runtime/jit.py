@@ -30,3 +30,9 @@ def plain(array: np.ndarray | None, dtype: Any, dimensions: int = 2) -> np.ndarr
     view = np.ascontiguousarray(np.empty((0,) * dimensions) if array is None else array, dtype)[:]
     view.flags.writeable = False
     return view
+
+
+@inlined
+def dot(a: Any, b: Any) -> Any:
+    """Of two triples of numbers, or of vector registers."""
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

@@ -7,13 +7,15 @@ from pv_jetfire.geometry.raycast.segments import SegmentTracer
 from tests.fields.reference import box
 
 
-@pytest.fixture(params=["numpy", "numba"])
-def kind(request):
+@pytest.fixture(params=["numpy", "numba", "numba, as for a large mesh"])
+def kind(request, monkeypatch):
     if request.param == "numpy":
         return SegmentTracer
     pytest.importorskip("numba")
     from pv_jetfire.geometry.raycast.compiled_rays import CompiledRays
 
+    if request.param != "numba":
+        monkeypatch.setattr("pv_jetfire.geometry.raycast.compiled_tree.MOST_PLANES", 0)
     return CompiledRays
 
 
@@ -50,8 +52,8 @@ def test_no_segment_leaves_a_box_by_a_corner_an_edge_or_a_diagonal(target, kind)
 def test_the_tree_holds_every_triangle_however_many_there_are(count, kind):
     places = np.c_[3 * np.random.default_rng(count).permutation(count), np.zeros((count, 2))]
     corners = (places[:, None] + [(-1, -1, 0), (1, -1, 0), (0, 1, 0)]).reshape(-1, 3)
-    planes, zeros = np.tile([0.0, 0, 1, 0], (count, 1)), np.zeros(count)
-    tracer = kind(Mesh(corners, np.arange(3 * count).reshape(-1, 3), planes, zeros, zeros))
+    zeros = np.zeros(count)
+    tracer = kind(Mesh(corners, np.arange(3 * count).reshape(-1, 3), zeros, zeros))
     shares, triangles = tracer.first_hits(places + np.array([0, 0, 1]), places - (0, 0, 3), None)
     assert triangles.tolist() == list(range(count)) and shares == pytest.approx(0.25)
 
@@ -66,7 +68,7 @@ def test_a_ball_is_told_of_every_triangle_that_it_holds_and_of_none_from_afar(ki
 def test_triangles_of_every_size_at_one_corner_do_not_make_the_tree_too_deep(kind):
     sizes = 1.05 ** np.arange(-200, 200.0)
     corners = sizes[:, None, None] * np.array([(1, 0, 0), (1, 1, 0), (1, 0, 1)])
-    planes, zeros = np.c_[np.ones(400), np.zeros((400, 2)), -sizes], np.zeros(400)
-    mesh = Mesh(corners.reshape(-1, 3), np.arange(1200).reshape(-1, 3), planes, zeros, zeros)
+    zeros = np.zeros(400)
+    mesh = Mesh(corners.reshape(-1, 3), np.arange(1200).reshape(-1, 3), zeros, zeros)
     starts = np.outer(0.99 * sizes, (1, 0.2, 0.2))
     assert kind(mesh).first_hits(starts, 9 * starts, None)[1].tolist() == list(range(400))

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Sequence
-from typing import Optional
+from typing import NamedTuple, Optional
 
 import numpy as np
 
@@ -44,7 +44,7 @@ _GROUPING, _GROUP_FACING = 6, 4.0  # cubes along a first panel, and bins of a no
 _SHARING, _SHARED_FACING = 3, 1.2  # the same, for the samples that share a turned field
 _COLD, _COLD_SAMPLES = 1.0, 32  # kW/m2, which is strong sunshine; and a part, at a resolution of 1
 _GOLDEN = (5**0.5 - 1) / 2
-_BATCH = 45_000  # triangles
+_BATCH = 30_000  # triangles; each may take 3 kB while it is sampled
 _PATCHY = 0.16  # of the range of shade nearby: the likely error of a lone sample
 _GLIMPSE = 1.25  # a place may see this much more of the flame than the samples near it do
 
@@ -100,29 +100,46 @@ class Exposure:
         return dict(zip(self.columns, np.hstack([results[index] for index in sorted(results)])))
 
 
-@dataclasses.dataclass(frozen=True)
-class _Sampled:
+class _Doubts(NamedTuple):
+    """About the radiation between the samples of N panels; each is (N,), kW/m2."""
+
+    unseen: Array  # by how much it may vary where it was sampled once
+    patchy: Array  # the same, for the edges of shadows that are seen nearby
+    lit: Array  # the most that a place between the samples could get
+    in_the_open: Array  # what the middle would get with no shadows
+
+
+class _Sampled(NamedTuple):
     panels: Panels
     values: Array  # (N, field, sample)
     weights: Array  # (N, sample), m2
-    unseen: Array  # (N,): kW/m2 by which the radiation may vary where it was sampled once
-    patchy: Array  # (N,): the same, for the edges of shadows that are seen nearby
-    unshaded: Array  # (N,): the most that a place between the samples could get, kW/m2
-    in_the_open: Array  # (N,): what it would get with no shadows, kW/m2
+    doubts: _Doubts
     once: Array  # (N,)
     slack: Array  # (N,): how many times smaller it is than the first panels
     groups: Array  # (N,): the group of small panels that it stands for, or -1
 
-    def __getitem__(self, chosen: Array) -> _Sampled:
-        return _Sampled(*(getattr(self, field.name)[chosen] for field in dataclasses.fields(self)))
+    def some(self, mask: Array) -> _Sampled:
+        rows = np.flatnonzero(mask)
+        return _Sampled(
+            self.panels[rows],
+            self.values[rows],
+            self.weights[rows],
+            _Doubts(*(column[rows] for column in self.doubts)),
+            once=self.once[rows],
+            slack=self.slack[rows],
+            groups=self.groups[rows],
+        )
 
     @staticmethod
     def joined(sets: list[_Sampled]) -> _Sampled:
-        arrays = [
-            np.concatenate([getattr(one, field.name) for one in sets])
-            for field in dataclasses.fields(_Sampled)[1:]
-        ]
-        return _Sampled(Panels.joined([one.panels for one in sets]), *arrays)
+        panels, values, weights, doubts, *rest = zip(*sets)
+        return _Sampled(
+            Panels.joined(list(panels)),
+            np.concatenate(values),
+            np.concatenate(weights),
+            _Doubts(*map(np.concatenate, zip(*doubts))),
+            *map(np.concatenate, rest),
+        )
 
 
 def _bend(values: Array) -> Array:
@@ -168,14 +185,14 @@ class _Search:
         parts = batch.parts_of(sampled.panels)
         peaks = batch.greatest(parts, sampled.values[:, _RADIATION].max(axis=1))
         level = np.maximum(_GLIMPSE * peaks[parts], self._exposure.coldest)
-        opened = (sampled.in_the_open > level)[len(whole) :] & (sizes > 1)
+        opened = (sampled.doubts.in_the_open > level)[len(whole) :] & (sizes > 1)
         if not len(rows := np.flatnonzero(opened[groups])):
             return sampled, panels, groups
         with progress.stage(1, 1):
             members = self._sample(whole[:0], single[rows], areas[rows], own_lengths[rows], None)
         groups[rows] = len(chosen) + members.groups
-        members = dataclasses.replace(members, groups=groups[rows])
-        kept = sampled[np.append(np.ones(len(whole), dtype=bool), ~opened)]
+        members = members._replace(groups=groups[rows])
+        kept = sampled.some(np.append(np.ones(len(whole), dtype=bool), ~opened))
         return _Sampled.joined([kept, members]), panels, groups
 
     def _finer(self, doubted: _Sampled, gassy: Array, small: Panels, groups: Array) -> _Sampled:
@@ -235,18 +252,10 @@ class _Search:
             lit[once] *= np.minimum(_GLIMPSE * most[once], 1.0)
             patchy = once * _PATCHY * open_flux * np.maximum(most + hidden - 1, 0)
         groups = np.where(once & (gassy is None), np.arange(len(panels)) - whole, -1)
+        doubts = _Doubts(unseen=unseen, patchy=patchy, lit=lit, in_the_open=unshaded[:, 0])
         values = found[:-1].transpose(1, 0, 2)
         return _Sampled(
-            panels,
-            values,
-            weights,
-            unseen,
-            patchy,
-            lit,
-            unshaded[:, 0],
-            once,
-            longest / lengths,
-            groups,
+            panels, values, weights, doubts, once=once, slack=longest / lengths, groups=groups
         )
 
     def _fields(self, points: Array, triangles: Array, cubes: Array | None = None) -> Array:
@@ -301,10 +310,9 @@ class _Search:
         spots = Panels.at(points.reshape(-1, 3), triangles.ravel())
         values = np.repeat(found[:-1].reshape(4, -1).T[..., None], 5, axis=2)
         weights = np.repeat(batch.areas[far] / (5 * count), 5 * count).reshape(-1, 5)
-        none = np.zeros(triangles.size)
-        return _Sampled(
-            spots, values, weights, none, none, none, none, none > 0, none, none.astype(int) - 1
-        )
+        none, groups = np.zeros(triangles.size), np.full(triangles.size, -1)
+        doubts = _Doubts(none, none, none, none)
+        return _Sampled(spots, values, weights, doubts, once=none > 0, slack=none, groups=groups)
 
     def _doubtful(self, sampled: _Sampled) -> tuple[Array, Array]:
         """The panels that are, and those whose flammability is."""
@@ -318,14 +326,14 @@ class _Search:
             values = fields[:, field]
             high, bend, ceiling = values.max(axis=1), _bend(values), _ceiling(values)
             if field == _RADIATION:
-                ceiling = np.minimum(np.where(sampled.once, np.inf, ceiling), sampled.unshaded)
+                ceiling = np.minimum(np.where(sampled.once, np.inf, ceiling), sampled.doubts.lit)
             peaks = self._batch.greatest(parts, high) * (1 + _PEAK_DOUBT / resolution) + negligible
             searched = ceiling > peaks[parts]
             if field == _FLAMMABILITY:
                 gassy = searched
             else:
                 doubtful |= searched & (sampled.slack < finest_peak)
-                bend = bend if field == _OCCURRENCE else bend + sampled.patchy
+                bend = bend if field == _OCCURRENCE else bend + sampled.doubts.patchy
                 errors = areas * bend * (bend > negligible)
                 totals = self._batch.sum(parts, (values * weights).sum(axis=1))
                 totals += negligible * self._batch.areas
@@ -333,7 +341,7 @@ class _Search:
             doubtful |= searched & (grouped | (sampled.slack < finest))
         for threshold in self._exposure.thresholds:
             above = fields[:, _RADIATION] >= threshold
-            close = np.abs(fields[:, _RADIATION, 0] - threshold) < sampled.unseen
+            close = np.abs(fields[:, _RADIATION, 0] - threshold) < sampled.doubts.unseen
             errors = areas * (close | above.any(axis=1) & ~above.all(axis=1))
             totals = self._batch.sum(parts, (above * weights).sum(axis=1))
             searched = self._worst(parts, errors, totals * _AREA_DOUBT / resolution)
@@ -363,11 +371,11 @@ class _Search:
             doubtful, gassy = doubts
             refuse_too_many(added := added + int(doubtful.sum()))
             with progress.stage(done, done := done + (1 - done) / 5):
-                finer = self._finer(sampled[doubtful], gassy[doubtful], small, groups)
+                finer = self._finer(sampled.some(doubtful), gassy[doubtful], small, groups)
             parts = self._batch.parts_of(sampled.panels)
             busy = (self._batch.sum(parts, doubtful) > 0)[parts]
-            settled.append(sampled[~busy])
-            sampled = _Sampled.joined([sampled[busy & ~doubtful], finer])
+            settled.append(sampled.some(~busy))
+            sampled = _Sampled.joined([sampled.some(busy & ~doubtful), finer])
         return self._summary(_Sampled.joined([*settled, sampled]))
 
     def _summary(self, sampled: _Sampled) -> list[Array]:

@@ -13,12 +13,18 @@ from scipy.spatial import cKDTree
 
 from pv_jetfire.fields.deflection.puffs import CUT_OFF, LOOKS_AGAIN, NEAREST, NEIGHBOURS, SKIN_LOOKS
 from pv_jetfire.fields.deflection.surroundings import Surroundings
-from pv_jetfire.geometry.raycast.compiled_segments import crossing, dot, first_hit, minus, row_of
+from pv_jetfire.geometry.raycast.compiled_segments import (
+    crossing,
+    first_hit,
+    minus,
+    plane_of,
+    row_of,
+)
 from pv_jetfire.geometry.raycast.compiled_tree import DEEPEST, Tree
 from pv_jetfire.geometry.raycast.segments import GRAZE
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import backend
-from pv_jetfire.runtime.jit import inlined, inner, kernel, plain
+from pv_jetfire.runtime.jit import dot, inlined, inner, kernel, plain
 
 _BUCKET, _REMEMBERED = 16, 4
 _FAR, _NONE = 1e100, -1e300  # m2, and the rank of a puff that does not count
@@ -191,7 +197,7 @@ def _look(
             return down, (0.0, 0.0, 1.0)
     if met < 0:
         return -1.0, (0.0, 0.0, 0.0)
-    normal = row_of(tree.planes, met)
+    normal = plane_of(tree, met)[0]
     return share, normal if dot(normal, span) < 0 else (-normal[0], -normal[1], -normal[2])
 
 

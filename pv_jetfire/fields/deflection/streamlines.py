@@ -9,7 +9,7 @@ import numpy as np
 
 from pv_jetfire.fields.deflection.fan import Fan
 from pv_jetfire.fields.deflection.surroundings import Surroundings
-from pv_jetfire.physics.vectors import UP, Array, row_norms
+from pv_jetfire.physics.vectors import UP, Array, row_dots, row_norms
 
 # The first three, and the free flow's `slowed`, were chosen on square strikes, and on nothing else.
 THICKNESS = 0.62  # the deviation of a turned streamline's fuel, over that of the free jet's
@@ -36,10 +36,6 @@ class Tracks(NamedTuple):
     ages: Array  # at their ends, m
     speeds: Array  # for their concentration, against the free jet's
     normals: Array  # (M, 3) of the surface that each runs along, or zero
-
-
-def _dot(first: Array, second: Array) -> Array:
-    return np.einsum("ij,ij->i", first, second)[:, None]
 
 
 def _cross(first: Array, second: Array) -> Array:
@@ -121,7 +117,7 @@ class _March:
         alike = age + self._squareness[rows] * np.maximum(age - struck, 0)
         push[:, 2] = np.interp(alike, *self._lifts) * self._left[rows]
         push[:, 2] *= 1 + (_LINGERING - 1) * self._squareness[rows]
-        away, on_surface = _dot(push, normals), normals.any(axis=1)
+        away, on_surface = row_dots(push, normals)[:, None], normals.any(axis=1)
         friction = np.maximum(1 - self._left[rows] / flow.ages[step + 1], 0.5) ** _FRICTION
         momenta[on_surface] *= friction[on_surface, None]
         # A floor bears a heavy gas's weight, which would have sped it up and diluted it.
@@ -134,9 +130,7 @@ class _March:
         momenta[lifted] += peels[lifted, None] * normals[lifted]
         self._normals[rows[lifted]] = 0.0
         offsets = self._places[rows] - flow.path.offsets[step]
-        apart = _dot(offsets, offsets)[:, 0] / (
-            2 * (1.5 * flow.path.half_widths[step]) ** 2 + 1e-300
-        )
+        apart = row_dots(offsets, offsets) / (2 * (1.5 * flow.path.half_widths[step]) ** 2 + 1e-300)
         pull = (
             parts * _REJOINING * self._unturned[step] * np.exp(-np.minimum(apart, 50)) * ~on_surface
         )
@@ -179,7 +173,7 @@ class _March:
         if not len(rows):
             return
         sizes, headings = row_norms(self._momenta[rows]), _units(self._momenta[rows])
-        square = -_dot(headings, normals)
+        square = -row_dots(headings, normals)[:, None]
         along = headings + square * normals
         forward = row_norms(along)
         guides = np.where(np.abs(normals[:, 2:]) < 0.9, UP, [1.0, 0.0, 0.0])
@@ -202,13 +196,13 @@ class _March:
         starts, before = self._places[rows], self._normals[rows]
         depth = length + 2 * self._standoff(step)
         hits = self._surroundings.hits(starts, starts - depth * before)
-        clings = hits.met & (_dot(hits.normals, before)[:, 0] > _SHARP_EDGE)
-        clings &= _dot(hits.normals, self._arrivals[rows])[:, 0] < _SEPARATION
+        clings = hits.met & (row_dots(hits.normals, before) > _SHARP_EDGE)
+        clings &= row_dots(hits.normals, self._arrivals[rows]) < _SEPARATION
         self._normals[rows[~clings]] = 0.0
         rows, normals = rows[clings], hits.normals[clings]
         drop = np.maximum(hits.shares[clings] * depth - self._standoff(step), 0)
         self._places[rows] -= drop[:, None] * before[clings]
         momenta = self._momenta[rows]
-        along = _units(momenta - _dot(momenta, normals) * normals)
+        along = _units(momenta - row_dots(momenta, normals)[:, None] * normals)
         self._momenta[rows] = row_norms(momenta)[:, None] * _units(along + _LEAVING * normals)
         self._normals[rows] = normals

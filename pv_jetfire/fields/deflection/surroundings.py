@@ -9,7 +9,7 @@ import numpy as np
 from pv_jetfire.geometry.hole_sides import SMALLEST_ROOM
 from pv_jetfire.geometry.raycast.obstacles import Obstacles
 from pv_jetfire.geometry.raycast.segments import GRAZE
-from pv_jetfire.physics.vectors import UP, Array, fibonacci_sphere, row_norms
+from pv_jetfire.physics.vectors import UP, Array, fibonacci_sphere, row_dots, row_norms
 
 GROUND = -2  # in place of a triangle
 _LOOKS = fibonacci_sphere(64)
@@ -41,14 +41,15 @@ class Surroundings:
 
     def hits(self, starts: Array, ends: Array, slack: Array | None = None) -> Hits:
         """`slack` is as in `SegmentTracer.first_hits`."""
+        normals = np.zeros((len(starts), 3))
         if self.obstacles is None:
             shares, triangles = np.full(len(starts), np.inf), np.full(len(starts), -1)
-            normals = np.zeros((len(starts), 3))
         else:
             shift = self.hole - self.obstacles.origin
             shares, triangles = self.obstacles.first_hits(starts + shift, ends + shift, slack)
-            normals = self.obstacles.solid.planes[triangles, :3]
-            normals = normals * -np.sign(np.einsum("ij,ij->i", normals, ends - starts))[:, None]
+            met = np.flatnonzero(triangles >= 0)
+            faces = self.obstacles.solid.planes_of(triangles[met])[:, :3]
+            normals[met] = faces * -np.sign(row_dots(faces, ends[met] - starts[met]))[:, None]
         if self.ground is not None:
             rows, share = _onto_ground(starts, ends, self.ground)
             rows, share = rows[share < shares[rows]], share[share < shares[rows]]

@@ -11,16 +11,11 @@ from pv_jetfire.fields.radiation.flux_sum import TURNS, SourceSet
 from pv_jetfire.physics.radiation.emitters import Pattern
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import backend, simd
-from pv_jetfire.runtime.jit import inlined, inner, kernel, plain
+from pv_jetfire.runtime.jit import dot, inlined, inner, kernel, plain
 
 _ISOTROPIC, _LAMBERT = int(Pattern.ISOTROPIC), int(Pattern.LAMBERT)
 _REMOTE = 1e9  # m; the fourth power of more would overflow
 _FREE, _TURNING, _FIXED = range(3)  # receivers of one kind share lanes
-
-
-@inlined
-def _dot(a: Any, b: Any) -> Any:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inlined
@@ -86,7 +81,7 @@ def _weigh(scene: Any, spots: Array, weights: Array, shaded: bool) -> Any:
         low, high, exponential, nearest = air[fire, 3], air[fire, 4], air[fire, 5] > 0, air[fire, 6]
         for m in range(np.uint64(starts[fire]), np.uint64(starts[fire + 1])):
             towards = _towards(table, m, spot)
-            squared = simd.greater(_dot(towards, towards), nearest)
+            squared = simd.greater(dot(towards, towards), nearest)
             path = simd.lesser(simd.greater(_log(squared), low), high)
             passed = constant + path * (linear + square * path)
             if exponential:
@@ -94,7 +89,7 @@ def _weigh(scene: Any, spots: Array, weights: Array, shaded: bool) -> Any:
             weight = simd.lesser(simd.greater(passed, 0.0), 1.0) * table[m, 3] * share
             inverse = 1.0 / simd.sqrt(squared)
             if pattern != _ISOTROPIC:
-                depth = _dot(towards, (table[m, 4], table[m, 5], table[m, 6]))
+                depth = dot(towards, (table[m, 4], table[m, 5], table[m, 6]))
                 if pattern == _LAMBERT:
                     weight = weight * inverse * (0.0 - depth)
                 weight = simd.where_above(0.0, depth, weight, 0.0)
@@ -114,7 +109,7 @@ def _seen(table: Array, starts: Array, spots: Array, weights: Array, facing: Any
         spot = _load(spots, 4 * fire)
         for m in range(np.uint64(starts[fire]), np.uint64(starts[fire + 1])):
             towards = _towards(table, m, spot)
-            weight = simd.where_above(_dot(towards, facing), 0.0, simd.load(weights, m), 0.0)
+            weight = simd.where_above(dot(towards, facing), 0.0, simd.load(weights, m), 0.0)
             total = _plus(total, weight, towards)
     return total
 
@@ -123,9 +118,7 @@ def _seen(table: Array, starts: Array, spots: Array, weights: Array, facing: Any
 def _length(vector: Any) -> Any:
     """Scaled, so that the square of a tiny flux does not vanish."""
     scaled = (vector[0] * 1e10, vector[1] * 1e10, vector[2] * 1e10)
-    return simd.where_above(
-        _dot(scaled, scaled), 1e-36, simd.sqrt(_dot(scaled, scaled)) * 1e-10, 0.0
-    )
+    return simd.where_above(dot(scaled, scaled), 1e-36, simd.sqrt(dot(scaled, scaled)) * 1e-10, 0.0)
 
 
 @inner
@@ -152,7 +145,7 @@ def _greatest(scene: Any, spots: Array, weights: Array, total: Any) -> Any:
         spot = _load(spots, 4 * fire)
         for m in range(np.uint64(starts[fire]), np.uint64(starts[fire + 1])):
             towards = _towards(table, m, spot)
-            strength = simd.load(weights, m) * simd.load(weights, m) * _dot(towards, towards)
+            strength = simd.load(weights, m) * simd.load(weights, m) * dot(towards, towards)
             strongest = _where_above(strength, most, towards, strongest)
             most = simd.greater(strength, most)
     best = _length(total)
@@ -164,7 +157,7 @@ def _greatest(scene: Any, spots: Array, weights: Array, total: Any) -> Any:
         for _ in range(TURNS):
             previous, facing = facing, _seen(table, starts, spots, weights, facing)
             change = _plus(facing, -1.0, previous)
-            if not simd.any_nonzero(_dot(change, change)):
+            if not simd.any_nonzero(dot(change, change)):
                 break
         best = simd.greater(best, _length(facing))
     return best
@@ -205,8 +198,8 @@ def _flux(scene: Any, points: Array, receivers: Any, result: Array) -> None:
                         own[axis, i] = normals[rows[i], axis]
                     own[3, i] = two_sided[rows[i]]
                 normal = _load(own, 0)
-                front = _dot(_seen(table, starts, spots, weights, normal), normal)
-                back = (front - _dot(total, normal)) * simd.load(own, 3)
+                front = dot(_seen(table, starts, spots, weights, normal), normal)
+                back = (front - dot(total, normal)) * simd.load(own, 3)
                 best = simd.greater(simd.greater(front, back), 0.0)
             simd.store(own, 0, best)
             for i in range(simd.WIDTH):

@@ -35,7 +35,7 @@ from pv_jetfire.physics.harm.part_data import PARAMETERS as PART_DATA
 from pv_jetfire.physics.harm.rupture import SCREENING
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.runtime import progress
+from pv_jetfire.runtime import memory, progress
 
 MAX_THRESHOLDS = 20
 # Triangles. A shell whose parts fall into two such sets counts as open, which errs high.
@@ -129,10 +129,16 @@ class EquipmentExposure(ReleaseFilter):
         sampling = request.pick(name for name in values if name not in (*_HEATING, "part_data"))
         fire = FireOnParts(now, releases, read_obstacles(request, frame), heating, sampling)
         found = []
-        for some in whole_runs(np.cumsum(np.bincount(parts.owners, minlength=1)), _AT_ONCE):
-            total = max(len(parts.owners), 1)
+        runs = whole_runs(np.append(0, parts.ends), _AT_ONCE)
+        for some in runs:
+            total = max(runs[-1].stop, 1)
+            share = Share.of(parts, some, releases, communicator)
+            if len(runs) > 1:
+                memory.give_back()
             with progress.stage(some.start / total, some.stop / total):
-                found.append(fire.columns(Share.of(parts, some, releases, communicator), rows))
+                found.append(fire.columns(share, rows))
+            if len(runs) > 1:
+                memory.give_back()
         columns = {name: np.concatenate([one[name] for one in found]) for name in found[0]}
         shares = communicator.gather(columns)
         if not communicator.is_root:

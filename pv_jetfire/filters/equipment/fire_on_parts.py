@@ -52,13 +52,11 @@ class Share(NamedTuple):
     def of(
         cls, parts: Parts, some: slice, releases: list[Release], communicator: Communicator
     ) -> Share:
-        used = parts.triangles[some]
-        first = int(used.min(initial=len(parts.vertices)))
-        vertices, triangles = parts.vertices[first : used.max(initial=0) + 1], used - first
+        vertices, triangles, owners = parts.mesh(some)
         holes = [Hole(release.position, release.flame.direction) for release in releases]
-        own = np.flatnonzero(parts.owners[some] % communicator.size == communicator.rank)
+        own = np.flatnonzero(owners % communicator.size == communicator.rank)
         normals, two_sided = (each[own] for each in triangle_normals(vertices, triangles, holes))
-        numbers, owners = np.unique(parts.owners[some][own], return_inverse=True)
+        numbers, owners = np.unique(owners[own], return_inverse=True)
         used = triangles[own]
         backwards = np.einsum("ij,ij->i", area_vectors(vertices, used), normals) < 0
         used[backwards] = used[backwards, ::-1]  # panels share samples by their winding
@@ -101,7 +99,9 @@ class FireOnParts:
         def flux(points: Array, rows: Array | None) -> tuple[Array, Array]:
             rows = rows if rows is None or some is None else some[rows]
             facing = None if rows is None else Facing(share.normals[rows], share.two_sided[rows])
-            return radiation_with_and_without(points, releases, options, facing, obstacles)
+            return radiation_with_and_without(
+                points, releases, options, facing, obstacles, one_of_many=True
+            )
 
         thresholds = sorted(set(values["thresholds"])) if some is None else []
         load, resolution = values["impingement_flux"], values["resolution"]

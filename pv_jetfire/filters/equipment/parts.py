@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import collections
-import dataclasses
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -14,6 +13,7 @@ from pv_jetfire.errors import InputError, warn
 from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.geometry import mesh_topology
 from pv_jetfire.geometry.model_axes import ModelFrame
+from pv_jetfire.io.meshes.named_meshes import stacked, used_only
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import Surface, joined, surface_of
 from pv_jetfire.parameters import ArrayName, Switch, suggestion
@@ -34,13 +34,35 @@ _READERS_LABELS = {"STLSolidLabeling": "solid", "GroupIds": "group"}  # from Par
 _Key = tuple[tuple[int, ...], tuple[str, ...], tuple[Any, ...]]
 
 
-@dataclasses.dataclass(frozen=True)
+class _Body(NamedTuple):
+    """One part, or the pieces of one, in as little memory as will do."""
+
+    vertices: Array  # (N, 3) in the world, m; mostly the input's own, and some may be unused
+    triangles: Array  # (M, 3), each with an area, a piece after another
+    sizes: Array  # how many triangles each piece has
+
+
 class Parts:
-    names: list[str]
-    vertices: Array  # (N, 3) in the world, m; no two parts share one
-    triangles: Array  # (M, 3), each with an area
-    owners: Array  # (M,): each triangle's part, rising from 0 with no gap
-    broken: list[str]  # the names of further parts, whose coordinates are not all numbers
+    """`broken` are the names of further parts, whose coordinates are not all numbers."""
+
+    def __init__(self, names: list[str], bodies: list[_Body], broken: list[str]) -> None:
+        self.names, self._bodies, self.broken = names, bodies, broken
+        # Where each part's triangles end, and each body's.
+        self.ends = np.cumsum(np.concatenate([np.empty(0, int), *(one.sizes for one in bodies)]))
+        self._body_ends = np.cumsum([len(one.triangles) for one in bodies], dtype=int)
+
+    def mesh(self, some: slice) -> tuple[Array, Array, Array]:
+        """Of a run of the triangles: vertices, m, which no parts share; corners; rising parts."""
+        pieces = []
+        first, last = np.searchsorted(self._body_ends, (some.start, some.stop - 1), "right")
+        for (vertices, triangles, _), end in zip(
+            self._bodies[first : last + 1], self._body_ends[first:]
+        ):
+            start = end - len(triangles)
+            own = triangles[max(some.start - start, 0) : some.stop - start].astype(np.int64)
+            pieces.append(used_only(vertices, own))
+        owners = np.searchsorted(self.ends, np.arange(some.start, some.stop), "right")
+        return *stacked(pieces), owners
 
 
 def _labels(dataset: Any, name: str, surface: Surface) -> Array | None:
@@ -72,11 +94,11 @@ def _shares(data: Any, array: str | None, frame: ModelFrame) -> Iterator[tuple[_
                     word = "" if isinstance(value, str) else _READERS_LABELS.get(name, name)
                     # A chosen array's ids run across blocks.
                     key = ((), (), (word, value)) if array else (place, names, (word, value))
-                    yield key, _subset(surface, rows)
+                    yield key, _subset(surface, rows).bare()
                 break
         else:
             if dataset.GetNumberOfPoints():
-                yield (place, names, ()), surface
+                yield (place, names, ()), surface.bare()
 
 
 def _subset(surface: Surface, rows: Array) -> Surface:
@@ -122,8 +144,9 @@ def numbered(names: list[str]) -> list[str]:
 def _welded(shares: list[Surface]) -> tuple[Array, Array]:
     """A part's vertices and triangles, with none doubled, flat or between two partitions."""
     vertices, triangles, outside = joined(shares)
-    vertices, places = mesh_topology.weld(vertices)
-    triangles = places[triangles[outside]]
+    vertices = shares[0].vertices if len(shares) == 1 else vertices
+    firsts, places = mesh_topology.same_places(vertices)
+    triangles = firsts[places][triangles[outside]]
     return vertices, triangles[mesh_topology.proper(vertices, triangles)]
 
 
@@ -158,8 +181,7 @@ def parts_of(
     """By the chosen array, else by block, solid or group, else by connected piece."""
     found = _gathered(data, frame, part_array, communicator or Communicator())
     names: list[str] = []
-    broken, bare, points = [], [], 0
-    arrays = [(np.empty((0, 3)), np.empty((0, 3), dtype=np.int32), np.empty(0, dtype=np.int32))]
+    broken, bare, bodies = [], [], []
     for name, key in zip(_names(list(found)), list(found)):
         shares = found.pop(key)  # freed one by one
         if not all(mesh_topology.is_sound(share.vertices).all() for share in shares):
@@ -172,11 +194,10 @@ def parts_of(
         split = split_pieces or not name
         pieces = _pieces(vertices, triangles) if split else np.zeros(len(triangles), dtype=int)
         order, count = np.argsort(pieces, kind="stable"), pieces.max() + 1
-        corners, owners = triangles[order] + points, pieces[order] + len(names)
-        arrays.append((vertices, corners.astype(np.int32), owners.astype(np.int32)))
+        corners = triangles[order].astype(np.min_scalar_type(len(vertices)))
+        bodies.append(_Body(vertices, corners, np.bincount(pieces)))
         labels = [f"{name} piece {number + 1}".strip() for number in range(count)]
         names += [name] if name and count == 1 else labels
-        points += len(vertices)
         if len(names) > MAX_PARTS:
             raise InputError(f"Input has more than {MAX_PARTS:,} parts. Group them by an array.")
     if bare and not names and not broken:
@@ -184,5 +205,4 @@ def parts_of(
     for faulty, fault in ((bare, "No surface, so no row"), (broken, "Broken coordinates, so NaN")):
         if faulty:
             warn(f"{fault}: {', '.join(faulty[:10])}{' and more' * (len(faulty) > 10)}.")
-    vertices, triangles, owners = (np.concatenate(column) for column in zip(*arrays))
-    return Parts(names, vertices, triangles, owners, broken)
+    return Parts(names, bodies, broken)

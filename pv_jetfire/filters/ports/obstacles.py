@@ -24,6 +24,7 @@ from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import Surface, joined, surface_of
 from pv_jetfire.parameters import Number, Parameter, Switch, normal_name, suggestion
 from pv_jetfire.physics.vectors import Array
+from pv_jetfire.runtime import memory
 from pv_jetfire.runtime.cache import Cache, content_key
 from pv_jetfire.runtime.cached_models import Solved
 
@@ -158,6 +159,7 @@ def _read(
             pieces.append((port, surface.bare(), shares, title))
         pieces = [one for rank in communicator.gather(pieces) for one in rank]
         obstacles = _recent.keep(key, _built(pieces, given))
+        memory.give_back()
     blocks = [(port, names, has_array) for port, names, has_array, cells in uses if cells]
     _warn_of_unused(blocks, rules, obstacle_transmission)
     return obstacles

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.geometry.raycast.compiled_segments import cross, dot, minus, row_of
+from pv_jetfire.geometry.raycast.compiled_segments import cross, minus, plane_of, row_of
 from pv_jetfire.geometry.raycast.compiled_tree import DEEPEST, Tree
 from pv_jetfire.geometry.raycast.rays import ROUNDING, TOUCHING
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime import simd
-from pv_jetfire.runtime.jit import inlined, kernel
+from pv_jetfire.runtime.jit import dot, inlined, kernel
 
 _REMEMBERED = 12
 _OPEN = 3  # the row after the three of the rays' spans
@@ -36,9 +36,9 @@ def _stopped(
     tree: Tree, triangle: int, source: Any, spans: Any, blur: Any, rounding: Array, going: Any
 ) -> Any:
     """1 for each of the rays still `going` that this triangle blocks."""
-    planes, none = tree.planes, simd.spread(0.0)
-    x, y, z = planes[triangle, 0], planes[triangle, 1], planes[triangle, 2]
-    height = x * source[0] + y * source[1] + z * source[2] + planes[triangle, 3]
+    normal, offset = plane_of(tree, triangle)
+    x, y, z = normal
+    height, none = dot(normal, source) + offset, simd.spread(0.0)
     if abs(height) <= TOUCHING:
         return none
     slack = TOUCHING + abs(x) * rounding[0] + abs(y) * rounding[1] + abs(z) * rounding[2]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from pv_jetfire.geometry.raycast.compiled_tree import DEEPEST, Tree
 from pv_jetfire.geometry.raycast.segments import GRAZE, OVERLAP
 from pv_jetfire.physics.vectors import Array
-from pv_jetfire.runtime.jit import inlined, inner, kernel
+from pv_jetfire.runtime.jit import dot, inlined, inner, kernel
 
 MISSED = 2.0  # the share of the way at which a segment meets nothing
 
@@ -25,20 +26,28 @@ def minus(a: Any, b: Any) -> Any:
 
 
 @inlined
-def dot(a: Any, b: Any) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@inlined
 def cross(a: Any, b: Any) -> Any:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @inlined
+def plane_of(tree: Tree, triangle: int) -> tuple[Any, float]:
+    """As `Mesh.planes_of`."""
+    if len(tree.planes):
+        return row_of(tree.planes, triangle), tree.planes[triangle, 3]
+    first = row_of(tree.vertices, tree.triangles[triangle, 0])
+    second = minus(row_of(tree.vertices, tree.triangles[triangle, 1]), first)
+    x, y, z = cross(second, minus(row_of(tree.vertices, tree.triangles[triangle, 2]), first))
+    size = math.sqrt(x * x + y * y + z * z)
+    normal = x / size, y / size, z / size
+    return normal, -dot(normal, first)
+
+
+@inlined
 def crossing(tree: Tree, triangle: int, start: Any, span: Any, slack: Array) -> float:
     """The share of the way at which a segment meets one triangle."""
-    normal = row_of(tree.planes, triangle)
-    height = dot(normal, start) + tree.planes[triangle, 3]
+    normal, offset = plane_of(tree, triangle)
+    height = dot(normal, start) + offset
     drop, height = (-dot(normal, span), height) if height > 0 else (dot(normal, span), -height)
     least = abs(normal[0]) * slack[1] + abs(normal[1]) * slack[2] + abs(normal[2]) * slack[3]
     if height <= slack[0] + least or drop <= 0 or height - drop >= GRAZE:
@@ -48,9 +57,9 @@ def crossing(tree: Tree, triangle: int, start: Any, span: Any, slack: Array) -> 
     second = minus(row_of(tree.vertices, tree.triangles[triangle, 1]), first)
     third = minus(row_of(tree.vertices, tree.triangles[triangle, 2]), first)
     at = start[0] + share * span[0], start[1] + share * span[1], start[2] + share * span[2]
-    offset, across = minus(at, first), cross(second, third)
+    arm, across = minus(at, first), cross(second, third)
     whole = max(dot(across, across), 1e-300)
-    u, v = dot(cross(offset, third), across) / whole, dot(cross(second, offset), across) / whole
+    u, v = dot(cross(arm, third), across) / whole, dot(cross(second, arm), across) / whole
     return share if u >= -OVERLAP and v >= -OVERLAP and u + v <= 1 + OVERLAP else MISSED
 
 

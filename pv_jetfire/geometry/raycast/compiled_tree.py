@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pv_jetfire.geometry.raycast.rays import Mesh
+from pv_jetfire.geometry.raycast.rays import MOST_PLANES, Mesh
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.runtime.jit import inlined, inner, kernel, plain
 
@@ -23,7 +23,7 @@ class Tree(NamedTuple):
     order: Array
     vertices: Array
     triangles: Array
-    planes: Array
+    planes: Array  # as `Mesh.planes`, or none where they are worked out each time
 
 
 def tree_of(mesh: Mesh) -> Tree:
@@ -33,7 +33,8 @@ def tree_of(mesh: Mesh) -> Tree:
     boxes, links = np.empty((2 * len(mesh), 6), np.float32), np.empty((2 * len(mesh), 2), np.int32)
     order = np.arange(len(mesh), dtype=np.int32)
     count = _build(*corners, mesh.margin, boxes, links, order)
-    return Tree(boxes[:count], links[:count], order, *corners, plain(mesh.planes, float))
+    planes = mesh.planes if len(mesh) <= MOST_PLANES else None
+    return Tree(boxes[:count], links[:count], order, *corners, plain(planes, float))
 
 
 @inlined

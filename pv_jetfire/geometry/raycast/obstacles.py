@@ -16,7 +16,7 @@ from pv_jetfire.geometry.raycast.embree_rays import EmbreeRays
 from pv_jetfire.geometry.raycast.rays import TOUCHING, Mesh
 from pv_jetfire.geometry.raycast.segments import SegmentTracer
 from pv_jetfire.physics.vectors import Array, row_norms
-from pv_jetfire.runtime import backend
+from pv_jetfire.runtime import backend, memory
 from pv_jetfire.runtime.cache import Cache, content_key
 
 MOST_TRIANGLES = 30_000_000
@@ -135,7 +135,7 @@ class Obstacles:
         def make() -> Obstacles:
             twin, solid = copy.copy(self), self.solid
             kept = np.isin(solid.parts, parts, invert=invert)
-            each = (solid.triangles, solid.planes, solid.parts, solid.transmission)
+            each = (solid.triangles, solid.parts, solid.transmission)
             twin.solid = Mesh(solid.vertices, *(values[kept] for values in each))
             twin._named, twin.derived = self._named[kept], Cache(64)
             twin._shared = {}
@@ -252,17 +252,21 @@ def _cleaned(
 
 def _joined(sets: list[tuple[Mesh, Array]]) -> tuple[Mesh, Array]:
     """It empties `sets` as it goes."""
-    columns: list[list[Array]] = [[] for _ in range(6)]
+    columns: list[list[Array]] = [[] for _ in range(5)]
     vertices = parts = 0
     while sets:
         mesh, named = sets.pop(0)
-        shifted = (mesh.vertices, mesh.triangles + vertices, mesh.planes, mesh.parts + parts)
+        shifted = (mesh.vertices, mesh.triangles + vertices, mesh.parts + parts)
         for column, values in zip(columns, (*shifted, mesh.transmission, named)):
             column.append(values)
         vertices, parts = vertices + len(mesh.vertices), parts + mesh.part_count
-    *arrays, shares, named = (np.concatenate(columns.pop(0)) for _ in range(6))
-    arrays.append(shares if shares.any() else np.broadcast_to(0.0, len(shares)))
-    return Mesh(*arrays), named
+    arrays = []
+    while columns:
+        arrays.append(np.concatenate(columns.pop(0)))
+        if len(arrays[-1]) > _AT_ONCE:
+            memory.give_back()
+    *arrays, shares, named = arrays
+    return Mesh(*arrays, shares if shares.any() else np.broadcast_to(0.0, len(shares))), named
 
 
 def _sealed(
@@ -272,14 +276,11 @@ def _sealed(
     vertices = vertices if len(triangles) else vertices[:1]
     edges = mesh_topology.Edges(triangles)
     parts = mesh_topology.components(len(triangles), *edges.touching()).astype(np.int32)
-    normals = mesh_topology.area_vectors(vertices, triangles)
-    normals /= row_norms(normals)[:, None]
-    offsets = -np.einsum("ij,ij->i", normals, vertices[triangles[:, 0]])
-
     free = edges.free()
+    normals = mesh_topology.area_vectors(vertices, triangles[free // 3])
     tails, heads = vertices[edges.tails[free]], vertices[edges.heads[free]]
     along = (heads - tails) * (TOUCHING / row_norms(heads - tails))[:, None]
-    out = np.cross(along, normals[free // 3])
+    out = np.cross(along, normals / row_norms(normals)[:, None])
     strips = np.stack(
         [tails - along - out, tails - along + out, heads + along + out, heads + along - out], axis=1
     )
@@ -289,9 +290,8 @@ def _sealed(
     mesh = Mesh(
         np.concatenate([vertices, strips.reshape(-1, 3)]),
         np.concatenate([triangles, halves.reshape(-1, 3).astype(np.int32)]),
-        np.column_stack([normals, offsets])[owners],
         parts[owners],
-        transmission[owners],
+        transmission[owners] if transmission.any() else np.broadcast_to(0.0, len(owners)),
     )
     return mesh, named[owners]
 

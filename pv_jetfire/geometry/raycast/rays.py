@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from pv_jetfire.physics.vectors import Array
+from pv_jetfire.geometry.mesh_topology import area_vectors
+from pv_jetfire.physics.vectors import Array, row_dots, row_norms
 
 TOUCHING = 2e-4  # m; a point this near a triangle's plane lies in it
 ROUNDING = 3e-7  # of a ray's length, where it is traced in float32
+MOST_PLANES = 1_000_000  # a larger mesh keeps its planes only for a tracer that cannot do without
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -21,12 +23,27 @@ class Mesh:
 
     vertices: Array  # (V, 3), m
     triangles: Array  # (T, 3)
-    planes: Array  # (T, 4): a unit normal, and the origin's height over the plane in m
     parts: Array  # (T,)
     transmission: Array  # (T,)
 
     def __len__(self) -> int:
         return len(self.triangles)
+
+    def planes_of(self, some: Array) -> Array:
+        """(K, 4): a unit normal, and the origin's height over the plane in m."""
+        if len(self) <= MOST_PLANES:
+            return self.planes[some]
+        return self._planes(self.triangles[some])
+
+    def _planes(self, triangles: Array) -> Array:
+        normals = area_vectors(self.vertices, triangles)
+        normals /= row_norms(normals)[:, None]
+        return np.column_stack([normals, -row_dots(normals, self.vertices[triangles[:, 0]])])
+
+    @cached_property
+    def planes(self) -> Array:
+        """Of all the triangles. They take as much memory as all the rest."""
+        return self._planes(self.triangles)
 
     @cached_property
     def part_count(self) -> int:
@@ -90,8 +107,8 @@ class Rays:
 def self_test_wall(tracer: Callable[[Mesh], Any]) -> None:
     """From either side, a wall blocks the rays that pass it, but not those that stop short."""
     corners = np.array([[1.0, -1, -1], [1, 1, -1], [1, 0, 1]])
-    plane, zero = np.array([[1.0, 0, 0, -1]]), np.zeros(1, dtype=int)
-    wall = tracer(Mesh(corners, np.array([[0, 1, 2]]), plane, zero, zero))
+    zero = np.zeros(1, dtype=int)
+    wall = tracer(Mesh(corners, np.array([[0, 1, 2]]), zero, zero))
     points = np.tile([[2.0, 0, 0], [0.5, 0, 0], [1, 0, 0]], (12, 1))
     blocked = wall.blocked(Rays(np.array([[0.0, 0, 0], [3, 0, 0]]), points, np.ones((2, 36), bool)))
     if blocked.tolist() != [[True, False, False] * 12, [False, True, False] * 12]:

@@ -43,16 +43,21 @@ def polygons(vertices: Array, corners: Array, sizes: Array) -> Any:
     return compacted(vertices, triangulate(vertices, corners, sizes)[0])
 
 
-def compacted(vertices: Array, triangles: Array) -> Any:
-    """Polydata with only the vertices that the triangles use."""
+def used_only(vertices: Array, triangles: Array) -> tuple[Array, Array]:
+    """The vertices that the triangles use, in their order, and the triangles among those."""
     if triangles.size < len(vertices):  # a small part of a large file
         ids, corners = np.unique(triangles.ravel(), return_inverse=True)
-        return meshes.surface(vertices[ids], corners.reshape(-1, 3))
+        return vertices[ids], corners.reshape(-1, 3)
     used = np.zeros(len(vertices), dtype=bool)
     used[triangles] = True
     if used.all():
-        return meshes.surface(vertices, triangles)
-    return meshes.surface(vertices[used], (np.cumsum(used) - 1)[triangles])
+        return vertices, triangles
+    return vertices[used], (np.cumsum(used) - 1)[triangles]
+
+
+def compacted(vertices: Array, triangles: Array) -> Any:
+    """Polydata with only the vertices that the triangles use."""
+    return meshes.surface(*used_only(vertices, triangles))
 
 
 def shared(vertices: Array, triangles: Array) -> tuple[Array, Array]:

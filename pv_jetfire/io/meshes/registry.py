@@ -37,7 +37,7 @@ class MeshFormat:
 def _read_vtk(plain: Path, named: Path) -> list[Block]:
     with vtk_files.on_one_rank():
         reader = vtk_files.open_reader(plain, stem_and_ending(named)[1])
-        return leaves(vtk_files.read_at(reader))
+        return leaves(vtk_files.output_at(reader))
 
 
 def _read_fds(plain: Path, named: Path) -> list[Block]:

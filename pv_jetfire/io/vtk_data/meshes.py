@@ -202,6 +202,18 @@ def surface(vertices: Array, triangles: Array) -> Any:
     return result
 
 
+def slim(mesh: Any) -> None:
+    """Store polydata's cells in less memory. Each empty list of cells takes 3 kB too."""
+    if not mesh.IsA("vtkPolyData"):
+        return
+    for kind in ("Verts", "Lines", "Polys", "Strips"):
+        cells = getattr(mesh, f"Get{kind}")()
+        if not cells.GetNumberOfCells():
+            getattr(mesh, f"Set{kind}")(None)
+        elif cells.CanConvertTo32BitStorage():
+            cells.ConvertTo32BitStorage()
+
+
 def triangle_corners(triangulated: Any) -> Array:
     """(M, 3) point indices of polydata that holds only triangles."""
     if not triangulated.GetNumberOfPolys():

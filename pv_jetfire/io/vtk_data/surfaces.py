@@ -91,7 +91,7 @@ def _triangulated(faces: Any) -> tuple[Array, Array]:
 class Surface:
     """One dataset's triangles in the world's frame, without ghosts."""
 
-    vertices: Array  # (V, 3), m
+    vertices: Array  # (V, 3), m; they may be the dataset's own, so copy them to keep or change them
     triangles: Array  # (T, 3), into `vertices`
     points: Array  # (V,), the dataset's point for each vertex
     cells: Array  # (T,), the dataset's cell for each triangle
@@ -116,11 +116,11 @@ def surface_of(dataset: Any, frame: ModelFrame) -> Surface:
     if ghosts is not None:
         ours = vtk_to_numpy(ghosts)[cells] & _NOT_OURS == 0
         triangles, cells = triangles[ours], cells[ours]
-    points = np.flatnonzero(used)
-    vertices = meshes.points_of(dataset, frame).take(points)
-    if len(points) < len(used):
-        triangles = np.searchsorted(points, triangles)
-    return Surface(vertices, triangles, points, cells, of_volume)
+    points, stored = np.flatnonzero(used), meshes.points_of(dataset, frame)
+    if len(points) == len(used):
+        return Surface(stored.chunk(0, len(used)), triangles, points, cells, of_volume)
+    triangles = np.searchsorted(points, triangles)
+    return Surface(stored.take(points), triangles, points, cells, of_volume)
 
 
 def _is_volume(dataset: Any) -> bool:

@@ -31,7 +31,7 @@ from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array, row_norms
 from pv_jetfire.plugin.scales import CONCENTRATION, FLAME, GAS, RADIATION
-from pv_jetfire.runtime import progress
+from pv_jetfire.runtime import memory, progress
 from pv_jetfire.study.cases.release_pictures import ReleasePictures, Zones
 from pv_jetfire.study.cases.run_down import RunDown
 from pv_jetfire.study.config.study_file import Study
@@ -50,7 +50,7 @@ _ZONE_FILES = {
 }
 _ZONE_OPACITY = {RADIATION: 0.2, FLAME: 0.55}
 _LEAST_RESOLUTION = 24
-_CELLS_AT_ONCE = 200_000  # to find their faces takes many times the memory that they do
+_CELLS_AT_ONCE = 50_000  # to find their faces takes many times the memory that they do
 _MOST_NAMED = 20
 _NOTABLY_TURNED = 0.05  # of a flame's fuel
 _HIGHEST = 150.0  # m; a leak further than this from the ground is more likely a slip
@@ -75,6 +75,7 @@ class ReleaseCase:
         zones = self._zones()
         self._turning(zones[FLAME].points)
         pictures = ReleasePictures(self._study, self._named, self._chapter, zones)
+        memory.give_back()
         pictures.add_plan(lambda grid: self._with_harm(self._radiated(grid)))
         pictures.add_elevation(self._radiated)
         self._warn_if_far_from_the_ground()
@@ -82,6 +83,7 @@ class ReleaseCase:
             heated = self._with_hazards(as_blocks(self._plant.receivers))
             self._chapter.add_mesh("receivers", self._with_harm(heated), RADIATION)
         plant = self._surfaces()
+        memory.give_back()
         pictures.add_views(plant)
         if runs_down(self._releases):
             self._over_time(distances, plant, zones)
@@ -278,6 +280,7 @@ class ReleaseCase:
         sizes = [mesh.GetNumberOfCells() for _, mesh in parts]
         facing = surfaces.pick(("facing", "facing_direction"))
         for some, before, _ in batches(sizes, _CELLS_AT_ONCE):
+            memory.give_back()
             with progress.stage(before, before):
                 fine = refine.apply(as_blocks(parts[some]), self._data, self._plant.obstacles)
                 heated = named_leaves(self._with_hazards(fine, **facing))

@@ -12,6 +12,7 @@ from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.meshes.hierarchy import PART_LEVEL, Block
 from pv_jetfire.io.meshes.registry import format_of, read_blocks
 from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.runtime import memory
 
 
 def file_frame(path: Path, study: ModelFrame, stated: dict[str, str]) -> ModelFrame:
@@ -29,4 +30,6 @@ def read_parts(path: Path, part_level: str | int = PART_LEVEL.default) -> list[B
         # A wall with a broken corner would cast no shadow, and nothing would show it.
         if mesh.IsA("vtkPointSet") and not np.isfinite(meshes.coordinates(mesh)).all():
             raise InputError(f"{path}: {name or 'it'} has coordinates that are not numbers (NaN).")
+        meshes.slim(mesh)
+    memory.give_back()
     return parts

@@ -8,6 +8,7 @@ from __future__ import annotations
 import importlib
 import json
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 from scipy import ndimage
 from vtkmodules import vtkRenderingCore as rendering
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkCellArray
 from vtkmodules.vtkFiltersCore import vtkAppendPolyData
 from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 
@@ -25,6 +26,7 @@ from pv_jetfire.plugin.scales import NO_VALUE, TABLE_SIZE
 from pv_jetfire.study.report.chapters import read_blocks
 
 _NO_TRIANGLES = np.empty((0, 3), dtype=int)
+_CELLS_A_PIECE = 200_000
 _STEP = 0.001  # in the depth buffer; at the focus, 0.5 % of its distance
 
 
@@ -44,21 +46,44 @@ def _frustum(view: dict[str, Any]) -> Array:
     return np.reshape(planes, (6, 4))
 
 
-def _surface(file: str, frusta: Array) -> Any:
-    """Of the file's blocks that may show in any of the views; a large plant is mostly outside."""
-    joined = vtkAppendPolyData()
+def _surfaces(file: str, frusta: Array, arrays: set[str]) -> Iterator[Any]:
+    """The file's blocks that may show in any of the views, with only these arrays.
+
+    A large plant comes in several pieces, since joining and drawing each take a copy of it.
+    """
+    waiting, cells = [], 0
     for block in read_blocks(Path(file)):
         low, high = np.reshape(block.GetBounds(), (3, 2)).T
         inmost = np.maximum(frusta[..., :3] * low, frusta[..., :3] * high).sum(axis=-1)
-        if (inmost + frusta[..., 3] >= 0).all(axis=1).any():
-            surface = vtkGeometryFilter()
-            surface.SetInputData(block)
-            surface.Update()
-            joined.AddInputData(surface.GetOutput())
-    if not joined.GetTotalNumberOfInputConnections():
-        return vtkPolyData()
-    joined.Update()
-    return joined.GetOutput()
+        if not (inmost + frusta[..., 3] >= 0).all(axis=1).any():
+            continue
+        if cells >= _CELLS_A_PIECE:
+            yield _joined(waiting, arrays)
+            waiting, cells = [], 0
+        waiting.append(block)
+        cells += block.GetNumberOfCells()
+    if waiting:
+        yield _joined(waiting, arrays)
+
+
+def _joined(blocks: list[Any], arrays: set[str]) -> Any:
+    joining = vtkAppendPolyData()
+    for block in blocks:
+        surface = vtkGeometryFilter()
+        surface.SetInputData(block)
+        surface.Update()
+        joining.AddInputData(surface.GetOutput())
+    joining.Update()
+    joined = meshes.clone(joining.GetOutput())
+    for data in (joined.GetPointData(), joined.GetCellData()):
+        for index in reversed(range(data.GetNumberOfArrays())):
+            if (
+                data.GetArrayName(index) not in arrays
+                and data.IsArrayAnAttribute(index) != data.NORMALS
+            ):
+                data.RemoveArray(index)
+    meshes.slim(joined)
+    return joined
 
 
 def _actor(layer: dict[str, Any], surface: Any) -> Any:
@@ -107,7 +132,8 @@ def _draw(window: Any, view: dict[str, Any], surfaces: dict[str, Any]) -> None:
     renderer.SetBackground(1, 1, 1)
     rendering.vtkLightKit().AddLightsToRenderer(renderer)
     for layer in view["layers"]:
-        renderer.AddActor(_actor(layer, surfaces[layer["file"]]))
+        for surface in surfaces[layer["file"]]:
+            renderer.AddActor(_actor(layer, surface))
     renderer.AddActor(_floor_actor(view["grid"], 2, (0.6, 0.62, 0.64)))
     if view["ground"]:
         renderer.AddActor(_floor_actor(view["ground"], 4, (0.93, 0.92, 0.9)))
@@ -144,7 +170,8 @@ def main() -> None:
     views = json.load(sys.stdin)
     frusta = np.array([_frustum(view) for view in views])
     files = {layer["file"] for view in views for layer in view["layers"]}
-    surfaces = {file: _surface(file, frusta) for file in files}
+    arrays = {layer["array"] for view in views for layer in view["layers"]}
+    surfaces = {file: list(_surfaces(file, frusta, arrays)) for file in files}
     for view in views:
         _draw(window, view, surfaces)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import gc
 import itertools
 import json
 import math
@@ -75,6 +76,7 @@ def add_views(chapter: Chapter, views: Sequence[View], frame: ModelFrame, marks:
             if np.ptp(pixels):  # a broken OpenGL may give one colour and no error
                 lens = _Lens(*frame.to_world(np.array([camera.position, camera.focus])))
                 chapter.add_picture(view.kind, view.caption, _figure(pixels, view, lens, marks))
+                gc.collect()  # a figure refers to itself, and holds several copies of its pixels
         chapter.lacks_views = len(chapter.pictures) == before
 
 
