@@ -29,7 +29,7 @@ _TRIANGLES_AT_ONCE = 16384
 _MOST_AREA = 0.98
 # A light buffer takes about 50 bytes a triangle, and as much as so many more when it is empty.
 _MOST_BUFFERED, _EMPTY_BUFFER = 3_000_000, 16_000
-_MOST_TRIALS = 40  # for each ray and triangle; far clusters of small ones crowd a buffer's cells
+_MOST_TRIALS = 60  # for each ray and triangle; far clusters of small ones crowd a buffer's cells
 _FEW = 4096  # triangles
 
 
