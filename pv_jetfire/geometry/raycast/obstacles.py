@@ -266,7 +266,8 @@ def _joined(sets: list[tuple[Mesh, Array]]) -> tuple[Mesh, Array]:
         if len(arrays[-1]) > _AT_ONCE:
             memory.give_back()
     *arrays, shares, named = arrays
-    return Mesh(*arrays, shares if shares.any() else np.broadcast_to(0.0, len(shares))), named
+    arrays.append(shares if shares.any() else np.broadcast_to(0.0, len(shares)))
+    return Mesh(*arrays), named
 
 
 def _sealed(

@@ -51,7 +51,7 @@ def _surfaces(file: str, frusta: Array, arrays: set[str]) -> Iterator[Any]:
 
     A large plant comes in several pieces, since joining and drawing each take a copy of it.
     """
-    waiting, cells = [], 0
+    waiting, cells = list[Any](), 0
     for block in read_blocks(Path(file)):
         low, high = np.reshape(block.GetBounds(), (3, 2)).T
         inmost = np.maximum(frusta[..., :3] * low, frusta[..., :3] * high).sum(axis=-1)
