@@ -7,6 +7,7 @@ its session, it misses that one, and the Python shell then opens a second.
 from __future__ import annotations
 
 import contextlib
+import importlib
 import os
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,9 @@ from pv_jetfire.plugin.places import find_program
 from pv_jetfire.plugin.window.colours import offer_colours
 from pv_jetfire.plugin.window.live_panel import keep_panels_live
 from pv_jetfire.plugin.window.watch import watch_views
+
+# Until its module is imported, a reader shows Python only its base class's methods.
+_READER_MODULES = ("paraview.vtk", "paraview.modules.vtkPVVTKExtensionsIOCore")
 
 
 def _show_warning(self: Algorithm, warning: Warning) -> None:
@@ -50,6 +54,8 @@ def _name_own_python() -> None:
 
 def proxies(module_name: str) -> dict[str, Any]:
     """By name, to be put in the plugin's module, where ParaView will look their classes up."""
+    for module in _READER_MODULES:
+        importlib.import_module(module)
     _name_own_python()
     offer_colours()
     watch_views()

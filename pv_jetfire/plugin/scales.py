@@ -67,8 +67,8 @@ def _probability(title: str, *colours: str) -> Scale:
 
 
 def _heat(title: str) -> Scale:
-    colours = ("fffde6", "f3ecb0", "fdd35c", "f9a03f", "ee6a2c", "c2232c", "700c14", "1f0406")
-    anchors = dict(zip((0.2, *RADIATION_LEVELS, 350.0), colours))
+    colours = ("ffffff", "f3ecb0", "fdd35c", "f9a03f", "ee6a2c", "c2232c", "700c14", "1f0406")
+    anchors = dict(zip((0.4, *RADIATION_LEVELS, 350.0), colours))
     return Scale(f"{title} (kW/m2)", RADIATION_LEVELS, anchors)
 
 

@@ -55,15 +55,16 @@ def shown(field, visible):
     return check(f"{FIELDS}/{field}", visible)
 
 
-def played(paraview, events, script=""):
-    """What the window shows after these events."""
+def play(paraview, events, start):
     (paraview.folder / "events.xml").write_text(f"<pqevents>{''.join(events)}</pqevents>")
-    arguments = [
-        f"--script={paraview.script(WATCHER + script)}",
-        f"--test-script={paraview.folder / 'events.xml'}",
-    ]
+    arguments = [start, f"--test-script={paraview.folder / 'events.xml'}"]
     done = paraview.launch("paraview", "--dr", *arguments, "--exit", screen=True, timeout=400)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def played(paraview, events, script=""):
+    """What the window shows after these events."""
+    play(paraview, events, f"--script={paraview.script(WATCHER + script)}")
     return json.loads((paraview.folder / "shown.json").read_text())
 
 
@@ -112,6 +113,24 @@ def test_plant_hazards_takes_the_only_release_and_hides_its_own(paraview):
     found = played(paraview, events, script)
     assert found["PlantHazards1"]["coloured_by"] == "incident_radiation"
     assert found["legends"] == ["Flame occurrence (0 to 1)", "Incident radiation (kW/m2)"]
+
+
+@pytest.mark.slow
+def test_a_file_opened_in_a_window_that_has_run_no_script_gives_no_message(paraview):
+    """A script imports modules of ParaView's that the plugin must not count on."""
+    corners = "vertex 0 -9 -4\nvertex 20 0 -4\nvertex 0 9 -4"
+    facet = f"facet normal 0 0 1\nouter loop\n{corners}\nendloop\nendfacet"
+    (paraview.folder / "deck.stl").write_text(f"solid deck\n{facet}\nendsolid deck\n")
+    events = [
+        APPLY,
+        choose("menuFilters", "PlantHazards"),
+        typed("HoleDiameter", "0.01"),
+        typed("MassFlow", "0.5"),
+        APPLY,
+        f'<pqcheck object="{FIELDS}/Flow/Flow" property="text" arguments="0.5 kg/s"/>',
+        check(f"{WINDOW}/outputWidgetDock", False),
+    ]
+    play(paraview, events, "--data=deck.stl")
 
 
 def test_two_steps_from_the_menus_give_coloured_zones_and_no_message(paraview):
