@@ -44,11 +44,8 @@ def add_to(commands: Any) -> None:
 
 def _install(arguments: argparse.Namespace) -> int:
     if arguments.undo:
-        # By then the ParaView may be gone, so a recorded path is taken as it stands.
-        gone = arguments.paraview in places.installed().values()
-        pvpython = (
-            arguments.paraview if gone else places.find_program("pvpython", arguments.paraview)
-        )
+        recorded = arguments.paraview and places.installed_at(arguments.paraview)
+        pvpython = recorded or places.find_program("pvpython", arguments.paraview)
         print(f"Removed {install.uninstall(pvpython)}")
         return 0
     pvpython = places.find_program("pvpython", arguments.paraview)
@@ -130,5 +127,11 @@ def _doctor(arguments: argparse.Namespace) -> int:
     found = [places.find_program("pvpython", named)] if named else places.every_pvpython()
     if not found:
         print(f"No ParaView was found. Name one with --paraview, or set {places.PARAVIEW_FOLDER}.")
-    healthy = [_describe(pvpython) for pvpython in found]
+    healthy = []
+    for pvpython in found:
+        if pvpython.exists():
+            healthy.append(_describe(pvpython))
+        else:
+            undo = f'pv-jetfire install --undo --paraview "{pvpython}"'
+            print(f"{pvpython}\n  is gone; `{undo}` removes what was installed for it")
     return 0 if all(healthy) else 1

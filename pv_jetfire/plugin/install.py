@@ -46,7 +46,9 @@ def _fetch(requirement: str, facts: ParaViewFacts, target: Path) -> None:
         _pip("download", requirement, f"numpy=={facts.numpy}", "--dest", folder, *suiting)
         wheels = [path for path in Path(folder).glob("*.whl") if not path.name.startswith("numpy-")]
         unpacked = Path(folder) / "unpacked"
-        _pip("install", *wheels, "--no-deps", "--no-compile", "--target", unpacked, *suiting)
+        # The Microsoft Store's pip is set to --user, which it refuses beside --target.
+        plainly = ("--no-deps", "--no-compile", "--no-user")
+        _pip("install", *wheels, *plainly, "--target", unpacked, *suiting)
         # pip moves them out of its temporary folder, whose permissions only a copy sheds.
         shutil.copytree(unpacked, target, dirs_exist_ok=True)
 
@@ -73,7 +75,7 @@ def install(
         if package in facts.lacking:
             missing.update(_renew(target, {package: f"{package}>={supply.oldest}"}, facts))
         elif target.exists():  # it would hide the one that ParaView has gained
-            shutil.rmtree(target)
+            _replace(target, None)
     if accelerators:
         missing.update(_renew(folder / name, {one: one for one in ACCELERATORS}, facts))
     for extra in extras:
@@ -93,17 +95,35 @@ def _renew(target: Path, requirements: dict[str, str], facts: ParaViewFacts) -> 
             except InputError as error:
                 missing[package] = str(error)
         if fresh.exists() and not (missing and target.exists()):
-            if target.exists():
-                target.rename(scratch / "earlier")
-            fresh.rename(target)
+            _replace(target, fresh)
     return missing
+
+
+def _replace(target: Path, fresh: Path | None) -> None:
+    """Wholly or not at all: Windows lets no file that is in use be moved or deleted."""
+    with staging_folder(target.parent) as scratch:
+        earlier = scratch / "earlier"
+        try:
+            if target.exists():
+                target.rename(earlier)
+            if fresh:
+                fresh.rename(target)
+        except PermissionError as error:
+            raise InputError(
+                f"{target} was left as it was: {error.strerror}. Close ParaView, and try again."
+            ) from None
+        finally:
+            if fresh and earlier.exists() and not target.exists():
+                earlier.rename(target)
 
 
 def uninstall(pvpython: Path) -> Path:
     folder = places.installation_of(pvpython)
     if not (folder / places.RECORD).is_file():
-        raise InputError(f"Nothing is installed for {pvpython}.")
-    shutil.rmtree(folder)
+        others = ", ".join(map(str, places.installed().values()))
+        advice = f" Name one of these with --paraview: {others}" if others else ""
+        raise InputError(f"Nothing is installed for {pvpython}.{advice}")
+    _replace(folder, None)
     if not any(folder.parent.iterdir()):
         folder.parent.rmdir()
     return folder

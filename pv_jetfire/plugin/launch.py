@@ -48,7 +48,8 @@ def plugin_environment(program: Path, folder: Path, load: bool = True) -> dict[s
     startup.mkdir(parents=True, exist_ok=True)
     shutil.copyfile(Path(__file__).with_name("startup.py"), startup / "sitecustomize.py")
     _prepend(environment, "PYTHONPATH", startup)
-    environment.setdefault(INSTALLATION, str(installation_of(program)))
+    # Resolved, since only a Python from the Microsoft Store sees its own diverted files there.
+    environment.setdefault(INSTALLATION, str(installation_of(program).resolve()))
     if load:
         _prepend(environment, "PV_PLUGIN_PATH", write_plugin(folder / "plugin").parent)
     return environment

@@ -21,19 +21,19 @@ _SYSTEM_FOLDERS = (Path("/Applications"), Path("/opt"))
 def find_program(program: str, place: Path | None = None) -> Path:
     """`place` is a ParaView's folder, that of its programs, or one of the programs."""
     named = place or os.environ.get(PARAVIEW_FOLDER)
-    for one in [Path(named)] if named else _places():
+    for one in [_as_meant(named)] if named else _places():
         if found := _program_at(one, program):
             return found
     where = f"in {named}" if named else "on PATH, nor where ParaView is usually installed"
     raise InputError(
-        f"{program} is not {where}. Install ParaView, or set {PARAVIEW_FOLDER} to the folder "
-        f"that holds {program}."
+        f"{program} is not {where}. Install ParaView, or name its folder with `pv-jetfire install "
+        f"--paraview FOLDER` or in {PARAVIEW_FOLDER}."
     )
 
 
 def every_pvpython() -> list[Path]:
     """One for each ParaView, with the launchers' first. One that was installed for may be gone."""
-    named = [Path(folder) for folder in [os.environ.get(PARAVIEW_FOLDER)] if folder]
+    named = [_as_meant(folder) for folder in [os.environ.get(PARAVIEW_FOLDER)] if folder]
     found = [_program_at(place, "pvpython") for place in (*named, *_places())]
     distinct: dict[Path, Path] = {}
     for pvpython in filter(None, [*found, *installed().values()]):
@@ -46,6 +46,15 @@ def installed() -> dict[Path, Path]:
     records = sorted(installations().glob(f"*/{RECORD}"))
     texts = {record.parent: record.read_text("utf-8", "replace").strip() for record in records}
     return {folder: Path(text) for folder, text in texts.items() if text}
+
+
+def installed_at(place: Path) -> Path | None:
+    """The pvpython that was installed for at `place`, whether or not it is still there."""
+    place = _as_meant(place)
+    homes = [_home(place / part / "pvpython") for part in _PROGRAM_FOLDERS]
+    if place.stem.lower().startswith(("pv", "paraview")) and not place.is_dir():
+        homes.append(_home(place))
+    return next((one for one in installed().values() if _home(one) in homes), None)
 
 
 def installation_of(program: Path) -> Path:
@@ -62,6 +71,11 @@ def choose(pvpython: Path) -> None:
     for mark in installations().glob(f"*/{_CHOSEN}"):
         mark.unlink()
     (installation_of(pvpython) / _CHOSEN).touch()
+
+
+def _as_meant(place: str | Path) -> Path:
+    """Windows's shells leave quotes and spaces on a path, and do not expand ~."""
+    return Path(os.path.abspath(os.path.expanduser(str(place).strip('" '))))
 
 
 def _home(program: Path) -> Path:

@@ -106,3 +106,56 @@ def test_the_order_is_named_then_chosen_then_path_then_installed_then_usual(tmp_
     assert places.find_program("pvpython") == on_path
     assert main(["install", "--undo", "--paraview", str(second)]) == 0
     assert list(places.installed().values()) == [first]
+
+
+@pytest.mark.parametrize("form", ['"{}"', '{}"', "{} ", "~/ParaView Zoë 工厂"])
+def test_a_place_is_found_as_a_shell_hands_it_over(tmp_path, monkeypatch, form):
+    """cmd keeps the quotes and spaces of `set`, and a closing backslash leaves a quote behind."""
+    folder = tmp_path / "user" / "ParaView Zoë 工厂"
+    (pvpython,) = programs(folder / "bin", "pvpython.exe")
+    assert places.find_program("pvpython", Path(form.format(folder))) == pvpython
+    monkeypatch.setenv(places.PARAVIEW_FOLDER, form.format(folder))
+    assert places.find_program("pvpython") == pvpython
+    assert places.every_pvpython() == [pvpython]
+
+
+def test_a_place_is_remembered_without_the_folder_from_which_it_was_named(tmp_path, monkeypatch):
+    (pvpython,) = programs(tmp_path / "unzipped" / "bin", "pvpython")
+    (tmp_path / "checkout").mkdir()
+    monkeypatch.chdir(tmp_path / "checkout")
+    assert places.find_program("pvpython", Path("../unzipped")) == pvpython
+
+
+@pytest.mark.parametrize("part", ["", "Contents/bin/pvpython", "Contents/MacOS/paraview"])
+def test_the_install_of_a_paraview_that_is_gone_is_named_and_can_be_undone(tmp_path, capsys, part):
+    app = tmp_path / "Applications" / "ParaView 5.11.app"
+    pvpython, _ = bundle(app)
+    folder = installed_as_at_first(pvpython)
+    shutil.rmtree(app)
+    remedy = f'pv-jetfire install --undo --paraview "{pvpython}"'
+    assert main(["doctor"]) == 0
+    assert remedy in capsys.readouterr().out
+    other = installed_as_at_first(bundle(tmp_path / "Applications" / "ParaView-6.app")[0])
+    assert main(["install", "--undo", "--paraview", str(tmp_path / "Applications")]) == 2
+    assert main(["install", "--undo", "--paraview", str(app / part)]) == 0
+    assert not folder.exists() and other.exists()
+
+
+def test_undo_names_the_installs_that_there_are(tmp_path, capsys):
+    (pvpython,) = programs(tmp_path / "old", "pvpython")
+    folder = installed_as_at_first(pvpython)
+    programs(tmp_path / "on path", "pvpython")
+    assert main(["install", "--undo"]) == 2
+    assert str(pvpython) in capsys.readouterr().err and folder.exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="links need a privilege on Windows")
+def test_paraview_is_told_where_a_diverted_installation_really_is(tmp_path):
+    """A link stands for the diversion, which only the Microsoft Store's Python sees."""
+    (tmp_path / "LocalCache").mkdir()
+    (tmp_path / "user").symlink_to(tmp_path / "LocalCache")
+    (pvpython,) = programs(tmp_path / "on path", "pvpython")
+    installed_as_at_first(pvpython)
+    environment = launch.plugin_environment(pvpython, tmp_path / "scratch", load=False)
+    (tmp_path / "user").unlink()
+    assert Path(environment[loader.INSTALLATION], places.RECORD).is_file()
