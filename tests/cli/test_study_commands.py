@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from pv_jetfire.cli.main import main
-from pv_jetfire.io.meshes.registry import read_meshes
+from pv_jetfire.io.meshes.registry import read_blocks
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.study.report.pictures import views
 
@@ -36,13 +36,13 @@ def test_the_demo(tmp_path):
     assert "Hottest parts" in done.stdout and len(done.stdout.splitlines()) < 20
     assert "of the fuel strikes a surface" in done.stdout and "parts: separator" in done.stdout
     results = tmp_path / "out" / "results"
-    parts = dict(read_meshes(results / "leak_plant.vtm"))
+    parts = {block.name: block.mesh for block in read_blocks(results / "leak_plant.vtm")}
     for name in ("incident_radiation", "flame_occurrence_probability", "flammability_factor"):
         assert all(mesh.GetPointData().HasArray(name) for mesh in parts.values())
     room = parts["control_room"].GetPointData()
     shaded, open_air = (room.GetArray(f"{kind}_radiation") for kind in ("incident", "unshaded"))
     assert shaded.GetRange()[1] < open_air.GetRange()[1] / 2  # it is behind the firewall
-    zone = read_meshes(results / "leak_zones_flame.vtp")[0][1]
+    zone = read_blocks(results / "leak_zones_flame.vtp")[0].mesh
     assert 20 < meshes.coordinates(zone)[:, 0].max() < 35
     for name in ["plan"] + ["fire"] * ("no OpenGL" not in done.stdout):
         red, _, blue = np.asarray(Image.open(results / f"leak_{name}.png"), int)[:-200, :, :3].T

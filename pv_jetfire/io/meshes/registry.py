@@ -14,7 +14,7 @@ from pv_jetfire.io.files import opened_plain, stem_and_ending
 from pv_jetfire.io.meshes.gltf import read_gltf
 from pv_jetfire.io.meshes.hierarchy import PART_LEVEL, Block, grouped
 from pv_jetfire.io.meshes.isolated.runner import read_ifc, read_step
-from pv_jetfire.io.meshes.named_meshes import NamedMeshes, leaves, merged
+from pv_jetfire.io.meshes.named_meshes import leaves, merged
 from pv_jetfire.io.meshes.obj import read_obj
 from pv_jetfire.io.meshes.ply import read_ply
 from pv_jetfire.io.meshes.rvm.reader import read_rvm
@@ -89,8 +89,3 @@ def read_blocks(path: Path, part_level: str | int = PART_LEVEL.default) -> list[
     if level == "item":
         return blocks
     return [block._replace(mesh=merged(found)) for block, found in grouped(blocks, level)]
-
-
-def read_meshes(path: Path) -> NamedMeshes:
-    """As `read_blocks`, without the groups."""
-    return [(block.name, block.mesh) for block in read_blocks(path)]

@@ -16,7 +16,7 @@ from pv_jetfire import InputError
 from pv_jetfire.filters import FDSSliceReader, PartsReader
 from pv_jetfire.io import files
 from pv_jetfire.io.meshes.named_meshes import as_blocks
-from pv_jetfire.io.meshes.registry import read_meshes
+from pv_jetfire.io.meshes.registry import read_blocks
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.io.vtk_data.surfaces import triangles_of
 from pv_jetfire.study.config.geometry import read_parts
@@ -26,6 +26,10 @@ LOCAL = np.array([[0, 0, 0], [1.25, 0, 0], [0, 2.5, 0.5]])
 SITE = np.array([581311.31, 4785270.13, 939.07])  # float32 has steps of 0.5 m here
 CORNERS = LOCAL + SITE
 LINES = [" ".join(map(repr, corner)) for corner in CORNERS.tolist()]
+
+
+def read_meshes(path):
+    return [(block.name, block.mesh) for block in read_blocks(path)]
 
 
 def solid(name):
