@@ -54,7 +54,11 @@ class CFDRadiation(Algorithm):
     Every burning cell radiates a share of its heat release, evenly in all directions."""
 
     label = "CFD Radiation"
-    inputs = (MESH, Input("Fire", "A CFD result with a heat-release array."), OBSTACLES)
+    inputs = (
+        MESH,
+        Input("Fire", "A CFD result with a heat-release array."),
+        Input(OBSTACLES.name, "Surfaces or solids that cast shadows.", optional=True),
+    )
     parameters = _PARAMETERS
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
