@@ -67,6 +67,8 @@ def _install(arguments: argparse.Namespace) -> int:
             f"Start it with `pv-jetfire paraview`, or load {plugin.resolve()} under Tools > Manage "
             "Plugins and tick Auto Load. `pv-jetfire install --undo` removes it."
         )
+    if places.is_overridden(pvpython):
+        print(f"Unset {places.PARAVIEW_FOLDER} first: it points the launchers elsewhere.")
     healthy = loads and set(missing) <= {*install.ACCELERATORS, *SUPPLIES}
     return 0 if healthy else 1
 

@@ -34,7 +34,8 @@ def _suiting(facts: ParaViewFacts) -> list[str]:
     if system == "win32":
         options += ["--platform", f"win_{processor}"]
     elif system == "darwin" and processor != platform.machine():
-        release = [*platform.mac_ver()[0].split("."), "0"]
+        # To an old Python, every macOS from 11 on is 10.16. scipy needs 12 on Apple silicon.
+        release = [*platform.mac_ver()[0].replace("10.16", "12").split("."), "0"]
         options += ["--platform", f"macosx_{release[0]}_{release[1]}_{processor}"]
     return options
 

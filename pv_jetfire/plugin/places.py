@@ -73,6 +73,13 @@ def choose(pvpython: Path) -> None:
     (installation_of(pvpython) / _CHOSEN).touch()
 
 
+def is_overridden(pvpython: Path) -> bool:
+    """Whether the environment sends the launchers to another place."""
+    named = os.environ.get(PARAVIEW_FOLDER)
+    found = _program_at(_as_meant(named), "pvpython") if named else pvpython
+    return found is None or _home(found) != _home(pvpython)
+
+
 def _as_meant(place: str | Path) -> Path:
     """Windows's shells leave quotes and spaces on a path, and do not expand ~."""
     return Path(os.path.abspath(os.path.expanduser(str(place).strip('" '))))

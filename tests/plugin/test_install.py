@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from pv_jetfire.cli import setup_commands
+from pv_jetfire.cli.main import main
 from pv_jetfire.errors import InputError
 from pv_jetfire.plugin import install, loader, places
 
@@ -109,3 +111,25 @@ def test_a_pip_that_installs_for_the_user_by_default_still_fetches(facts, tmp_pa
         monkeypatch.setenv(f"PIP_{name}", value)
     assert install.install(tmp_path / "pvpython", accelerators=False)[1] == {}
     assert any(places.installation_of(tmp_path / "pvpython").glob("supplies/scipy/*/scipy"))
+
+
+def test_an_old_intel_python_on_apple_silicon_asks_for_wheels_that_exist(monkeypatch):
+    """macOS tells such a Python that it is 10.16, and scipy's wheels for arm64 start at 12."""
+    monkeypatch.setattr(platform, "machine", lambda: "x86_64")
+    monkeypatch.setattr(platform, "mac_ver", lambda: ("10.16", (), ""))
+    options = install._suiting(types.SimpleNamespace(python="3.9.13", system="darwin-arm64"))
+    assert "macosx_12_0_arm64" in options
+
+
+def test_install_says_if_the_launchers_will_start_another_paraview(
+    pvpython, tmp_path, monkeypatch, capsys
+):
+    other = tmp_path / "other" / "pvpython"
+    other.parent.mkdir()
+    for program in (pvpython, other):
+        program.touch(0o755)
+    monkeypatch.setattr(setup_commands, "_describe", lambda _: True)
+    for named in (other, pvpython):
+        monkeypatch.setenv(places.PARAVIEW_FOLDER, str(named.parent))
+        assert main(["install", "--no-accelerators", "--paraview", str(pvpython)]) == 0
+        assert (places.PARAVIEW_FOLDER in capsys.readouterr().out) == (named == other)
