@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import sys
 
 _M_ARENA_MAX = -8
@@ -14,6 +15,12 @@ def give_back() -> None:
     """Return freed pages to the system. Taking them again costs time, so do it between stages."""
     if _glibc is not None:
         _glibc.malloc_trim(0)
+
+
+def collect() -> None:
+    """As `give_back`, with what refers to itself too, as a figure and its pixels do."""
+    gc.collect()
+    give_back()
 
 
 def share_one_heap() -> None:

@@ -77,7 +77,9 @@ class ReleaseCase:
         pictures = ReleasePictures(self._study, self._named, self._chapter, zones)
         memory.give_back()
         pictures.add_plan(lambda grid: self._with_harm(self._radiated(grid)))
+        memory.collect()
         pictures.add_elevation(self._radiated)
+        memory.collect()
         self._warn_if_far_from_the_ground()
         if self._plant.receivers:
             heated = self._with_hazards(as_blocks(self._plant.receivers))

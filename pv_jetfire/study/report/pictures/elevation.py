@@ -15,6 +15,7 @@ from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.meshes.named_meshes import NamedMeshes
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.vectors import UP, Array, norm, unit
+from pv_jetfire.runtime import memory
 from pv_jetfire.study.report.chapters import Layer
 from pv_jetfire.study.report.pictures import drawing, stage
 
@@ -107,6 +108,7 @@ def _cut(corners: Array) -> Array:
 def _outline(axes: Any, corners: Array, **style: Any) -> None:
     """Round all that (N, 3, 3) triangles cover."""
     (left, right), (foot, top) = axes.get_xlim(), axes.get_ylim()
+    memory.collect()  # the last outline's mask
     scale = 10 / max(right - left, top - foot)
     mask = Figure((scale * (right - left), scale * (top - foot)), drawing.DOTS_ACROSS / 10)
     inner = mask.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(foot, top))

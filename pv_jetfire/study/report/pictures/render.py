@@ -23,6 +23,7 @@ from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.plugin.scales import NO_VALUE, TABLE_SIZE
+from pv_jetfire.runtime import memory
 from pv_jetfire.study.report.chapters import read_blocks
 
 _NO_TRIANGLES = np.empty((0, 3), dtype=int)
@@ -60,6 +61,7 @@ def _surfaces(file: str, frusta: Array, arrays: set[str]) -> Iterator[Any]:
         if cells >= _CELLS_A_PIECE:
             yield _joined(waiting, arrays)
             waiting, cells = [], 0
+            memory.collect()
         waiting.append(block)
         cells += block.GetNumberOfCells()
     if waiting:
@@ -143,8 +145,9 @@ def _draw(window: Any, view: dict[str, Any], surfaces: dict[str, Any]) -> None:
     window.Render()
     pixels, depth = (_grab(window, buffer) for buffer in ("RGB", "ZBuffer"))
     window.RemoveRenderer(renderer)
+    memory.give_back()
     # Outlines, where depth jumps: without them a roof is lost against the ground.
-    bend = ndimage.laplace(depth[..., 0].astype(float), mode="nearest")
+    bend = ndimage.laplace(depth[..., 0], mode="nearest")
     pixels[np.abs(bend) > _STEP] //= 2
     np.save(view["file"], pixels)
 
@@ -173,6 +176,7 @@ def main() -> None:
     arrays = {layer["array"] for view in views for layer in view["layers"]}
     surfaces = {file: list(_surfaces(file, frusta, arrays)) for file in files}
     for view in views:
+        memory.collect()
         _draw(window, view, surfaces)
 
 

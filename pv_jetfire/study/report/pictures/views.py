@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import gc
 import itertools
 import json
 import math
@@ -21,7 +20,7 @@ from PIL import Image
 
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.physics.vectors import UP, Array, norm, unit
-from pv_jetfire.runtime import processes
+from pv_jetfire.runtime import memory, processes
 from pv_jetfire.study.report.chapters import Chapter, Layer, Vantage
 from pv_jetfire.study.report.pictures import drawing
 from pv_jetfire.study.report.pictures.stage import WIND_COLOUR, Marks, Stage
@@ -76,7 +75,7 @@ def add_views(chapter: Chapter, views: Sequence[View], frame: ModelFrame, marks:
             if np.ptp(pixels):  # a broken OpenGL may give one colour and no error
                 lens = _Lens(*frame.to_world(np.array([camera.position, camera.focus])))
                 chapter.add_picture(view.kind, view.caption, _figure(pixels, view, lens, marks))
-                gc.collect()  # a figure refers to itself, and holds several copies of its pixels
+                memory.collect()
         chapter.lacks_views = len(chapter.pictures) == before
 
 
