@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import io
 import signal
-import sys
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -36,8 +34,6 @@ def _run(arguments: argparse.Namespace) -> None:
     from pv_jetfire.study.report.chapters import printable
     from pv_jetfire.study.report.folder import signals_handled
 
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a name's letters
-        sys.stdout.reconfigure(errors="replace")
     memory.share_one_heap()
     if arguments.check:
         study = read_study(arguments.study)

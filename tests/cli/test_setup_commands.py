@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 
@@ -71,3 +72,11 @@ def test_the_plugin_file_is_the_same_each_time_and_says_when_scipy_is_missing(tm
     assert plugin.read_bytes() == (tmp_path / "a" / "JetFire.py").read_bytes()
     bare = subprocess.run([sys.executable, "-S", plugin], capture_output=True, text=True)
     assert "python3-scipy" in bare.stderr
+
+
+def test_a_path_is_printed_where_the_output_lacks_its_letters(tmp_path, monkeypatch):
+    """As when Windows sends the output to a file."""
+    output = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", output)
+    assert main(["plugin", "--out", str(tmp_path / "Łódź")]) == 0
+    assert b"JetFire.py" in output.buffer.getvalue()
