@@ -186,3 +186,13 @@ def test_a_triangle_larger_than_the_frame_reaches_it():
     points = np.array([[-9.0, -9, 0], [9, -9, 0], [0, 9, 0], [20, 0, 0]])
     box = np.array([[-1, -1, -1], [1, 1, 1]])
     assert drawing.reaching(points, np.array([[0, 1, 2], [1, 3, 3]]), box).tolist() == [[0, 1, 2]]
+
+
+@pytest.mark.parametrize("top", [(10, 10, 70), (70, 10, 10), (10, 70, 5)])
+def test_the_middle_of_each_side_of_a_stage_is_in_its_picture(top):
+    """A flare's tip is at the middle of the top."""
+    box = np.array([(0, 0, 0), top], dtype=float)
+    camera = views.camera_on(box, 200, jf.ModelFrame())
+    lens = views._Lens(np.array(camera.position), np.array(camera.focus))
+    pixels = lens.pixels(box[1] / 2 + np.vstack([np.diag(top), -np.diag(top)]) / 2)
+    assert (pixels >= -1e-6).all() and (pixels <= np.add((1400, 760), 1e-6)).all()

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import pv_jetfire as jf
+from pv_jetfire.study.cases import cfd_zones
 from pv_jetfire.study.config.study_file import read_study
 from pv_jetfire.study.report.chapters import Chapter
 from pv_jetfire.study.summary import cfd_reach, doubts, of_releases, receivers, strikes
@@ -92,14 +94,49 @@ def test_a_cloud_that_slumps_has_only_a_least_distance(folder):
 
 
 @pytest.mark.parametrize(("x", "indoors"), [(0, True), (20, False)])
-def test_nothing_outside_a_room_that_burns_reads_as_safe(x, indoors):
+def test_a_fire_is_known_to_be_indoors(x, indoors):
     room = pyvista.Box((-3, 3, -3, 3, 0, 4), quads=False)
     walls = jf.Obstacles(room.points, room.regular_faces)
-    row = Row(flux_distances={1: Entry(3.0), 2: Entry("not reached")}, receivers={"A": Entry(0.0)})
-    before = [*row.flux_distances.values(), row.receivers["A"]]
-    doubts.mark_a_fire_indoors(row, [jf.Release(position=(x, 0, 2), pressure=60e5)], walls)
-    doubted = [Entry(3.0, at_least=True), *[Entry("not known", "the fire is indoors")] * 2]
-    assert [*row.flux_distances.values(), row.receivers["A"]] == (doubted if indoors else before)
+    assert doubts.burns_indoors([jf.Release(position=(x, 0, 2), pressure=60e5)], walls) == indoors
+
+
+def test_nothing_outside_a_room_that_burns_reads_as_safe(folder):
+    _, setting, chapter = chapter_of(folder, more=receiver("A", [9, 0, 1]) + receiver("B", [9] * 3))
+    far = {1: Entry(3.0), 2: Entry("not reached")}
+    row = chapter.summary = Row(flux_distances=far, flame_reach=Entry(3.0), indoors=True)
+    receivers.add_table([Entry(0.0), Entry(3.0)], {"heat_flux": [0.0, 3.0]}, "", setting, chapter)
+    doubts.mark_distances(row)
+    least, unknown = Entry(3.0, at_least=True), Entry("not known", "a fire is indoors")
+    assert [*row.flux_distances.values(), row.flame_reach] == [least, unknown, least]
+    assert list(row.receivers.values()) == [unknown, least]
+    columns = chapter.tables[0].columns
+    assert math.isnan(columns["heat_flux"][0]) and "B, at least 3 kW" in chapter.findings[0]
+    assert columns["remarks"] == ["not known; a fire is indoors", "may be greater"]
+
+
+@pytest.mark.slow
+def test_the_risk_gives_no_zero_outside_a_room_that_burns(folder):
+    pyvista.Box((-3, 3, -3, 3, 0, 4), quads=False).save(folder.path / "room.stl")
+    (folder.path / "leaks.csv").write_text(
+        "fuel,x,y,z,direction,hole (mm),pressure (barg),frequency\nCH4,0,0,2,east,20,60,1e-3\n"
+    )
+    folder.text = '[[geometry]]\nfile = "room.stl"\n' + receiver("A", [6, 0, 1.5])
+    folder.run(more='[risk]\nscenario_table = "leaks.csv"\nresolution = 20\n')
+    assert flux_at(folder.table("summary.csv")[0], "A") == "not known"
+
+
+def test_a_high_flare_is_told_its_heights_above_the_ground_level(folder):
+    folder.run(*NO_WALL, "[0, 0, 3]", "[0, 0, 190]", more="[model]\nground_level = 100\n")
+    said = folder.table("summary.csv")[0]["warnings"]
+    assert "1.5 m above the ground level" in said and "90 m above" in said and "zero" not in said
+
+
+@pytest.mark.parametrize("hole", ["[0, 0, -8]", "[0, 0, 1]\nground_level = -30"])
+def test_a_ground_that_a_fire_passes_hides_nothing(folder, hole):
+    down = ("[0, 0, 3]", hole, "[1, 0, 0]", '"down"', "20 mm", "10 mm")
+    folder.run(*NO_WALL, *down, more=receiver("Low", [5, 0, -10]))
+    assert pyvista.read(folder.out / "results/leak_elevation.vti").bounds[4] < -10
+    assert flux_at(folder.table("summary.csv")[0], "Low") > 1
 
 
 def test_a_low_flux_comes_with_its_cause(folder):
@@ -187,6 +224,40 @@ def test_a_cfd_cloud_has_its_reach_and_says_where_its_mesh_cuts_it_off(folder):
     row = cloud(folder, 12)
     assert row["distance to LFL (m)"] == pytest.approx(9, rel=0.01)
     assert row["distance to half LFL (m)"].startswith("at least 19")
+
+
+@pytest.mark.parametrize("section", ["cfd_occurrence", "cfd_flammability"])
+def test_a_cloud_that_has_passed_does_not_read_as_harmless(folder, section):
+    """For one second in ten, 10 % of methane fills the first 4 m of a row of points."""
+    mesh, listed = pyvista.ImageData(dimensions=(12, 3, 3), origin=(0, -1, 0)), ""
+    for time in range(10):
+        mesh["CH4"] = 0.1 * (mesh.points[:, 0] <= 4) * (time == 3) + 0.01 * ~mesh.points.any(axis=1)
+        mesh.save(folder.path / f"{time}.vti")
+        listed += f'<DataSet timestep="{time}" file="{time}.vti"/>'
+    (folder.path / "t.pvd").write_text(f"<VTKFile><Collection>{listed}</Collection></VTKFile>")
+    folder.text = f'[people]\nresolution = 20\n[[{section}]]\nfile = "t.pvd"\n'
+    counted = section == "cfd_occurrence"
+    gas = 'quantity = "concentration"\narray = "CH4"' if counted else 'concentration = "CH4"'
+    folder.run(more=f'{gas}\nbasis = "mole fraction"\n')
+    (row,) = folder.table("summary.csv")
+    far = [row["distance to LFL (m)"], row["distance to half LFL (m)"]]
+    if counted:  # its corner is at (4, 1, 2)
+        assert far == [f"at least {math.sqrt(21):.4g}"] * 2
+    else:
+        assert far == ["not known"] * 2 and "greatest at 3 s" in row["notes"]
+
+
+def test_a_cloud_below_the_ground_level_is_not_hidden_by_a_ground(folder, monkeypatch):
+    sides = []
+    monkeypatch.setattr(
+        cfd_zones, "elevation_figure", lambda side, *_: sides.append(side) or Figure()
+    )
+    mesh = pyvista.ImageData(dimensions=(9, 9, 9), origin=(-4, -4, -4))
+    mesh["CH4"] = 0.2 / (1 + np.linalg.norm(mesh.points, axis=1))
+    mesh.save(folder.path / "cloud.vti")
+    folder.text = '[people]\nresolution = 20\n[[cfd_flammability]]\nfile = "cloud.vti"\n'
+    folder.run(more='concentration = "CH4"\nbasis = "mole fraction"\n')
+    assert sides[0].up[0] < -3 and not sides[0].on_ground
 
 
 def test_a_cfd_fire_radiates_to_the_studys_levels_and_receivers(folder):

@@ -15,6 +15,7 @@ from pv_jetfire.filters.ports.release_data import ReleaseFilter, read_releases
 from pv_jetfire.io.vtk_data.tables import table_of
 from pv_jetfire.physics.radiation.models import RADIATION_PARAMETERS
 
+NO_LEVEL = "No level is reached"
 _RANGE = ("distance_low", "distance_high", "validation")
 _UNITS = {
     "level": "kW/m2",
@@ -46,7 +47,7 @@ class HazardDistances(ReleaseFilter):
         burning = not all(one.is_spent for one in releases)
         if burning and all(math.isnan(reach.distance) for reach in reaches):
             warn(
-                f"No level is reached at a height of {settings['height']:g} m, which counts from "
+                f"{NO_LEVEL} at a height of {settings['height']:g} m, which counts from "
                 f"the model's zero. The hole is at {releases[0].position[2]:g} m."
             )
         names = ("level", "distance", "bearing", "x", "y", "z")

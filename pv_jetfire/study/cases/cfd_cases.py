@@ -176,9 +176,10 @@ def work(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
     add_pictures(mesh, case.frame, array, setting, chapter)
     of_cfd.add_result(columns_of(totals) if totals else None, chapter)
     if is_gas:
-        add_cloud_reach(
-            mesh, case.frame, _lower_limit(case, setting), setting.ground_level, chapter
-        )
+        lower = _lower_limit(case, setting)
+        add_cloud_reach(mesh, case.frame, lower, setting.ground_level, chapter, not totals)
+    if totals:
+        of_cfd.mark_a_cloud_that_has_shrunk(columns_of(totals), chapter)
 
 
 def _lower_limit(case: CFDCase, setting: Setting) -> float:
@@ -228,6 +229,7 @@ def _radiation(case: CFDCase, setting: Setting, chapter: Chapter) -> None:
     frame, plant, data = setting.frame, setting.plant, _data(case, setting)
     heat = _fire(case, data, setting)
     burning, reach = _extent(case, heat)
+    setting = setting.down_to([burning[:, 2].min()])
 
     def heated(mesh: Any, **facing: Any) -> Any:
         return case.algorithm(**case.values, **facing).apply(mesh, data, plant.obstacles)

@@ -32,6 +32,7 @@ def add_pictures(
         return
     zones = meshes.reframed(zones, own, frame)
     points = frame.to_world(meshes.coordinates(zones))
+    setting = setting.down_to([points[:, 2].min()])
     layers = [layer := chapter.add_mesh("zones", zones, array, 0.5)]
     title = layer.bands.title.partition(" (")[0]
     if plant.parts:

@@ -12,7 +12,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire import filters
 from pv_jetfire.analysis.fire_course import runs_down
-from pv_jetfire.errors import warn
+from pv_jetfire.errors import Note, held_warnings, issue, warn
 from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
 from pv_jetfire.fields.zones.hazards import HAZARDS
 from pv_jetfire.filters import (
@@ -24,6 +24,7 @@ from pv_jetfire.filters import (
     ThermalDose,
 )
 from pv_jetfire.filters.ports.release_data import releases_to_data
+from pv_jetfire.filters.risk.hazard_distances import NO_LEVEL
 from pv_jetfire.filters.risk.routes import polylines
 from pv_jetfire.geometry.mesh_topology import batches
 from pv_jetfire.io.meshes.named_meshes import as_blocks, named_leaves
@@ -58,6 +59,7 @@ _HIGHEST = 150.0  # m; a leak further than this from the ground is more likely a
 
 class ReleaseCase:
     def __init__(self, study: Study, named: list[tuple[str, Release]], chapter: Chapter) -> None:
+        study = dataclasses.replace(study, setting=study.setting.under(one for _, one in named))
         self._study, self._named, self._chapter = study, named, chapter
         self._setting, self._plant = study.setting, study.setting.plant
         self._releases = [release for _, release in named]
@@ -67,6 +69,7 @@ class ReleaseCase:
         chapter.lower_limit = min(release.limits[0] for release in self._releases)
 
     def work(self) -> None:
+        self._chapter.summary.indoors = doubts.burns_indoors(self._releases, self._plant.shade())
         self._flames()
         distances = self._distances()
         add_gas_reach(self._releases, self._setting, self._chapter)
@@ -93,7 +96,7 @@ class ReleaseCase:
             readings = receivers.readings_of(self._releases, self._setting)
             receivers.add_receivers(readings, self._setting, self._chapter)
         self._strikes()
-        doubts.mark_a_fire_indoors(self._chapter.summary, self._releases, self._plant.shade())
+        doubts.mark_distances(self._chapter.summary)
         self._models()
 
     def _over_time(self, distances: Columns, plant: list[Layer], zones: dict[str, Zones]) -> None:
@@ -190,14 +193,32 @@ class ReleaseCase:
         reach = HazardDistances(
             levels=self._study.zones[RADIATION], height=setting.height, **setting.shaded_radiation
         )
-        columns = columns_of(reach.apply(self._data, self._plant.obstacles))
+        with held_warnings() as notes:
+            columns = columns_of(reach.apply(self._data, self._plant.obstacles))
+        for said in notes:
+            issue(Note(self._no_level()) if said.text.startswith(NO_LEVEL) else said)
         note = f"Horizontally from the nearest hole, {setting.plan_place}. {ranges.NOTE}"
         if self._plant.casts_shadows:
             note += " The radiation zones in ParaView have no shadows, and may reach farther."
         self._chapter.add_table("distances", "Hazard distances", note, columns)
-        self._chapter.findings.append(f"Reach {setting.plan_place}: {ranges.reaches(columns)}.")
+        doubt = " A fire is indoors, so each may reach farther." * self._chapter.summary.indoors
+        self._chapter.findings.append(
+            f"Reach {setting.plan_place}: {ranges.reaches(columns)}.{doubt}"
+        )
         of_releases.add_distances(self._chapter.summary, columns)
         return columns
+
+    def _no_level(self) -> str:
+        """The filter's own words count heights from the model's zero."""
+        setting = self._setting
+        rises = [one.position[2] - setting.ground_level for one in self._releases]
+        rise = min(rises, key=lambda one: abs(one - setting.people["height"]))
+        return (
+            f"{NO_LEVEL} {setting.people['height']:g} m above the ground level"
+            f"{' at the start' * runs_down(self._releases)}. The "
+            f"{'nearest ' * (len(rises) > 1)}hole is {abs(rise):.4g} m "
+            f"{'below' if rise < 0 else 'above'} the ground level."
+        )
 
     def _equipment(self) -> None:
         values = dict(self._study.equipment.values)

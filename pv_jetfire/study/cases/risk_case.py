@@ -7,7 +7,8 @@ import dataclasses
 import numpy as np
 
 from pv_jetfire.analysis.risk import RISK_PARAMETERS, RiskOptions
-from pv_jetfire.errors import held_warnings
+from pv_jetfire.errors import held_warnings, issue
+from pv_jetfire.fields.deflection.cautions import SHUT_IN
 from pv_jetfire.filters.risk.scenario_risk import attach_risk
 from pv_jetfire.io.meshes.named_meshes import as_blocks
 from pv_jetfire.io.tables.scenarios import read_scenarios
@@ -70,6 +71,7 @@ def read(document: Document, setting: Setting, weather: Section) -> RiskCase | N
 
 
 def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
+    setting = setting.under(scenario.release for scenario in case.scenarios)
     frame, plant = setting.frame, setting.plant
     holes = np.array([scenario.release.position for scenario in case.scenarios])
     with held_warnings():  # the sum below warns of each flame that it uses
@@ -80,8 +82,12 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     named = meshes.surface(frame.to_model(places(setting)), np.empty((0, 3), dtype=int))
     datasets = [grid, *meshes.datasets(receivers), *[named] * bool(setting.receivers)]
     options = {**case.section.pick(_OWN), **setting.harm}
-    with progress.on_terminal(chapter.title) as listener, progress.listening(listener):
+    bar = progress.on_terminal(chapter.title)
+    with bar as listener, progress.listening(listener), held_warnings() as notes:
         risk = attach_risk(datasets, frame, case.scenarios, case.winds, plant.shade(), **options)
+    for note in notes:
+        issue(note)
+    chapter.summary.indoors = any(SHUT_IN in note.text for note in notes)
 
     shown: list[Layer] = [chapter.add_mesh("plan", grid, scales.RISK)]
     if plant.parts:
@@ -103,11 +109,12 @@ def work(case: RiskCase, setting: Setting, chapter: Chapter) -> None:
     _add_inputs(case, chapter)
 
     on_plan = risk.individual_risk[: grid.GetNumberOfPoints()].reshape(len(plan.north), -1)
-    fires = sum(columns["fire_frequency"])
+    count, fires = len(case.scenarios), sum(columns["fire_frequency"])
+    give = "scenario gives" if count == 1 else "scenarios give"
     row, column = np.unravel_index(np.nanargmax(on_plan), on_plan.shape)
     east, north = plan.east[column], plan.north[row]
     chapter.findings += [
-        f"{len(case.scenarios):,} scenarios give {fires:.3g} fires a year.",
+        f"{count:,} {give} {fires:.3g} fires a year.",
         f"Individual risk on the plan peaks at {np.nanmax(on_plan):.2g} a year, at {east:.1f} m "
         f"east and {north:.1f} m north.",
     ]

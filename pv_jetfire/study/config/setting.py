@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from pv_jetfire.geometry.hole_sides import STANDOFF
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.physics.radiation.models import RadiationOptions
+from pv_jetfire.physics.release import Release
 from pv_jetfire.physics.vectors import Array
 from pv_jetfire.study.config.document import Section
 from pv_jetfire.study.config.plant import Plant
@@ -30,6 +33,7 @@ class Setting:
     people: Section
     ground_level: float  # m
     receivers: list[Receiver]
+    open_below: bool = False  # this chapter's fire or gas goes below the ground level
 
     @property
     def height(self) -> float:
@@ -39,7 +43,17 @@ class Setting:
     @cached_property
     def ground(self) -> float | None:
         """The level of the endless ground that turns flames and jets, m, if there is one."""
-        return self.ground_level if self.plant.stands_on(self.ground_level) else None
+        solid = not self.open_below and self.plant.stands_on(self.ground_level)
+        return self.ground_level if solid else None
+
+    def down_to(self, heights: Iterable[float | None]) -> Setting:
+        """For a chapter with results at these heights, m, which a ground must not hide."""
+        below = (one is not None and one < self.ground_level - STANDOFF for one in heights)
+        return dataclasses.replace(self, open_below=True) if any(below) else self
+
+    def under(self, releases: Iterable[Release]) -> Setting:
+        """A hole below the ground level leaves the ground out, as does a lower one of its own."""
+        return self.down_to(z for one in releases for z in (one.position[2], one.ground_level))
 
     @property
     def shade_in_words(self) -> str:

@@ -13,7 +13,7 @@ from pv_jetfire.filters.pipeline.communicator import Communicator
 from pv_jetfire.geometry.model_axes import ModelFrame
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.physics.vectors import Array, row_norms
-from pv_jetfire.plugin.scales import CONCENTRATION
+from pv_jetfire.plugin.scales import CONCENTRATION, GAS
 from pv_jetfire.study.report.chapters import Chapter
 from pv_jetfire.study.summary.gas_reach import SHARES
 from pv_jetfire.study.summary.row import NOT_REACHED, Entry, rounded
@@ -45,14 +45,17 @@ def flux_distances(
 
 
 def add_cloud_reach(
-    mesh: Any, frame: ModelFrame, lower: float, ground_level: float, chapter: Chapter
+    mesh: Any, frame: ModelFrame, lower: float, ground_level: float, chapter: Chapter, counted: bool
 ) -> None:
-    """`frame` is that of the mesh's coordinates, and `lower` the LFL as a volume fraction."""
+    """`frame` is that of the mesh's coordinates, and `lower` the LFL as a volume fraction.
+
+    A result that is `counted` over time has the mean of all its times, which a puff hardly raises.
+    """
     summary, datasets = chapter.summary, meshes.datasets(mesh)
     if lower >= 1:
         summary.lfl_distance = summary.half_lfl_distance = Entry("not flammable")
         return
-    domain = Domain(datasets, Communicator(), [CONCENTRATION])
+    domain = Domain(datasets, Communicator(), [CONCENTRATION, GAS])
     values = domain.read(datasets, CONCENTRATION).points
     blocks = [meshes.points_of(dataset, frame) for dataset in datasets]
     places = np.vstack([np.empty((0, 3)), *(block.chunk(0, len(block)) for block in blocks)])
@@ -85,6 +88,14 @@ def add_cloud_reach(
         f"The mean concentration is above the LFL of {100 * lower:.2g} % {far[0]}, and above half "
         f"of that {far[1]}, in a straight line from {origin}."
     )
+    if counted and (ever := domain.read(datasets, GAS).points[known] > 0).any():
+        farthest = float(row_norms(places[ever] - source).max())
+        at_times = Entry(farthest, "flammable at times; its mean reaches less far", True)
+        summary.lfl_distance, summary.half_lfl_distance = (
+            one if isinstance(one.value, float) and one.value >= farthest else at_times
+            for one in entries
+        )
+        chapter.findings.append(f"At times the gas is flammable {rounded(farthest)} m from there.")
 
 
 def _leaves_the_mesh(

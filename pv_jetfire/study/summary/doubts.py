@@ -10,7 +10,7 @@ from pv_jetfire.errors import held_warnings
 from pv_jetfire.fields.deflection.cautions import SHUT_IN, SLUMPS
 from pv_jetfire.fields.deflection.turning import turned_flame, turned_gas
 from pv_jetfire.physics.release import Release
-from pv_jetfire.study.summary.row import NOT_REACHED, Entry, Row
+from pv_jetfire.study.summary.row import NOT_KNOWN, NOT_REACHED, Entry, Row
 
 
 def _said(turn: Callable[..., Any], releases: Sequence[Release], obstacles: Any) -> str:
@@ -25,14 +25,18 @@ def gas_may_go_farther(releases: Sequence[Release], obstacles: Any) -> bool:
     return SHUT_IN in said or SLUMPS in said
 
 
-def mark_a_fire_indoors(row: Row, releases: Sequence[Release], obstacles: Any) -> None:
+def burns_indoors(releases: Sequence[Release], obstacles: Any) -> bool:
     """It fills its room with hot gas and burns at the openings, and the model does neither."""
-    if SHUT_IN in _said(turned_flame, releases, obstacles):
-        row.flux_distances = {level: _doubted(one) for level, one in row.flux_distances.items()}
-        row.receivers = {name: _doubted(one) for name, one in row.receivers.items()}
+    return SHUT_IN in _said(turned_flame, releases, obstacles)
 
 
-def _doubted(entry: Entry) -> Entry:
+def mark_distances(row: Row) -> None:
+    if row.indoors:
+        row.flux_distances = {level: doubted(one) for level, one in row.flux_distances.items()}
+        row.flame_reach = row.flame_reach and doubted(row.flame_reach)
+
+
+def doubted(entry: Entry, why: str = "a fire is indoors") -> Entry:
     if entry.value in (NOT_REACHED, 0):
-        return Entry("not known", "the fire is indoors")
+        return Entry(NOT_KNOWN, why)
     return dataclasses.replace(entry, at_least=not isinstance(entry.value, str))

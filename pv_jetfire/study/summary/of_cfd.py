@@ -16,9 +16,11 @@ from pv_jetfire.study.report.chapters import Chapter, Columns
 from pv_jetfire.study.report.pictures.plan import Plan
 from pv_jetfire.study.summary import receivers
 from pv_jetfire.study.summary.cfd_reach import flux_distances
+from pv_jetfire.study.summary.doubts import doubted
 from pv_jetfire.study.summary.row import Entry, rounded
 
 _BURNING = 1e-3  # of the strongest cell's power
+_SHRUNK = 1.1  # times the last flammable volume
 _WITHIN = 2.0  # radii of a burning cell
 
 
@@ -34,6 +36,22 @@ def add_result(totals: Columns | None, chapter: Chapter) -> None:
     chapter.models.append(catalogue.CFD_FLAMMABILITY)
     if totals["variance_source"][-1].endswith("gradient"):
         chapter.models.append(catalogue.CFD_VARIANCE)
+
+
+def mark_a_cloud_that_has_shrunk(totals: Columns, chapter: Chapter) -> None:
+    """Its distances are those of the last time, when a puff may be long gone."""
+    row, volumes = chapter.summary, np.nan_to_num(totals["flammable_volume_m3"])
+    if volumes.max() <= _SHRUNK * volumes[-1]:
+        return
+    why = "the cloud was greater earlier"
+    row.lfl_distance = row.lfl_distance and doubted(row.lfl_distance, why)
+    row.half_lfl_distance = row.half_lfl_distance and doubted(row.half_lfl_distance, why)
+    text = (
+        f"The cloud is greatest at {totals['time'][int(volumes.argmax())]:g} s, with "
+        f"{volumes.max():.3g} m3, and may then reach farther: give the section that time."
+    )
+    row.notes.append(text)
+    chapter.findings.append(text)
 
 
 def add_fire(heat: Heat, plan: Plan, grid: Any, setting: Setting, chapter: Chapter) -> None:

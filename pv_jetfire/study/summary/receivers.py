@@ -23,6 +23,7 @@ from pv_jetfire.study.config.receivers import Receiver
 from pv_jetfire.study.config.setting import Setting
 from pv_jetfire.study.methods import catalogue
 from pv_jetfire.study.report.chapters import Chapter
+from pv_jetfire.study.summary.doubts import doubted
 from pv_jetfire.study.summary.row import Entry, rounded
 from pv_jetfire.study.summary.strikes import IN_FLAME
 
@@ -169,6 +170,7 @@ def add_table(
 ) -> None:
     """And the entries to the summary. A receiver that has words there has no figures here."""
     names = [one.name for one in setting.receivers]
+    entries = [doubted(one) if chapter.summary.indoors else one for one in entries]
     chapter.summary.receivers = dict(zip(names, entries))
     words = [one.value if isinstance(one.value, str) else "" for one in entries]
     columns = {
@@ -178,7 +180,10 @@ def add_table(
             name: [math.nan if word else value for word, value in zip(words, values)]
             for name, values in figures.items()
         },
-        "remarks": [word or one.remark for word, one in zip(words, entries)],
+        "remarks": [
+            "; ".join(filter(None, (word, one.remark, "may be greater" * one.at_least)))
+            for word, one in zip(words, entries)
+        ],
     }
     chapter.add_table("named_receivers", "Named receivers", note, columns)
     known = [pair for pair, word in zip(zip(names, entries), words) if not word]

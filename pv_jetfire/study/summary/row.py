@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 
-NOT_REACHED, STEADY = "not reached", "steady"
+NOT_REACHED, NOT_KNOWN, STEADY = "not reached", "not known", "steady"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Row:
     half_lfl_distance: Entry | None = None  # m
     receivers: dict[str, Entry] = dataclasses.field(default_factory=dict)  # kW/m2, by name
     notes: list[str] = dataclasses.field(default_factory=list)
+    indoors: bool = False  # one of its fires is shut in a room
 
 
 def rounded(value: float) -> str:

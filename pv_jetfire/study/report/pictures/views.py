@@ -49,12 +49,15 @@ def camera_on(bounds: Array, bearing: float, frame: ModelFrame) -> Vantage:
     focus, angle = bounds.mean(axis=0), math.radians(bearing)
     away = math.cos(_TILT) * np.array([math.sin(angle), math.cos(angle), 0]) + math.sin(_TILT) * UP
     right = unit(np.cross(UP, away))
+
+    def distance_to_show(points: Array) -> float:
+        wide, tall = abs(points @ right) * _HEIGHT / _WIDTH, abs(points @ np.cross(away, right))
+        return float((np.maximum(wide, tall) / _HALF_VIEW + points @ away).max())
+
     corners = np.array(list(itertools.product(*(bounds - focus).T)))
-    spans = np.maximum(
-        abs(corners @ right) * _HEIGHT / _WIDTH, abs(corners @ np.cross(away, right))
-    )
-    # The box's corners are mostly empty, so they may be cut off.
-    position = focus + max(0.8 * (spans / _HALF_VIEW + corners @ away).max(), 1e-3) * away
+    middles = np.vstack([np.diag(side) for side in bounds - focus])
+    # The box's corners are mostly empty, so they may be cut off, but a flare's tip may not.
+    position = focus + max(0.8 * distance_to_show(corners), distance_to_show(middles), 1e-3) * away
     return Vantage(
         frame.to_model(position).tolist(),
         frame.to_model(focus).tolist(),
