@@ -66,6 +66,7 @@ def main() -> int:
         "blowdown": lambda _: blowdown.rows(),
     }
     other = {
+        "picture": waits.picture_table,
         "memory": memory.memory_table,
         "waiting": memory.waiting_table,
         "large": large_study.table,

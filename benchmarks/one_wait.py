@@ -27,6 +27,7 @@ JOBS = {
     ).apply(plant, leak),
     "zones": lambda plant, leak: filters.HazardZones().apply(leak, plant),
     "equipment": lambda plant, leak: filters.EquipmentExposure().apply(plant, leak),
+    "picture": lambda plant, leak: filters.PlantHazards().apply(plant, leak),
 }
 _ENOUGH = 4.0  # s; a quicker job is repeated
 

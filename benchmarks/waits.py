@@ -30,7 +30,7 @@ _THREADS = 2
 def _timed(package: Path, setup: str, **job) -> tuple[float, float]:
     script = Path(__file__).with_name("one_wait.py")
     name, hidden = SETUPS[setup]
-    job = {**job, "hidden": hidden, "bare": package == ROOT and setup == "numba"}
+    job = {"hidden": hidden, "bare": package == ROOT and setup == "numba", **job}
     with using(name, _THREADS):
         done = subprocess.run(
             [sys.executable, str(script), json.dumps(job)],
@@ -40,6 +40,19 @@ def _timed(package: Path, setup: str, **job) -> tuple[float, float]:
         )
     wait, in_embree = map(float, done.stdout.split())
     return wait, in_embree / _THREADS
+
+
+def picture_table(samples: Path) -> list[str]:
+    """Plant Hazards, which the earlier release lacks."""
+    lines = [
+        "| flame | " + " | ".join(f"{setup}, s" for setup in SETUPS) + " |",
+        "| --- " * 4 + "|",
+    ]
+    for flame, aim in FLAMES.items():
+        job = {"job": "picture", "leak": {**LEAK, **aim}, "plant": None, "bare": False}
+        waits = (f"{_timed(ROOT, setup, **job)[0]:.1f}" for setup in SETUPS)
+        lines.append(f"| {flame} | " + " | ".join(waits) + " |")
+    return lines
 
 
 def rows(samples: Path) -> list[Row]:
