@@ -17,6 +17,10 @@ def offer_times(information: Any, times: Sequence[float]) -> None:
         information.Set(Pipeline.TIME_RANGE(), [times[0], times[-1]], 2)
 
 
+def times_offered(information: Any) -> tuple[float, ...]:
+    return tuple(information.Get(Pipeline.TIME_STEPS()) or ())
+
+
 def time_asked(information: Any, times: Sequence[float]) -> float:
     """The nearest, since a solver writes just after the round time; by default the last."""
     if not information.Has(Pipeline.UPDATE_TIME_STEP()):

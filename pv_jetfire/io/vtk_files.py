@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from scipy.io import netcdf_file
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
-from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 from vtkmodules.vtkCommonExecutionModel import vtkTrivialProducer
 from vtkmodules.vtkParallelCore import vtkDummyController, vtkMultiProcessController
 
 from pv_jetfire.errors import InputError, warn
 from pv_jetfire.io.cfd import fluent, openfoam
 from pv_jetfire.io.cfd.pvd import XML_ENDINGS, PVDReader
+from pv_jetfire.io.time_steps import times_offered
 from pv_jetfire.io.vtk_data import meshes
 
 # By a file's ending: the module of vtkmodules, and the reader in it.
@@ -151,7 +151,7 @@ def _check_netcdf(path: Path) -> None:
 
 
 def times_of(reader: Any) -> tuple[float, ...]:
-    return reader.GetOutputInformation(0).Get(Pipeline.TIME_STEPS()) or ()
+    return times_offered(reader.GetOutputInformation(0))
 
 
 def read_at(reader: Any, time: float | None = None) -> Any:

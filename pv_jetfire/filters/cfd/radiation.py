@@ -14,13 +14,14 @@ from pv_jetfire.filters.cfd.fire import HEAT_RELEASE, read_fire
 from pv_jetfire.filters.cfd.mesh.symmetry import SYMMETRY
 from pv_jetfire.filters.cfd.naming.array_units import HEAT_RELEASE_UNIT
 from pv_jetfire.filters.cfd.naming.arrays import USED
-from pv_jetfire.filters.cfd.time_steps import time_steps, time_wanted
+from pv_jetfire.filters.cfd.time_steps import time_wanted
 from pv_jetfire.filters.field_filter import with_arrays
 from pv_jetfire.filters.pipeline.base import MESH, Algorithm, Input, Request
 from pv_jetfire.filters.ports.coarse_cells import warn_if_coarse_near
 from pv_jetfire.filters.ports.obstacles import OBSTACLE_PARAMETERS, OBSTACLES, read_obstacles
 from pv_jetfire.filters.ports.receivers import FACING_PARAMETERS, read_normals
 from pv_jetfire.geometry.model_axes import FRAME_PARAMETERS, ModelFrame
+from pv_jetfire.io.time_steps import times_offered
 from pv_jetfire.io.vtk_data import meshes
 from pv_jetfire.parameters import Number, Switch
 from pv_jetfire.physics.atmosphere import TRANSMISSIVITY_MODELS, Atmosphere
@@ -63,7 +64,7 @@ class CFDRadiation(Algorithm):
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
         sources = (in_info[port].GetInformationObject(0) for port in (0, 1))
-        if steps := sorted({time for source in sources for time in time_steps(source)}):
+        if steps := sorted({time for source in sources for time in times_offered(source)}):
             output = out_info.GetInformationObject(0)
             output.Set(Pipeline.TIME_STEPS(), steps, len(steps))
             output.Set(Pipeline.TIME_RANGE(), [steps[0], steps[-1]], 2)

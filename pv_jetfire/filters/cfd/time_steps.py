@@ -10,13 +10,8 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from pv_jetfire.errors import InputError, JetFireWarning, warn
 from pv_jetfire.filters.pipeline.base import FIGURE, Algorithm, Request
+from pv_jetfire.io.time_steps import times_offered
 from pv_jetfire.runtime import progress
-
-# A number, but not the digits in a name such as CH4 or m3.
-
-
-def time_steps(information: Any) -> tuple[float, ...]:
-    return tuple(information.Get(Pipeline.TIME_STEPS()) or ())
 
 
 def time_wanted(request: Any, source: Any, outputs: Any) -> float | None:
@@ -28,7 +23,7 @@ def time_wanted(request: Any, source: Any, outputs: Any) -> float | None:
     for information in (output, source):
         if information.Has(Pipeline.UPDATE_TIME_STEP()):
             return information.Get(Pipeline.UPDATE_TIME_STEP())
-    return max(time_steps(source), default=None)
+    return max(times_offered(source), default=None)
 
 
 class OverTime(Algorithm):
@@ -58,7 +53,7 @@ class OverTime(Algorithm):
         return self._index >= len(self._times) - 1
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
-        self.steps = time_steps(in_info[0].GetInformationObject(0))
+        self.steps = times_offered(in_info[0].GetInformationObject(0))
         self._notes = {}
         self._restart()
         return super().RequestInformation(request, in_info, out_info)

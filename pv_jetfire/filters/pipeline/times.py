@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
-
-from pv_jetfire.io.time_steps import offer_times
+from pv_jetfire.io.time_steps import offer_times, times_offered
 
 _CHANGE_TIME = ("Time", "Temporal")  # in the names of VTK's filters that shift or fix the time
 
@@ -27,7 +25,7 @@ def times_in(algorithm: Any, port: int) -> set[float]:
 def _times_out(producer: Any, port: int) -> tuple[set[float], bool]:
     """Its times, and whether a group at or above it had to be given some."""
     information = producer.GetOutputInformation(port)
-    own = set(information.Get(Pipeline.TIME_STEPS()) or ())
+    own = set(times_offered(information))
     count = producer.GetNumberOfInputConnections(0) if producer.GetNumberOfInputPorts() else 0
     outlets = [one for one in (producer.GetInputConnection(0, n) for n in range(count)) if one]
     members = [_times_out(one.GetProducer(), one.GetIndex()) for one in outlets]

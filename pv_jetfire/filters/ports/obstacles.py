@@ -53,7 +53,7 @@ TRANSMISSION_PARAMETERS = (
     Switch(
         "shadows",
         True,
-        "Without shadows, obstacles only turn the flame, and the flux errs high behind them.",
+        "Without shadows the flux errs high behind obstacles. They still turn a release's flame.",
         group="Shadows",
         advanced=True,
     ),
