@@ -116,6 +116,28 @@ def test_plant_hazards_takes_the_only_release_and_hides_its_own(paraview):
 
 
 @pytest.mark.slow
+def test_undoing_a_delete_brings_back_the_own_leak_and_the_display(paraview):
+    script = """
+JetRelease(MassFlow=0.2, HoleDiameter=0.01)
+hazards = PlantHazards(
+    Input=Box(Center=[2, 2, 0]), MassFlow=0.1, HoleDiameter=0.01, ZoneResolution=24, Resolution=2)
+Show(hazards).Opacity = 0.8
+Render()
+del hazards
+"""
+    undo = act(f"{WINDOW}/menubar", "activate", "menu_Edit")
+    undo += act(f"{WINDOW}/menubar/menu_Edit", "activate", "actionEditUndo")
+    flow = "\n    shown['flow'] = [one.Flow for one in GetSources().values() if 'Flow' in dir(one)]"
+    watcher = WATCHER.replace("\n    with open", f"{flow}\n    with open")
+    events = [act(f"{PANEL}/Delete", "activate"), undo, check(f"{WINDOW}/outputWidgetDock", False)]
+    play(paraview, events, f"--script={paraview.script(watcher + script)}")
+    found = json.loads((paraview.folder / "shown.json").read_text())
+    assert "0.1 kg/s" in found["flow"]
+    assert found["PlantHazards1"]["opacity"] == 0.8
+    assert found["PlantHazards1"]["coloured_by"] == "incident_radiation"
+
+
+@pytest.mark.slow
 def test_a_file_opened_in_a_window_that_has_run_no_script_gives_no_message(paraview):
     """A script imports modules of ParaView's that the plugin must not count on."""
     corners = "vertex 0 -9 -4\nvertex 20 0 -4\nvertex 0 9 -4"

@@ -44,7 +44,10 @@ def _is_from_the_menu(proxy: Any) -> bool:
 def _connect_lone_release(hazards: Any) -> None:
     """Someone who has placed one Jet Release, and then picks Plant Hazards, means that leak."""
     leaks = [source for source in registered("sources") if source.GetXMLName() == "JetRelease"]
-    if len(leaks) == 1:
+    # Undo and Redo register it anew, with the leak that it already had.
+    own = (hazards.GetProperty(one.script_name) for one in filters.JetRelease.parameters)
+    has_leak = helper(hazards, "Release").GetAsProxy() or not all(x.IsValueDefault() for x in own)
+    if len(leaks) == 1 and not has_leak:
         helper(hazards, "Release").Set(leaks[0], 0)
         hazards.UpdateVTKObjects()
 
