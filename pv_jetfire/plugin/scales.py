@@ -30,7 +30,9 @@ class Bands:
 
     @property
     def logarithmic(self) -> bool:
-        return bool(np.diff(self.levels).min(initial=math.inf) < _CLOSEST_TICKS * self.top)
+        crowded = np.diff(self.levels).min(initial=math.inf) < _CLOSEST_TICKS * self.top
+        # A level in the table's first entry would share it with 0, and be grey.
+        return bool(crowded or self.levels[0] < 2 * self.top / TABLE_SIZE)
 
     def rgb_points(self) -> list[float]:
         """Value, red, green and blue in turn, for a colour table of TABLE_SIZE entries."""
@@ -97,7 +99,9 @@ SCALES = {
     ),
 }
 _NAMED_SHARES = {0.5: "half LFL", 1.0: "LFL"}
-_USUAL_LOWER_LIMIT = 0.05  # methane's; it only shades the colours where the fuel is not known
+# Where the fuel is not known, grey must mean under half the limit of even a heavy one.
+_ANY_FUELS_LEVELS = (0.003, 0.01, 0.025, 0.05)
+_HEAVY_FUELS_LIMIT = 0.006  # ours; it only shades the colours
 
 
 def rgb(colour: str) -> list[float]:
@@ -107,12 +111,15 @@ def rgb(colour: str) -> list[float]:
 def bands(array: str, levels: Sequence[float] = (), lower_limit: float | None = None) -> Bands:
     """At the levels in use, or the usual ones. Concentration is marked at `lower_limit`."""
     scale = SCALES[array]
-    unit = (lower_limit or _USUAL_LOWER_LIMIT) if array == CONCENTRATION else 1.0
-    shown = sorted({float(level) for level in levels}) or [unit * x for x in scale.usual_levels]
+    unit = (lower_limit or _HEAVY_FUELS_LIMIT) if array == CONCENTRATION else 1.0
+    any_fuel = array == CONCENTRATION and not lower_limit
+    usual = _ANY_FUELS_LEVELS if any_fuel else [unit * x for x in scale.usual_levels]
+    shown = sorted({float(level) for level in levels}) or list(usual)
     names = _NAMED_SHARES if array == CONCENTRATION and lower_limit else {}
+    digits = next(n for n in range(4, 18) if len({f"{x:.{n}g}" for x in shown}) == len(shown))
     labels = [
-        f"{level:.3g} ({name})" if (name := names.get(round(level / unit, 3))) else f"{level:.4g}"
-        for level in shown
+        f"{x:.3g} ({name})" if (name := names.get(round(x / unit, 3))) else f"{x:.{digits}g}"
+        for x in shown
     ]
     room = 1.12 if len(shown) > 2 else 1.5
     top = max(min(room * shown[-1], scale.most), 1.02 * shown[-1])

@@ -1,5 +1,7 @@
 """Colours and legends in a real ParaView view."""
 
+import json
+
 import pytest
 
 VIEW = """
@@ -49,6 +51,11 @@ def test_the_legend_follows_the_field_and_the_levels_until_the_user_changes_it(p
     zones.Levels = [0.1]
     look("rescaled", display)
     answer(start=display.LookupTable.RGBPoints[0])
+    zones.Levels, zones.Field = [1, 1.5, 60], "incident_radiation"
+    Render(view)
+    for preset in ("Cool to Warm", "Jet Fire radiation"):
+        display.LookupTable.ApplyPreset(preset)
+        look(preset, display)
     """,
     )
     assert "ERR" not in messages and "WARN" not in messages
@@ -65,6 +72,8 @@ def test_the_legend_follows_the_field_and_the_levels_until_the_user_changes_it(p
     assert not any(found[name]["own_ticks"] for name in ("usual", "one", "gas"))
     assert found["rescaled"]["legends"] == {title: []} and found["rescaled"]["own_ticks"]
     assert found["start"] == pytest.approx(0.3)
+    assert found["Cool to Warm"]["legends"] == {RADIATION: []}
+    assert found["Jet Fire radiation"]["legends"] == {RADIATION: ["1", "1.5", "60"]}
 
 
 def test_a_mended_filter_gets_its_colours_and_a_users_own_choice_stays(paraview):
@@ -102,3 +111,71 @@ def test_a_mended_filter_gets_its_colours_and_a_users_own_choice_stays(paraview)
     assert found["other"]["array"] == "unshaded_share"
     assert not found["plain"]["array"] and not found["plain_state"]["array"]
     assert found["plain_state"]["opacity"] == 0.7
+
+
+def test_what_is_cut_from_a_result_follows_its_field_and_its_fuel(paraview):
+    found, _ = looks(
+        paraview,
+        """
+    grid = HazardGrid(Release=leak, Resolution=8)
+    cut = Clip(Input=grid)
+    display = Show(cut, view)
+    display.SetScalarBarVisibility(view, True)
+    look("heat", display)
+    grid.Field = "mean_concentration"
+    look("gas", display)
+    Hide(cut, view)
+    wall = Plane(Origin=[0, -1, 2], Point1=[1, -1, 2], Point2=[0, 1, 2])
+    probe = ResampleWithDataset(SourceDataArrays=grid, DestinationMesh=wall)  # has no field data
+    display = Show(probe, view)
+    ColorBy(display, ("POINTS", "mean_concentration"))
+    display.SetScalarBarVisibility(view, True)
+    look("probed", display)
+    Hide(probe, view)
+    display = Show(Calculator(Input=wall, ResultArrayName="mean_concentration", Function="0.02"))
+    display.SetScalarBarVisibility(view, True)
+    look("unknown_fuel", display)
+    HideAll(view)
+    grid.Field = "incident_radiation"
+    display = Show(grid, view)
+    ColorBy(display, ("POINTS", "incident_radiation"), separate=True)
+    Render(view)
+    grid.Field = "flammability_factor"
+    Render(view)
+    grid.Field, grid.LowestLevel = "mean_concentration", 0.001
+    Render(view)
+    answer(separate=display.LookupTable.RGBPoints[-4], most=grid.PointData[0].GetRange()[1])
+    """,
+    )
+    title = "Mean concentration (volume fraction)"
+    assert list(found["heat"]["legends"]) == [RADIATION]
+    for name in ("gas", "probed"):
+        assert found[name]["array"] == "mean_concentration"
+        assert found[name]["legends"] == {title: ["0.0105 (half LFL)", "0.021 (LFL)"]}
+    assert float(found["unknown_fuel"]["legends"][title][0]) <= 0.018 / 2  # butane's half LFL
+    assert found["separate"] == pytest.approx(found["most"])
+
+
+def test_colours_that_an_earlier_version_left_in_the_users_settings_give_way(paraview):
+    def left(grey, top):
+        points = [0, *grey, 1, *(channel / 255 for channel in bytes.fromhex(top))]
+        return {"PVLookupTable": {"RGBPoints": points, "NanColor": [1, 0, 1]}}
+
+    tables = {
+        "incident_radiation": left([200 / 255, 204 / 255, 208 / 255], "5e0a45"),
+        "flammability_factor": left([0, 0, 0], "00ff00"),  # the user's own
+    }
+    settings = paraview.folder / "user" / "ParaView" / "ParaView-UserSettings.json"
+    settings.parent.mkdir(parents=True)
+    settings.write_text(json.dumps({"array_lookup_tables": tables}))
+    found, _ = looks(
+        paraview,
+        """
+    display = Show(HazardZones(Release=leak, Resolution=24, Levels=[5]), view)
+    display.SetScalarBarVisibility(view, True)
+    look("zones", display)
+    answer(own=list(GetColorTransferFunction("flammability_factor").RGBPoints)[-3:])
+    """,
+    )
+    assert found["zones"]["legends"] == {RADIATION: ["5"]}
+    assert found["own"] == [0, 1, 0]

@@ -50,6 +50,10 @@ def test_a_level_keeps_its_colour_among_other_levels():
     assert few.colours[1::2] == (usual.colours[2], usual.colours[5])
 
 
+def test_close_levels_have_labels_that_differ():
+    assert scales.bands(scales.RADIATION, [5, 5.0001, 12.5]).labels == ("5", "5.0001", "12.5")
+
+
 def test_flame_radiation_and_gas_share_no_colour():
     arrays = scales.RADIATION, scales.FLAME, scales.GAS, scales.CONCENTRATION
     colours = [np.array([scales.rgb(one) for one in scales.bands(a).colours[1:]]) for a in arrays]

@@ -7,11 +7,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from paraview.modules.vtkRemotingServerManager import vtkSMSettings
 from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionPresets
 from vtkmodules.vtkParallelCore import vtkMultiProcessController
 
 from pv_jetfire.plugin import scales
+from pv_jetfire.plugin.window.properties import assign, numbers
 
 _NEVER_RESCALE, _RGB = -1, 0
 _BELOW_THE_USERS = 0.5  # priority of our settings; the user's own have a far higher one
@@ -21,6 +23,31 @@ _PRESETS = {
     "fatality_probability": "Jet Fire fatality",
     scales.GAS: "Jet Fire flammability",
 }
+_FORMER_TOP_COLOURS = {  # of the tables that earlier versions offered
+    scales.RADIATION: "5e0a45",
+    scales.FLAME: "b81414",
+    "fatality_probability": "4d1266",
+    scales.GAS: "102a83",
+}
+_FORMER_NO_VALUE = (1.0, 0.0, 1.0)
+
+
+def array_of(table: Any) -> str:
+    """The array whose shared table it is."""
+    name = table.GetSessionProxyManager().GetProxyName("lookup_tables", table) or ""
+    return name.removesuffix(".PVLookupTable")
+
+
+def renew_former_default(table: Any) -> None:
+    """ParaView may have saved an earlier version's defaults as the user's, which outrank ours."""
+    array = array_of(table)
+    if array not in _FORMER_TOP_COLOURS or table.GetSessionProxyManager().GetInLoadXMLState():
+        return
+    points = numbers(table, "RGBPoints")
+    found = [*points[1:4], *points[-3:], *numbers(table, "NanColor")]
+    former = [*scales.rgb(scales.BELOW_ALL + _FORMER_TOP_COLOURS[array]), *_FORMER_NO_VALUE]
+    if len(found) == len(former) and np.allclose(found, former, atol=1e-4):
+        assign(table, **table_settings(scales.bands(array)))
 
 
 def table_settings(bands: scales.Bands) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes
 
 from pv_jetfire import filters
 from pv_jetfire.plugin import scales
-from pv_jetfire.plugin.window.properties import assign, helper
+from pv_jetfire.plugin.window.properties import assign, helper, upstream
 
 _RESULT, _ARRAY = "jet_fire_result", "jet_fire_array"  # the filter's and the display's, last time
 _NOTHING = "nothing"
@@ -42,7 +42,13 @@ class Display:
 
     @property
     def is_ours(self) -> bool:
-        return self.source.GetXMLName() in filters.__all__
+        """Whether it shows one of our filters, or what was made from one, such as a slice."""
+        return any(source.GetXMLName() in filters.__all__ for source, _ in self.lineage)
+
+    @property
+    def lineage(self) -> list[tuple[Any, int]]:
+        """Its own source and port, and then those upstream, the nearest first."""
+        return upstream(self.source, self.port)
 
     @property
     def is_visible(self) -> bool:
@@ -61,23 +67,27 @@ class Display:
 
     def result(self) -> tuple[str, int] | None:
         """The array that the filter made active, and whether it is on points or cells."""
+        own = self.source.GetXMLName() in filters.__all__
         for where in _PLACES:
             arrays = self.information.GetAttributeInformation(where)
-            if active := arrays.GetAttributeInformation(vtkDataSetAttributes.SCALARS):
+            active = arrays.GetAttributeInformation(vtkDataSetAttributes.SCALARS)
+            if active and (own or active.GetName() in scales.SCALES):
                 return active.GetName(), where
         return None
 
 
 def meet(display: Display, from_state: bool) -> None:
-    """Once for each display, when it is made or loaded."""
+    """Once for each display, when it is made or loaded, or when Undo brings it back."""
     proxy = display.proxy
-    if not from_state:
+    if proxy.HasAnnotation(_RESULT):
+        return
+    if from_state:
+        _note(display, _AS_SAVED)
+    else:
         result = display.result()
         _style(display, result[0] if result else "")
         _note(display, result[0] if result else _NOTHING)
         proxy.lacks_legend = display.source.GetXMLName() == "PlantHazards"
-    elif not proxy.HasAnnotation(_RESULT):
-        _note(display, _AS_SAVED)
 
 
 def follow_results(displays: Sequence[Display], view: Any) -> None:
@@ -106,6 +116,8 @@ def _follow(display: Display, view: Any) -> bool:
     if follows:
         proxy.lacks_legend = never_coloured or proxy.IsScalarBarVisible(view)
         proxy.SetScalarColoring(*result)
+        # Grow the table to the data. A new one spans 0 to 1, and a banded one is locked.
+        proxy.RescaleTransferFunctionToDataRange(True, False)
         if display.source.GetXMLName() == "PlantHazards" and display.port == _ZONES:
             _style(display, result[0])
     _note(display, result[0])

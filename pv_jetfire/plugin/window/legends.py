@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pv_jetfire.filters.ports.legend_marks import LOWER_LIMIT, levels_name
+from pv_jetfire.physics.vectors import Array
 from pv_jetfire.plugin import scales
 from pv_jetfire.plugin.window.colours import table_settings
 from pv_jetfire.plugin.window.displays import Display
@@ -26,36 +27,56 @@ def band(table: Any, array: str, displays: Sequence[Display]) -> bool:
     A rescale is undone, since `ColorBy` always makes one, and it would give levels other colours.
     """
     before = json.loads(table.GetAnnotation(_BANDED_AT) or "[[], null]")
-    bands = scales.bands(array, *before)
-    written, found = (
-        np.reshape(x, (-1, 4)) for x in (bands.rgb_points(), numbers(table, "RGBPoints"))
-    )
-    if written.shape != found.shape or not np.allclose(written[:, 1:], found[:, 1:], atol=1e-4):
-        return False
-    moved = ~np.isclose(written[:, 0], found[:, 0], rtol=1e-5, atol=0)
-    edited = moved.any() and moved.sum() < len(moved) - 1  # a rescale moves all but one end
-    if edited or helper(table, "UseLogScale").GetAsInt() != bands.logarithmic:
+    bands, found = scales.bands(array, *before), _points(numbers(table, "RGBPoints"))
+    written = _points(bands.rgb_points())
+    if _same_colours(written, found):
+        moved = ~np.isclose(written[:, 0], found[:, 0], rtol=1e-5, atol=0)
+        edited = moved.any() and moved.sum() < len(moved) - 1  # a rescale moves all but one end
+        if edited or helper(table, "UseLogScale").GetAsInt() != bands.logarithmic:
+            return False
+        disturbed = bool(moved.any())
+    elif _same_colours(_points(scales.bands(array).rgb_points()), found):
+        disturbed = True  # by our own preset, which is at the usual levels
+    else:
         return False
     wanted = _levels_in_use(array, displays)
     wanted = wanted if wanted[0] else before
-    if wanted != before or moved.any():
+    if wanted != before or disturbed:
         assign(table, **table_settings(scales.bands(array, *wanted)))
         table.SetAnnotation(_BANDED_AT, json.dumps(wanted))
     return True
 
 
+def _points(values: Sequence[float]) -> Array:
+    """Rows of value, red, green and blue."""
+    return np.reshape(values, (-1, 4))
+
+
+def _same_colours(first: Array, second: Array) -> bool:
+    return first.shape == second.shape and np.allclose(first[:, 1:], second[:, 1:], atol=1e-4)
+
+
 def _levels_in_use(array: str, displays: Sequence[Display]) -> list[Any]:
     """The levels and the lower limit. A failed filter has none, and so changes nothing."""
     shown = [one for one in displays if one.information.GetNumberOfPoints()]
-    limits = [limit for one in shown for limit in _marks(one, LOWER_LIMIT)]
-    limit = min(limits) if limits and array == scales.CONCENTRATION else None
+    limits = map(_lower_limit, shown if array == scales.CONCENTRATION else ())
+    limit = min(filter(None, limits), default=None)
     usual = scales.bands(array, (), limit).levels
-    levels = sorted({x for one in shown for x in _marks(one, levels_name(array)) or usual})
+    name = levels_name(array)
+    levels = sorted({x for one in shown for x in _marks(one.information, name) or usual})
     return [levels[:: -(-len(levels) // _MOST_BANDS) or 1], limit]
 
 
-def _marks(display: Display, name: str) -> list[float]:
-    array = display.information.GetFieldDataInformation().GetArrayInformation(name)
+def _lower_limit(display: Display) -> float | None:
+    """A probe or a resampling drops the field data, so it may be known only upstream."""
+    for source, port in display.lineage:
+        if limits := _marks(source.GetDataInformation(port), LOWER_LIMIT):
+            return min(limits)
+    return None
+
+
+def _marks(information: Any, name: str) -> list[float]:
+    array = information.GetFieldDataInformation().GetArrayInformation(name)
     components = range(array.GetNumberOfComponents() if array else 0)
     return [array.GetComponentRange(index)[0] for index in components]
 

@@ -29,3 +29,16 @@ def assign(proxy: Any, **values: Any) -> None:
         else:
             helper(proxy, name).Set(value)
     proxy.UpdateVTKObjects()
+
+
+def upstream(source: Any, port: int) -> list[tuple[Any, int]]:
+    """An output and all that feed it, the nearest first."""
+    found = [(source, port)]
+    for proxy, _ in found:
+        for given in map(proxy.GetProducerProperty, range(proxy.GetNumberOfProducers())):
+            count = given.GetNumberOfProxies() if given and given.IsA("vtkSMInputProperty") else 0
+            for index in range(count):
+                feed = given.GetProxy(index), given.GetOutputPortForConnection(index)
+                if feed[0] is not None and feed not in found:
+                    found.append(feed)
+    return found

@@ -5,17 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from pv_jetfire.plugin import scales
-from pv_jetfire.plugin.window import displays, label_formats, legends
+from pv_jetfire.plugin.window import colours, displays, label_formats, legends
 from pv_jetfire.plugin.window.displays import Display
 from pv_jetfire.plugin.window.properties import helper
 from pv_jetfire.plugin.window.registrations import on_each_new, registered
-
-_TABLE = ".PVLookupTable"  # after the array's name
 
 
 def watch_views() -> None:
     on_each_new("views", lambda view: view.AddObserver("StartEvent", _before_render))
     on_each_new("representations", _meet)
+    on_each_new("lookup_tables", colours.renew_former_default)
     on_each_new("scalar_bars", label_formats.mend)
 
 
@@ -27,12 +26,10 @@ def _meet(proxy: Any) -> None:
 def _before_render(view: Any, event: str) -> None:
     view.Update()  # it would come next anyway, and the colours depend on what it gives
     displays.follow_results([one for one in _shown_in(view) if one.is_ours], view)
-    session = view.GetSessionProxyManager()
     shown = [display for each in registered("views") for display in _shown_in(each)]
     bars = registered("scalar_bars")
     for table in registered("lookup_tables"):
-        name = session.GetProxyName("lookup_tables", table) or ""
-        if (array := name.removesuffix(_TABLE)) in scales.SCALES:
+        if (array := colours.array_of(table)) in scales.SCALES:
             banded = legends.band(table, array, [one for one in shown if one.array == array])
             for bar in bars:
                 if helper(bar, "LookupTable").GetAsProxy() is table:
