@@ -27,7 +27,7 @@ from pv_jetfire.study.report.pictures.stage import WIND_COLOUR, Marks, Stage
 
 _WIDTH, _HEIGHT, _FOOT = 1400, 760, 125  # pixels
 _DOTS = 100  # an inch
-_FINER = 2  # drawn this much larger and shrunk, which smooths the edges
+_FINER = 1.5  # drawn this much larger and shrunk, which smooths the edges but takes memory
 _TILT = math.radians(36)
 _HALF_VIEW = math.tan(math.radians(15))  # of the camera in VTK and in ParaView
 _GRID_BEYOND = 4  # sizes of its stage, so that it fills the picture
@@ -74,7 +74,7 @@ def add_views(chapter: Chapter, views: Sequence[View], frame: ModelFrame, marks:
         jobs = [_job(chapter, frame, *each) for each in zip(views, cameras, files)]
         before = len(chapter.pictures)
         for view, camera, file in zip(views, cameras, files) if _rendered(jobs, folder) else ():
-            pixels = np.asarray(Image.fromarray(np.load(file)).reduce(_FINER))
+            pixels = np.asarray(Image.fromarray(np.load(file)).resize((_WIDTH, _HEIGHT)))
             if np.ptp(pixels):  # a broken OpenGL may give one colour and no error
                 lens = _Lens(*frame.to_world(np.array([camera.position, camera.focus])))
                 chapter.add_picture(view.kind, view.caption, _figure(pixels, view, lens, marks))
@@ -95,7 +95,7 @@ def _job(
         for layer in view.layers
     ]
     floor = {name: frame.to_model(points).tolist() for name, points in _floor(view.stage).items()}
-    size = (_FINER * _WIDTH, _FINER * _HEIGHT)
+    size = (round(_FINER * _WIDTH), round(_FINER * _HEIGHT))
     return {"file": str(file), "size": size, "layers": layers, **floor, **vars(camera)}
 
 
