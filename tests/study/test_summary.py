@@ -300,3 +300,18 @@ def test_the_row_of_the_risk_has_each_receivers_worst_fire(folder):
     assert flux_at(row, "B") == "inside 'hut'" and flux_at(row, "C").startswith("at least")
     assert (row["flow (kg/s)"], row["distance to LFL (m)"]) == (2, "")
     assert "Individual risk on the plan peaks" in row["notes"]
+
+
+@pytest.mark.slow
+def test_a_part_that_the_flame_strikes_only_as_it_shrinks_is_named(folder):
+    """The first flame is still thin where it passes under the rod, and later ones rise there."""
+    pyvista.Box((2.9, 3.1, -0.1, 0.1, 3.55, 3.7), quads=False).save(folder.path / "rod.stl")
+    segment = ("20 mm", "10 mm", '"60 bara"', '"60 bara"\nvolume = 1\ndeflection = false')
+    leak = jf.Release(position=(0, 0, 3), hole_diameter=0.01, pressure=60e5, volume=1)
+    first, later = (jf.flame_occurrence([(3, 0, 3.55)], leak.at(time))[0] for time in (0, 85))
+    assert first < 0.1 < later
+    more = (
+        '[[geometry]]\nfile = "rod.stl"\n[equipment]\nenabled = false\n[shadows]\nenabled = false'
+    )
+    folder.run(*segment, more=more)
+    assert folder.table("summary.csv")[0]["flame strikes"] == "rod (later)"

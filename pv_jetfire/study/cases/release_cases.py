@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from pv_jetfire import filters
 from pv_jetfire.analysis.fire_course import runs_down
@@ -65,6 +64,7 @@ class ReleaseCase:
         self._releases = [release for _, release in named]
         self._data = releases_to_data(self._releases, study.setting.frame)
         self._in_flame: dict[str, float] = {}  # each part's greatest flame occurrence
+        self._later = strikes.Later(self._releases, self._setting)
         chapter.levels = {field: tuple(study.zones[field]) for field in HAZARDS}
         chapter.lower_limit = min(release.limits[0] for release in self._releases)
 
@@ -110,12 +110,13 @@ class ReleaseCase:
             )
             for field in (RADIATION, FLAME)
         }
-        series = RunDown(self._named, self._setting, self._chapter).work(distances, played)
+        course = RunDown(self._named, self._setting, self._chapter, self._later)
+        series = course.work(distances, played)
         self._chapter.shown = [*(dataclasses.replace(one, array="") for one in plant), *series]
 
     def _strikes(self) -> None:
         names = strikes.struck(self._in_flame, self._releases, self._plant.shade())
-        self._chapter.summary.strikes = names
+        self._chapter.summary.strikes = names = self._later.after(names)
         more = f", and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
         findings = self._chapter.findings
         after = next(n for n, text in enumerate(findings, 1) if text.startswith("Reach "))
@@ -235,6 +236,8 @@ class ReleaseCase:
         self._chapter.findings += equipment.findings(values, columns)
         self._chapter.models += used.of_equipment(values, columns)
         self._in_flame.update(zip(columns["part"], columns[f"max_{FLAME}"]))
+        if "time_in_flame" in columns:
+            self._later.add_rows(columns)
 
     def _routes(self) -> None:
         lines, rows = [], []
@@ -308,7 +311,11 @@ class ReleaseCase:
                 fine = refine.apply(as_blocks(parts[some]), self._data, self._plant.obstacles)
                 heated = named_leaves(self._with_hazards(fine, **facing))
             for name, mesh in heated:
-                if name not in tabled and mesh.GetNumberOfPoints():
-                    flame = vtk_to_numpy(mesh.GetPointData().GetArray(FLAME))
-                    self._in_flame[name] = float(np.fmax.reduce(flame))
+                if mesh.GetNumberOfPoints():
+                    peak = strikes.peak_of(mesh)
+                    if name not in tabled:
+                        self._in_flame[name] = peak
+                    spared = self._in_flame.get(name, peak) < strikes.IN_FLAME
+                    if spared and runs_down(self._releases):
+                        self._later.watch(name, mesh)
             yield from heated

@@ -20,6 +20,7 @@ from pv_jetfire.study.report.chapters import Chapter, Columns, Layer
 from pv_jetfire.study.report.curves import curves_figure
 from pv_jetfire.study.summary import of_releases, receivers
 from pv_jetfire.study.summary.row import rounded
+from pv_jetfire.study.summary.strikes import Later
 
 _RATIO = 1.5  # the most that a flow falls from one row, and one frame, to the next
 _FEEBLE = 0.05  # of the first flow; below it, every other moment is left out
@@ -41,10 +42,10 @@ def _times_of(releases: list[Release]) -> Array:
 
 class RunDown:
     def __init__(
-        self, named: list[tuple[str, Release]], setting: Setting, chapter: Chapter
+        self, named: list[tuple[str, Release]], setting: Setting, chapter: Chapter, later: Later
     ) -> None:
         self._named, self._setting, self._chapter = named, setting, chapter
-        releases = [release for _, release in named]
+        self._later, releases = later, [release for _, release in named]
         self._held_until = min(one.isolation_time for one in releases if one.blowdown)
         self._readings: list[list[receivers.Reading]] = []  # by moment
         self._course = FireCourse(releases, _times_of(releases))
@@ -85,6 +86,8 @@ class RunDown:
                     elif course.times[index] <= self._held_until:
                         found.append(found[0])
                     else:
+                        if burning:
+                            self._later.look(burning)
                         distances = self._distances(burning, start["level"])
                         found.append((distances, [make(burning) for make in zones if burning]))
         return found
@@ -121,7 +124,7 @@ class RunDown:
         chapter.findings += [_finding(name, one) for name, one in self._named if one.blowdown]
         chapter.findings.append(
             "Flames, fluxes, zones and distances are those of the start, unless they are given "
-            "over time. Doses, steel temperatures and named receivers follow the fire."
+            "over time. Doses, steel temperatures, named receivers and strikes follow the fire."
         )
 
 

@@ -64,7 +64,7 @@ def findings(values: Mapping[str, Any], columns: Columns) -> list[str]:
     found = [
         f"Hottest parts: {_listed([(name, f'{flux:.3g} kW/m2') for name, flux in hottest])}.",
         f"{hit:,} of {len(columns['part']):,} parts in the equipment table are in flame for 10 % "
-        "of the time or more.",
+        f"of the time or more{' at the start' * ('time_in_flame' in columns)}.",
     ]
     if "peak_steel_temperature" in columns:
         peaks = _ranked(columns, "peak_steel_temperature")[:_WORST_NAMED]
