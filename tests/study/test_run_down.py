@@ -83,7 +83,12 @@ def test_the_report_says_what_the_steel_does(folder):
     assert wall["time_to_critical_temperature"] == wall["time_to_rupture"] == math.inf
     assert 288.15 < wall["peak_steel_temperature"] < 330
     text = report(folder)
-    for words in ("peak steel temperature K", "time to rupture s", "protection needed m", "never"):
+    for words in (
+        "peak steel temperature °C",
+        "time to rupture s",
+        "protection needed mm",
+        "never",
+    ):
         assert words in text
     assert "Rupture, by screening: none" in text and "do not predict rupture" not in text
 
