@@ -114,14 +114,21 @@ def _keep_warnings(
     """`known` were given when the study was read. `names` are of the chapter's releases."""
     chapter.warnings += dict.fromkeys(map(str, known))
     said = {note.text for note in known}
-    for note in caught:
-        numbered = re.fullmatch(r"Release (\d+): (.*)", note.text, re.DOTALL)
-        if numbered and int(numbered[1]) <= len(names):  # a filter knows no release's name
-            note = Note(numbered[2], note.category, names[int(numbered[1]) - 1])
-        if note.text not in said:
+    notes = [_with_its_name(note, names) for note in caught]
+    named = {note.text for note in notes if note.subject}
+    for note in notes:
+        if note.text not in said and (note.subject or note.text not in named):
             chapter.warnings.append(str(note))
             issue(Note(str(note), note.category, chapter.title))
     _write_warnings(chapter.folder / f"{chapter.stem}_warnings.txt", chapter.warnings)
+
+
+def _with_its_name(note: Note, names: Sequence[str]) -> Note:
+    """A filter knows a release only by its number."""
+    numbered = re.fullmatch(r"Release (\d+): (.*)", note.text, re.DOTALL)
+    if numbered and int(numbered[1]) <= len(names):
+        return Note(numbered[2], note.category, names[int(numbered[1]) - 1])
+    return note
 
 
 def _write_warnings(path: Path, texts: Sequence[str]) -> None:

@@ -8,8 +8,11 @@ import pytest
 
 import pv_jetfire as jf
 from pv_jetfire import filters
+from pv_jetfire.errors import JetFireWarning, Note
 from pv_jetfire.io.vtk_data import meshes
+from pv_jetfire.study import run
 from pv_jetfire.study.config.study_file import read_study
+from pv_jetfire.study.report.chapters import Chapter
 
 POINT = np.array([[5.0, 8.0, 0.0]])
 PLACE = {"position": [0, 0, 3], "direction": [1, 0, 0], "ground_level": 0}
@@ -147,3 +150,11 @@ def test_an_equal_release_of_an_earlier_call_adds_no_warning(field):
         releases.insert(index, heard(lambda: jf.Release(**place))[0])
         texts = heard(field, POINT, releases)[1]
         assert [text.split(":")[0] for text in texts] == [f"Release {index + 1}"]
+
+
+def test_a_warning_that_names_its_release_is_not_repeated_without_the_name(tmp_path):
+    chapter = Chapter("Both", "both", tmp_path)
+    caught = [Note("It meets a wall."), Note("Release 2: It meets a wall."), Note("Another.")]
+    with pytest.warns(JetFireWarning):
+        run._keep_warnings(chapter, [], caught, ["Leak", "Fed"])
+    assert chapter.warnings == ["Fed: It meets a wall.", "Another."]

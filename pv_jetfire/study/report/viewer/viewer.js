@@ -71,7 +71,10 @@
 
   function firstCamera() {
     const angle = scene.bearing * Math.PI / 180;
-    return { eye: { x: 1.7 * Math.sin(angle), y: 1.7 * Math.cos(angle), z: 1.1 }, center: { x: 0, y: 0, z: -0.25 }, up: { x: 0, y: 0, z: 1 } };
+    // A tall scene is seen from farther off, or a flare's flame would be above the picture.
+    const sides = scene.axes.map(({ range }) => range[1] - range[0]);
+    const tall = Math.max(sides[2] / Math.hypot(...sides) - 0.5, 0), far = 1.7 * (1 + 1.2 * tall);
+    return { eye: { x: far * Math.sin(angle), y: far * Math.cos(angle), z: 1.1 }, center: { x: 0, y: 0, z: 0.4 * tall - 0.25 }, up: { x: 0, y: 0, z: 1 } };
   }
 
   function layout(camera) {
