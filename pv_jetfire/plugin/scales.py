@@ -98,7 +98,7 @@ SCALES = {
         dict(zip(_RISKS, ("e3e0f0", "c3b9e0", "a68ccb", "8759b3", "64268f", "36075c"))),
     ),
 }
-_NAMED_SHARES = {0.5: "half LFL", 1.0: "LFL"}
+NAMED_SHARES = {0.5: "half LFL", 1.0: "LFL"}
 # Where the fuel is not known, grey must mean under half the limit of even a heavy one.
 _ANY_FUELS_LEVELS = (0.003, 0.01, 0.025, 0.05)
 _HEAVY_FUELS_LIMIT = 0.006  # ours; it only shades the colours
@@ -115,7 +115,7 @@ def bands(array: str, levels: Sequence[float] = (), lower_limit: float | None = 
     any_fuel = array == CONCENTRATION and not lower_limit
     usual = _ANY_FUELS_LEVELS if any_fuel else [unit * x for x in scale.usual_levels]
     shown = sorted({float(level) for level in levels}) or list(usual)
-    names = _NAMED_SHARES if array == CONCENTRATION and lower_limit else {}
+    names = NAMED_SHARES if array == CONCENTRATION and lower_limit else {}
     digits = next(n for n in range(4, 18) if len({f"{x:.{n}g}" for x in shown}) == len(shown))
     labels = [
         f"{x:.3g} ({name})" if (name := names.get(round(x / unit, 3))) else f"{x:.{digits}g}"

@@ -179,3 +179,22 @@ def test_colours_that_an_earlier_version_left_in_the_users_settings_give_way(par
     )
     assert found["zones"]["legends"] == {RADIATION: ["5"]}
     assert found["own"] == [0, 1, 0]
+
+
+def test_a_python_state_whose_fuel_is_edited_gets_that_fuels_limit(paraview):
+    found, _ = looks(
+        paraview,
+        """
+    from paraview import smstate
+    leak.Fuel = "hydrogen"
+    zones = HazardZones(Release=leak, Resolution=24, Field="mean_concentration")
+    Show(zones, view).SetScalarBarVisibility(view, True)
+    Render(view)
+    state = smstate.get_state()
+    ResetSession()
+    exec(state.replace("'hydrogen'", "'propane'"), {})
+    RenderAllViews()
+    answer(ticks=list(GetColorTransferFunction("mean_concentration").Annotations)[1::2])
+    """,
+    )
+    assert found["ticks"] == ["0.0105 (half LFL)", "0.021 (LFL)"]

@@ -26,7 +26,8 @@ def band(table: Any, array: str, displays: Sequence[Display]) -> bool:
 
     A rescale is undone, since `ColorBy` always makes one, and it would give levels other colours.
     """
-    before = json.loads(table.GetAnnotation(_BANDED_AT) or "[[], null]")
+    noted, wanted = table.GetAnnotation(_BANDED_AT), _levels_in_use(array, displays)
+    before = json.loads(noted) if noted else _from_ticks(table, wanted[1])
     bands, found = scales.bands(array, *before), _points(numbers(table, "RGBPoints"))
     written = _points(bands.rgb_points())
     if _same_colours(written, found):
@@ -39,12 +40,26 @@ def band(table: Any, array: str, displays: Sequence[Display]) -> bool:
         disturbed = True  # by our own preset, which is at the usual levels
     else:
         return False
-    wanted = _levels_in_use(array, displays)
     wanted = wanted if wanted[0] else before
-    if wanted != before or disturbed:
+    if wanted != before or disturbed or not noted:
         assign(table, **table_settings(scales.bands(array, *wanted)))
         table.SetAnnotation(_BANDED_AT, json.dumps(wanted))
     return True
+
+
+def _from_ticks(table: Any, limit: float | None) -> list[Any]:
+    """A Python state or a trace keeps a table's ticks, but not the note of what they stand for."""
+    ticks = table.GetProperty("Annotations")
+    texts = [ticks.GetElement(index) for index in range(ticks.GetNumberOfElements())]
+    try:
+        labels = {float(value): label for value, label in zip(texts[::2], texts[1::2])}
+    except ValueError:
+        labels = {}
+    levels = [level for level in labels if 0 < level < np.inf]
+    for level in levels:
+        for share, name in scales.NAMED_SHARES.items():
+            limit = level / share if labels[level].endswith(f"({name})") else limit
+    return [levels, limit]
 
 
 def _points(values: Sequence[float]) -> Array:
