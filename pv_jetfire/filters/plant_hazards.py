@@ -99,8 +99,7 @@ def _run(kind: type[Algorithm], request: Request, mesh: Any = None, **own: Any) 
 
 
 def _own_release(request: Request) -> Any:
-    values = request.values
-    if not (values["pressure"] or values["mass_flow"] or values["flame_model"] == "given"):
+    if not (request.values["pressure"] or request.values["mass_flow"]):
         raise InputError(
             "There is no leak yet. Give a HoleDiameter and a Pressure, or a MassFlow, or connect a "
             "Jet Release to the input Release."

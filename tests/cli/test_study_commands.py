@@ -77,7 +77,7 @@ def test_a_terminated_run_leaves_nothing_behind(tmp_path):
     scratch.mkdir()
     environment = {**os.environ, "TMPDIR": str(scratch)}
     with subprocess.Popen([*COMMAND, "demo"], cwd=tmp_path, env=environment) as process:
-        while process.poll() is None and not list(scratch.glob("*/results/*.csv")):
+        while process.poll() is None and not list(scratch.glob("*/draft/results/*.csv")):
             time.sleep(0.05)
         process.send_signal(signal.SIGTERM)
     assert process.returncode == 130

@@ -79,7 +79,8 @@ def _levels_in_use(array: str, displays: Sequence[Display]) -> list[Any]:
     usual = scales.bands(array, (), limit).levels
     name = levels_name(array)
     levels = sorted({x for one in shown for x in _marks(one.information, name) or usual})
-    return [levels[:: -(-len(levels) // _MOST_BANDS) or 1], limit]
+    kept = np.linspace(0, len(levels) - 1, min(len(levels), _MOST_BANDS)).round()  # and both ends
+    return [[levels[int(index)] for index in kept], limit]
 
 
 def _lower_limit(display: Display) -> float | None:
