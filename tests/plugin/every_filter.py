@@ -75,7 +75,7 @@ def pipelines():
         "ThermalDose": pv.ThermalDose(Input=heat),
         "RefineNearFlame": pv.RefineNearFlame(Input=plant, Release=leak, Resolution=1),
         "PlantHazards": pv.PlantHazards(
-            Input=pv.GroupDatasets(Input=[ball, shield]),
+            Input=pv.GroupDatasets(Input=[ball, pv.Box(Center=[8, 6, 3], XLength=4, ZLength=4)]),
             Position=[0, 0, 6],
             Pressure=2e6,
             Levels=[5, 20],

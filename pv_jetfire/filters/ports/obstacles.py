@@ -92,11 +92,12 @@ def obstacles_of(
     """What casts shadows on any rank: the `given` meshes, and any self-shading `receivers`."""
     settings = (frame, obstacle_transmission, part_transmissions)
     fixed, found = _unchanging.get((None, {}))
+    communicator = communicator or Communicator()
     if given is None or given is not fixed or receivers is not None:
-        obstacles = _read(given, *settings, receivers, communicator or Communicator())
+        obstacles = _read(given, *settings, receivers, communicator)
     else:
         if settings not in found:
-            found[settings] = Solved.of(lambda: _read(given, *settings, None, Communicator()))
+            found[settings] = Solved.of(lambda: _read(given, *settings, None, communicator))
         obstacles = found[settings].model
         for note in found[settings].notes:
             issue(note)
