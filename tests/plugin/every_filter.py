@@ -81,7 +81,6 @@ def pipelines():
             Levels=[5, 20],
             ZoneResolution=24,
             Resolution=1,
-            Facing="most_radiation",
         ),
         "EquipmentExposure": pv.EquipmentExposure(
             Input=plant, Release=leak, Sources=5, Resolution=1
